@@ -1,0 +1,51 @@
+#include "actuators/layout.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+
+namespace stationkeep {
+
+Refusal check_counts(const char* kind, std::initializer_list<int> rows) {
+  const auto [fewest, most] = std::minmax(rows);
+  if (fewest != most) {
+    return "its " + std::string(kind) + " tables differ in length: " + std::to_string(fewest) +
+           " and " + std::to_string(most) + " rows";
+  }
+  if (most < 1 || most > kMaxActuators) {
+    return "it needs 1 to " + std::to_string(kMaxActuators) + " " + kind + "s, not " +
+           std::to_string(most);
+  }
+  return {};
+}
+
+Refusal check_thruster(Integer thruster, const Table<3>& directions) {
+  if (auto refusal = check_counts("thruster", {directions.rows()})) return refusal;
+  if (thruster < directions.rows()) return {};
+  return "thruster " + std::to_string(thruster) + " is not among the " +
+         std::to_string(directions.rows()) + " of thruster_directions, counted from 0";
+}
+
+Refusal AxisAllocation::configure(const char* kind, const Table<3>& axes, const Table<1>& limits) {
+  if (auto refusal = check_counts(kind, {axes.rows(), limits.rows()})) return refusal;
+  for (int row = 0; row < axes.rows(); ++row) {
+    axes_.col(row) = axes[row];
+    limits_[row] = limits[row];
+  }
+  const Matrix3 gram = axes_.lazyProduct(axes_.transpose());
+  // For three axes this is the square of their volume: within 0.6 degrees of a plane is refused.
+  if (gram.determinant() < 1e-4) {
+    return "the " + std::string(kind) + "s' axes do not span three dimensions";
+  }
+  const Matrix3 inverse = gram.inverse();
+  pseudo_inverse_ = axes_.transpose().lazyProduct(inverse);
+  return {};
+}
+
+PerActuator AxisAllocation::limited(const PerActuator& shares) const {
+  const double excess = shares.cwiseAbs().cwiseQuotient(limits_).maxCoeff();
+  if (excess <= 1.0) return shares;
+  // Rounding in the division could leave a share one bit past its limit.
+  return (shares / excess).cwiseMin(limits_).cwiseMax(-limits_);
+}
+
+}  // namespace stationkeep

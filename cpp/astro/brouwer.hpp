@@ -1,0 +1,23 @@
+#pragma once
+
+#include "astro/earth.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+/// Mean elements of a bound orbit, given in a frame whose z axis is the Earth's.
+///
+/// Removes Brouwer's first-order short-period terms of J2. They are applied in polar-nodal
+/// variables, where circular orbits and the critical inclination are ordinary points, and the map
+/// is inverted by iteration: negating J2 would leave up to 50 m in the semi-major axis.
+[[nodiscard]] MeanElements mean_elements(const Cartesian& osculating);
+
+/// Reference less estimate, with the angles wrapped (Garulli et al. 2011, eq. 54).
+[[nodiscard]] MeanElements element_error(const MeanElements& reference,
+                                         const MeanElements& estimate);
+
+[[nodiscard]] inline double mean_motion(double semi_major_axis_m) {
+  return std::sqrt(kEarthMu / semi_major_axis_m) / semi_major_axis_m;
+}
+
+}  // namespace stationkeep

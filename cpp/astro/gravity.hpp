@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "astro/earth.hpp"
+#include "core/record.hpp"
+
+namespace stationkeep {
+
+/// Point-mass and J2 acceleration, in any frame in which the Earth's unit `axis` is given.
+[[nodiscard]] Vector3 j2_gravity(const Vector3& position_m, const Vector3& axis);
+
+/// Derivative of the point-mass acceleration with respect to position, 1/s^2.
+[[nodiscard]] Matrix3 gravity_gradient(const Vector3& position_m);
+
+/// The Earth's field in spherical harmonics, by Cunningham's recursion on normalised functions
+/// (Montenbruck and Gill 2000, section 3.2). It has no singularity at the poles.
+class GravityField {
+ public:
+  GravityField() = default;
+  /// `coefficients` has a row (C, S), fully normalised, for each order of each degree from 0 up.
+  GravityField(const Table<2>& coefficients, int degree);
+
+  [[nodiscard]] static int rows_needed(int degree) { return (degree + 1) * (degree + 2) / 2; }
+
+  /// Acceleration in Earth-fixed axes, the central term included.
+  [[nodiscard]] Vector3 acceleration(const Vector3& position_itrf_m) const;
+
+ private:
+  /// One solid harmonic V + iW: its recursion, and the acceleration that V and W each give.
+  struct Term {
+    double from_previous = 0.0;
+    double from_second_previous = 0.0;
+    Vector<6> weights = Vector<6>::Zero();
+  };
+
+  int top_degree_ = 0;
+  std::vector<Term> terms_;  // Order by order, and within an order by rising degree.
+};
+
+}  // namespace stationkeep

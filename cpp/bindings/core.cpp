@@ -1,0 +1,133 @@
+// The core for Python: the C interface with exceptions, and the declarations as plain data.
+#include <pybind11/stl.h>
+
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "bindings/bindings.hpp"
+#include "interface/handle.hpp"
+#include "interface/task_types.hpp"
+
+namespace stationkeep {
+namespace {
+
+namespace py = pybind11;
+
+struct CoreError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+std::int64_t checked(const sk_core& core, std::int64_t result) {
+  if (result < 0) throw CoreError(sk_error(&core));
+  return result;
+}
+
+/// The memory of a contiguous array.
+std::span<std::byte> bytes_of(const py::buffer_info& info) {
+  if (PyBuffer_IsContiguous(info.view(), 'C') == 0) throw CoreError("the array is not contiguous");
+  return {static_cast<std::byte*>(info.ptr), static_cast<std::size_t>(info.view()->len)};
+}
+
+py::tuple record_data(const Record& record) {
+  py::list fields;
+  for (const Field& field : record.fields) {
+    const Rule& rule = field.rule;
+    fields.append(py::make_tuple(field.name, field.unit, field.frame, field.meaning, field.columns,
+                                 field.storage == Storage::integer, field.storage == Storage::table,
+                                 rule.lowest, rule.highest, rule.excludes_lowest, rule.fallback,
+                                 rule.devices));
+  }
+  return py::make_tuple(record.name, record.meaning, record.is_notice, fields);
+}
+
+py::list task_type_data() {
+  py::list types;
+  for (const TaskType& type : task_types()) {
+    const auto task = type.make();
+    py::list ports;
+    for (const Port* port : task->ports()) {
+      ports.append(py::make_tuple(port->name(), record_data(port->record()),
+                                  port->role() == Role::writes,
+                                  port->role() == Role::reads_if_connected));
+    }
+    py::dict events;
+    for (const EventSource* event : task->events()) events[event->name()] = event->text();
+    types.append(py::make_tuple(type.name, record_data(task->parameters().record()), ports, events));
+  }
+  return types;
+}
+
+py::list event_kind_data(const sk_core& core) {
+  py::list kinds;
+  for (const auto& kind : core.core.event_kinds()) {
+    kinds.append(py::make_tuple(kind.task, kind.name, kind.text));
+  }
+  return kinds;
+}
+
+void bind_configuration(py::class_<sk_core>& handle) {
+  using Text = const std::string&;
+  handle
+      .def("add_task",
+           [](sk_core& core, Text name, const std::optional<std::string>& type, Duration period,
+              Duration offset) {
+             checked(core,
+                     sk_add_task(&core, name.c_str(), type ? type->c_str() : nullptr, period, offset));
+           })
+      .def("set_parameter",
+           [](sk_core& core, Text task, Text name, const std::vector<double>& values) {
+             checked(core, sk_set_parameter(&core, task.c_str(), name.c_str(), values.data(),
+                                            std::ssize(values)));
+           })
+      .def("connect",
+           [](sk_core& core, Text task, Text port, Text topic) {
+             checked(core, sk_connect(&core, task.c_str(), port.c_str(), topic.c_str()));
+           })
+      .def("add_input",
+           [](sk_core& core, Text topic, Text message, std::int64_t size) {
+             return checked(core, sk_add_input(&core, topic.c_str(), message.c_str(), size));
+           })
+      .def("add_output",
+           [](sk_core& core, Text topic, std::int64_t depth) {
+             return checked(core, sk_add_output(&core, topic.c_str(), depth));
+           })
+      .def("start", [](sk_core& core, Time now) { checked(core, sk_start(&core, now)); });
+}
+
+void bind_flight(py::class_<sk_core>& handle) {
+  handle
+      .def("publish",
+           [](sk_core& core, std::int64_t input, Time time, const py::buffer& payload) {
+             const auto info = payload.request();
+             const auto bytes = bytes_of(info);
+             checked(core, sk_publish(&core, input, time, bytes.data(), std::ssize(bytes)));
+           })
+      .def("step", [](sk_core& core, Time now) { return checked(core, sk_step(&core, now)); })
+      .def("read",
+           [](sk_core& core, std::int64_t output, const py::buffer& buffer) {
+             const auto info = buffer.request(true);
+             const auto bytes = bytes_of(info);
+             return checked(core, sk_read(&core, output, bytes.data(), std::ssize(bytes)));
+           })
+      .def("lost",
+           [](sk_core& core, std::int64_t output) { return checked(core, sk_lost(&core, output)); })
+      .def("frame_period", [](sk_core& core) { return checked(core, sk_frame_period(&core)); })
+      .def("address", [](sk_core& core) { return py::reinterpret_steal<py::int_>(PyLong_FromVoidPtr(&core)); })
+      .def("event_kinds", &event_kind_data);
+}
+
+}  // namespace
+
+void bind_core(py::module_& module) {
+  py::register_exception<CoreError>(module, "CoreError", PyExc_ValueError);
+  module.def("task_types", &task_type_data);
+  module.def("event_record", [] { return record_data(Event::describe()); });
+  py::class_<sk_core> handle(module, "Handle");
+  handle.def(py::init<>());
+  bind_configuration(handle);
+  bind_flight(handle);
+}
+
+}  // namespace stationkeep

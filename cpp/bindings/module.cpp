@@ -1,0 +1,9 @@
+#include <pybind11/pybind11.h>
+
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  module.doc() = "The flight core and its algorithms. Import them from `fsw` and `fsw.algorithms`.";
+  stationkeep::bind_core(module);
+  stationkeep::bind_algorithms(module);
+}

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+
+#include "astro/brouwer.hpp"
+#include "core/task.hpp"
+
+namespace stationkeep {
+
+/// The two ports of a law that steers mean elements towards a reference.
+class ElementInputs {
+ public:
+  struct Pair {
+    MeanElements reference;
+    MeanElements estimate;
+  };
+
+  explicit ElementInputs(Task& task)
+      : reference_(task, "reference_elements"),
+        estimate_(task, "estimated_elements"),
+        mismatch_(task, "mismatched_times",
+                  "Idle: the reference and the estimate are valid {} s apart") {}
+
+  /// Both, if they are fresh and of one instant: a millisecond between them is 8 m along track.
+  [[nodiscard]] std::optional<Pair> fresh(Time now, double max_age_s) {
+    const auto* reference = reference_.fresh(now, max_age_s);
+    const auto* estimate = estimate_.fresh(now, max_age_s);
+    if (reference == nullptr || estimate == nullptr) return {};
+    const Duration apart = reference->time_ns - estimate->time_ns;
+    mismatch_.raise_at_onset(apart != 0, now, to_seconds(apart));
+    if (apart != 0 || !std::isfinite(estimate->semi_major_axis_m)) return {};
+    return Pair{*reference, *estimate};
+  }
+
+ private:
+  Input<MeanElements> reference_;
+  Input<MeanElements> estimate_;
+  EventSource mismatch_;
+};
+
+}  // namespace stationkeep

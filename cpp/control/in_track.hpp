@@ -1,0 +1,65 @@
+#pragma once
+
+#include "control/element_inputs.hpp"
+#include "messages/sensors.hpp"
+
+namespace stationkeep {
+
+/// Semi-major axis whose drift closes a phase error (Garulli et al. 2011, eq. 57).
+[[nodiscard]] double phasing_axis(double reference_axis_m, double phase_error_rad, double gain);
+
+/// The along-track thrust of Garulli et al. 2011, eq. 56, with eq. 57's axis in both its terms.
+class InTrackLaw {
+ public:
+  struct Gains {
+    double axis_per_s3 = 0.0;
+    double eccentricity_m2_s3 = 0.0;
+    double phase_per_m_sqrt_m = 0.0;
+    double integral_per_s3 = 0.0;
+    double max_integral_N = 0.0;
+  };
+
+  InTrackLaw() = default;
+  InTrackLaw(const Gains& gains, double initial_integral_N)
+      : gains_(gains), integral_N_(initial_integral_N) {}
+
+  /// Integrates the error over `interval_s` and returns the thrust, before any limit.
+  double update(const MeanElements& reference, const MeanElements& estimate, double mass_kg,
+                double interval_s);
+
+ private:
+  Gains gains_;
+  double integral_N_ = 0.0;
+};
+
+SK_PARAMETERS(
+    InTrackParameters,
+    "Holds the mean semi-major axis, eccentricity and phase with continuous forward thrust.",
+    (Integer, thruster, "", "", "The thruster that pushes along body X", index_into("thrusters")),
+    (double, axis_gain_per_s3, "1/s^3", "", "K_a", non_negative()),
+    (double, eccentricity_gain_m2_s3, "m^2/s^3", "", "K_ex and K_ey", non_negative()),
+    (double, phase_gain_per_m_sqrt_m, "1/m^1.5", "", "K_u", non_negative()),
+    (double, integral_gain_per_s3, "1/s^3", "", "K_I", non_negative()),
+    (double, initial_integral_N, "N", "", "The integral term at the start: the expected drag",
+     non_negative()),
+    (double, max_integral_N, "N", "", "Bound on the integral term; keep it well above the thrust",
+     non_negative()),
+    (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
+    (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
+
+class InTrackTask final : public TaskWith<InTrackParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  void step(Time now) override;
+
+ private:
+  ElementInputs elements_{*this};
+  Input<MassReading> mass_{*this, "mass"};
+  Output<ThrustRequest> request_{*this, "thrust_request"};
+
+  InTrackLaw law_;
+  Time previous_step_ = 0;
+};
+
+}  // namespace stationkeep

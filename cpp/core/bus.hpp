@@ -1,0 +1,133 @@
+/// \file
+/// Publish/subscribe on storage that is fixed at start-up.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/refusal.hpp"
+#include "core/time.hpp"
+
+namespace stationkeep {
+
+/// What the bus puts before every payload.
+struct Stamp {
+  Time time_ns;           ///< When the content was true.
+  std::int64_t sequence;  ///< How many messages the topic carried before this one.
+  std::int64_t frame;     ///< The first frame whose tasks could read it, counted from 0.
+};
+
+template <class Message>
+struct Stamped : Stamp, Message {};
+
+/// A ring of the latest messages, as deep as its deepest reader.
+class Topic {
+ public:
+  void publish(Time time, const void* payload) {
+    head_ = head_ + 1 == depth_ ? 0 : head_ + 1;
+    std::byte* slot = &ring_[static_cast<std::size_t>(head_) * slot_size()];
+    const Stamp stamp{time, count_++, *frame_};
+    std::memcpy(slot, &stamp, sizeof stamp);
+    std::memcpy(slot + sizeof stamp, payload, payload_size_);
+  }
+
+  /// The stamped message with this sequence number, which must still be in the ring.
+  [[nodiscard]] const void* at(std::int64_t sequence) const {
+    std::int64_t slot = head_ - (count_ - 1 - sequence);
+    if (slot < 0) slot += depth_;
+    return &ring_[static_cast<std::size_t>(slot) * slot_size()];
+  }
+
+  [[nodiscard]] std::int64_t count() const { return count_; }
+  [[nodiscard]] std::size_t payload_size() const { return payload_size_; }
+  [[nodiscard]] std::size_t slot_size() const { return sizeof(Stamp) + payload_size_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& message() const { return message_; }
+  [[nodiscard]] const std::string& writer() const { return writer_; }
+  [[nodiscard]] const std::vector<std::string>& readers() const { return readers_; }
+
+ private:
+  friend class Bus;
+
+  std::int64_t count_ = 0;
+  std::int64_t head_ = 0;
+  std::int64_t depth_ = 1;
+  std::size_t payload_size_ = 0;
+  const std::int64_t* frame_ = nullptr;
+  std::vector<std::byte> ring_;
+  std::string name_;
+  std::string message_;
+  std::string writer_;
+  std::vector<std::string> readers_;
+};
+
+/// One reader's place in a topic. It sees only its own depth, whoever else reads the topic.
+class Subscription {
+ public:
+  Subscription() = default;
+  Subscription(const Topic* topic, std::int64_t depth) : topic_(topic), depth_(depth) {}
+
+  /// The oldest unread message, or null.
+  [[nodiscard]] const void* peek() {
+    if (topic_ == nullptr) return nullptr;
+    const std::int64_t waiting = topic_->count() - next_;
+    if (waiting > depth_) {
+      lost_ += waiting - depth_;
+      next_ += waiting - depth_;
+    }
+    return waiting > 0 ? topic_->at(next_) : nullptr;
+  }
+
+  /// As `peek`, and marks the message read.
+  const void* next() {
+    const void* message = peek();
+    if (message != nullptr) ++next_;
+    return message;
+  }
+
+  /// The newest message, read or not, or null.
+  [[nodiscard]] const void* latest() const {
+    return topic_ != nullptr && topic_->count() > 0 ? topic_->at(topic_->count() - 1) : nullptr;
+  }
+
+  /// How many messages overflowed the queue before they were read.
+  [[nodiscard]] std::int64_t lost() const { return lost_; }
+  [[nodiscard]] const Topic* topic() const { return topic_; }
+
+ private:
+  const Topic* topic_ = nullptr;
+  std::int64_t depth_ = 1;
+  std::int64_t next_ = 0;
+  std::int64_t lost_ = 0;
+};
+
+/// The topics of one core.
+class Bus {
+ public:
+  static constexpr std::int64_t kMaxDepth = 1'000'000;
+  static constexpr std::size_t kMaxPayload = 65'536;
+
+  /// Registers a topic's only writer. `frame` is the counter that stamps its messages.
+  [[nodiscard]] Refusal add_writer(std::string_view topic, std::string_view message,
+                                   std::size_t payload_size, std::string_view writer,
+                                   const std::int64_t* frame);
+  /// Registers a reader, once all writers are known. An empty `message` accepts any.
+  [[nodiscard]] Refusal add_reader(std::string_view topic, std::string_view message,
+                                   std::size_t payload_size, std::string_view reader,
+                                   std::int64_t depth);
+  /// Makes the rings, once all readers are known.
+  void allocate();
+
+  [[nodiscard]] Topic* find(std::string_view name) const;
+  [[nodiscard]] const std::vector<std::unique_ptr<Topic>>& topics() const { return topics_; }
+
+ private:
+  std::vector<std::unique_ptr<Topic>> topics_;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,166 @@
+#include "core/core.hpp"
+
+#include <utility>
+
+namespace stationkeep {
+namespace {
+
+constexpr const char* kHost = "the host";
+constexpr const char* kEventTopic = "events";
+
+std::string task_label(std::string_view name) {
+  return "task " + in_quotes(name);
+}
+
+Refusal in_task(std::string_view name, const Refusal& refusal) {
+  return refusal ? Refusal(task_label(name) + ": " + *refusal) : Refusal();
+}
+
+}  // namespace
+
+Refusal Core::add_task(std::string_view name, std::unique_ptr<Task> task, Duration period,
+                       Duration offset) {
+  if (auto refusal = check_configuring()) return refusal;
+  for (const NamedTask& named : tasks_) {
+    if (named.name == name) return task_label(name) + " is added twice";
+  }
+  if (period <= 0) return in_task(name, "the period must be above zero");
+  if (offset < 0 || offset >= period) {
+    return in_task(name, "the offset must be at least zero and less than the period");
+  }
+  tasks_.push_back({std::string(name), std::move(task), period, offset});
+  return {};
+}
+
+Refusal Core::set_parameter(std::string_view task, std::string_view name,
+                            std::span<const double> values) {
+  Task* found = nullptr;
+  if (auto refusal = find_task(task, found)) return refusal;
+  return in_task(task, found->parameters().set(name, values));
+}
+
+Refusal Core::connect(std::string_view task, std::string_view port, std::string_view topic) {
+  Task* found = nullptr;
+  if (auto refusal = find_task(task, found)) return refusal;
+  for (Port* candidate : found->ports()) {
+    if (port != candidate->name_) continue;
+    if (topic.empty() && candidate->role_ != Role::reads_if_connected) {
+      return in_task(task, "port " + in_quotes(port) + " needs a topic");
+    }
+    candidate->topic_name_ = topic;
+    return {};
+  }
+  return in_task(task, "there is no port " + in_quotes(port));
+}
+
+Refusal Core::add_input(std::string_view topic, std::string_view message,
+                        std::size_t payload_size) {
+  if (auto refusal = check_configuring()) return refusal;
+  if (auto refusal = bus_.add_writer(topic, message, payload_size, kHost, &executive_.frame())) {
+    return refusal;
+  }
+  inputs_.push_back(bus_.find(topic));
+  return {};
+}
+
+Refusal Core::add_output(std::string_view topic, std::int64_t depth) {
+  if (auto refusal = check_configuring()) return refusal;
+  outputs_.push_back({std::string(topic), depth, {}});
+  return {};
+}
+
+Refusal Core::start(Time now) {
+  if (auto refusal = check_configuring()) return refusal;
+  phase_ = Phase::failed;
+  if (auto refusal = bus_.add_writer(kEventTopic, Event::describe().name, sizeof(Event),
+                                     "the executive", &executive_.frame())) {
+    return refusal;
+  }
+  for (const NamedTask& named : tasks_) {
+    if (auto refusal = start_task(named, now)) return refusal;
+  }
+  for (const NamedTask& named : tasks_) {
+    if (auto refusal = join_readers(named)) return refusal;
+    schedule(named, bus_.find(kEventTopic));
+  }
+  for (HostQueue& queue : outputs_) {
+    if (auto refusal = bus_.add_reader(queue.topic, "", 0, kHost, queue.depth)) return refusal;
+    queue.subscription = {bus_.find(queue.topic), queue.depth};
+  }
+  bus_.allocate();
+  executive_.start(now, bus_.find(kEventTopic));
+  phase_ = Phase::running;
+  return {};
+}
+
+Refusal Core::check_configuring() const {
+  if (phase_ == Phase::running) return "the core has already started";
+  if (phase_ == Phase::failed) return "the core's start was refused; make a new core";
+  return {};
+}
+
+Refusal Core::find_task(std::string_view name, Task*& task) const {
+  if (auto refusal = check_configuring()) return refusal;
+  for (const NamedTask& named : tasks_) {
+    if (named.name != name) continue;
+    task = named.task.get();
+    if (task == nullptr) return task_label(name) + " is external: it has no parameters or ports";
+    return {};
+  }
+  return "there is no " + task_label(name);
+}
+
+Refusal Core::start_task(const NamedTask& named, Time now) {
+  if (named.task == nullptr) return {};
+  if (auto refusal = named.task->parameters().check_complete()) return in_task(named.name, refusal);
+  if (auto refusal = named.task->start(now)) return in_task(named.name, refusal);
+  for (Port* port : named.task->ports()) {
+    if (port->role_ != Role::writes) continue;
+    if (auto refusal = bus_.add_writer(port->topic_name_, port->record_.name, port->record_.size,
+                                       task_label(named.name), &executive_.frame())) {
+      return refusal;
+    }
+    port->written_ = bus_.find(port->topic_name_);
+  }
+  return {};
+}
+
+Refusal Core::join_readers(const NamedTask& named) {
+  if (named.task == nullptr) return {};
+  for (Port* port : named.task->ports()) {
+    if (port->role_ == Role::writes || port->topic_name_.empty()) continue;
+    if (auto refusal = bus_.add_reader(port->topic_name_, port->record_.name, port->record_.size,
+                                       task_label(named.name), port->depth_)) {
+      if (port->role_ == Role::reads) return refusal;
+      return *refusal + " (port " + in_quotes(port->name_) +
+             " is optional: connect it to \"\" to fly without it)";
+    }
+    port->subscription_ = {bus_.find(port->topic_name_), port->depth_};
+  }
+  return {};
+}
+
+void Core::schedule(const NamedTask& named, Topic* events) {
+  const auto add_kind = [&](const char* name, const char* text) {
+    event_kinds_.push_back({named.name, name, text});
+    return static_cast<Integer>(event_kinds_.size()) - 1;
+  };
+  Executive::Entry entry;
+  entry.task = named.task.get();
+  entry.period = named.period;
+  entry.offset = named.offset;
+  entry.overflow_code = add_kind("queue_overflow", "{} messages overflowed a queue");
+  entry.missed_code = add_kind("missed_release", "{} releases fell between two frames");
+  if (named.task != nullptr) {
+    for (const Port* port : named.task->ports()) {
+      if (port->role_ != Role::writes) entry.queues.push_back(&port->subscription_);
+    }
+    for (EventSource* source : named.task->events()) {
+      source->topic_ = events;
+      source->code_ = add_kind(source->name_, source->text_);
+    }
+  }
+  executive_.add(std::move(entry));
+}
+
+}  // namespace stationkeep

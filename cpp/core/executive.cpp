@@ -1,0 +1,63 @@
+#include "core/executive.hpp"
+
+#include <numeric>
+
+namespace stationkeep {
+
+void Executive::start(Time now, Topic* events) {
+  events_ = events;
+  now_ = now - 1;
+  for (Entry& entry : entries_) entry.release = now + entry.offset;
+}
+
+int Executive::step(Time now) {
+  now_ = now;
+  for (std::size_t index = resume_at_; index < entries_.size(); ++index) {
+    Entry& entry = entries_[index];
+    if (now < entry.release) continue;
+    release(entry);
+    if (entry.task == nullptr) {
+      resume_at_ = index + 1;
+      return static_cast<int>(index);
+    }
+    run(entry);
+  }
+  resume_at_ = 0;
+  ++frame_;
+  return kFrameDone;
+}
+
+Duration Executive::frame_period() const {
+  Duration period = 0;
+  for (const Entry& entry : entries_) {
+    period = std::gcd(period, std::gcd(entry.period, entry.offset));
+  }
+  return period;
+}
+
+// A task whose releases were skipped runs once, and keeps its place on the grid of its period.
+void Executive::release(Entry& entry) {
+  entry.release += entry.period;
+  if (entry.release > now_) return;
+  const std::int64_t missed = (now_ - entry.release) / entry.period + 1;
+  entry.release += missed * entry.period;
+  raise(entry.missed_code, missed);
+}
+
+void Executive::run(const Entry& entry) {
+  const auto lost = [&entry] {
+    std::int64_t total = 0;
+    for (const Subscription* queue : entry.queues) total += queue->lost();
+    return total;
+  };
+  const std::int64_t lost_before = lost();
+  entry.task->step(now_);
+  if (const std::int64_t count = lost() - lost_before; count > 0) raise(entry.overflow_code, count);
+}
+
+void Executive::raise(Integer code, std::int64_t count) {
+  const Event event{code, static_cast<double>(count)};
+  events_->publish(now_, &event);
+}
+
+}  // namespace stationkeep

@@ -1,0 +1,93 @@
+#include "core/parameters.hpp"
+
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <utility>
+
+namespace stationkeep {
+namespace {
+
+std::string number_text(double value) {
+  std::array<char, 32> text{};
+  static_cast<void>(std::snprintf(text.data(), text.size(), "%g", value));
+  return text.data();
+}
+
+Refusal check_value(const Field& field, double value) {
+  const Rule& rule = field.rule;
+  const auto broken = [&](const std::string& demand) {
+    return std::string(field.name) + " (" + number_text(value) + ") must be " + demand;
+  };
+  if (!std::isfinite(value)) return broken("finite");
+  if (rule.excludes_lowest && value <= rule.lowest) {
+    return broken("above " + number_text(rule.lowest));
+  }
+  if (value < rule.lowest) return broken("at least " + number_text(rule.lowest));
+  if (value > rule.highest) return broken("at most " + number_text(rule.highest));
+  const bool is_whole = field.storage == Storage::integer || *rule.devices != '\0';
+  if (is_whole && value != std::floor(value)) return broken("a whole number");
+  return {};
+}
+
+Refusal check_count(const Field& field, std::size_t count) {
+  const auto columns = static_cast<std::size_t>(field.columns);
+  const bool is_table = field.storage == Storage::table;
+  if (is_table ? count % columns == 0 : count == columns) return {};
+  return std::string(field.name) + " takes " + (is_table ? "rows of " : "") +
+         std::to_string(columns) + " numbers, not " + std::to_string(count);
+}
+
+}  // namespace
+
+Parameters::Parameters(Record record, void* storage)
+    : record_(std::move(record)), storage_(static_cast<std::byte*>(storage)) {
+  for (const Field& field : record_.fields) {
+    has_value_.push_back(field.rule.fallback.has_value());
+    if (field.rule.fallback && field.storage != Storage::table) {
+      const auto columns = static_cast<std::size_t>(field.columns);
+      store(field, std::vector<double>(columns, *field.rule.fallback));
+    }
+  }
+}
+
+Refusal Parameters::set(std::string_view name, std::span<const double> values) {
+  for (std::size_t index = 0; index < record_.fields.size(); ++index) {
+    const Field& field = record_.fields[index];
+    if (name != field.name) continue;
+    if (auto refusal = check_count(field, values.size())) return refusal;
+    for (const double value : values) {
+      if (auto refusal = check_value(field, value)) return refusal;
+    }
+    store(field, values);
+    has_value_[index] = true;
+    return {};
+  }
+  return "there is no parameter " + in_quotes(name);
+}
+
+Refusal Parameters::check_complete() const {
+  for (std::size_t index = 0; index < has_value_.size(); ++index) {
+    if (!has_value_[index]) return std::string(record_.fields[index].name) + " is not set";
+  }
+  return {};
+}
+
+void Parameters::store(const Field& field, std::span<const double> values) {
+  void* member = storage_ + field.offset;
+  switch (field.storage) {
+    case Storage::real:
+      std::memcpy(member, values.data(), values.size_bytes());
+      break;
+    case Storage::integer:
+      *static_cast<Integer*>(member) = std::llround(values.front());
+      break;
+    case Storage::table:
+      // A table's address is that of its only member.
+      static_cast<std::vector<double>*>(member)->assign(values.begin(), values.end());
+      break;
+  }
+}
+
+}  // namespace stationkeep

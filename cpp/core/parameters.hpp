@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "core/record.hpp"
+#include "core/refusal.hpp"
+
+namespace stationkeep {
+
+/// Fills a struct declared with `SK_PARAMETERS` by field name, under each field's rule.
+class Parameters {
+ public:
+  Parameters(Record record, void* storage);
+
+  /// A refused value leaves the parameter as it was. A table is given row after row.
+  [[nodiscard]] Refusal set(std::string_view name, std::span<const double> values);
+  /// Refuses while a parameter without a default has not been set.
+  [[nodiscard]] Refusal check_complete() const;
+  [[nodiscard]] const Record& record() const { return record_; }
+
+ private:
+  void store(const Field& field, std::span<const double> values);
+
+  Record record_;
+  std::byte* storage_;
+  std::vector<bool> has_value_;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,157 @@
+/// \file
+/// Messages and parameters are declared once, with the macros at the end of this file. Each makes
+/// a struct and a description of it, from which the NumPy dtypes, the validation of scenarios, the
+/// log's schema and the reference page derive.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "math/vector.hpp"
+
+namespace stationkeep {
+
+using Integer = std::int64_t;
+
+/// A parameter whose number of rows is set at start-up.
+template <int Columns>
+struct Table {
+  std::vector<double> values;
+
+  [[nodiscard]] int rows() const { return static_cast<int>(values.size()) / Columns; }
+
+  [[nodiscard]] auto operator[](int row) const {
+    const std::size_t first = static_cast<std::size_t>(row) * Columns;
+    if constexpr (Columns == 1) {
+      return values[first];
+    } else {
+      return Vector<Columns>(&values[first]);
+    }
+  }
+};
+
+/// What every element of a parameter may be.
+struct Rule {
+  double lowest = -std::numeric_limits<double>::infinity();
+  double highest = std::numeric_limits<double>::infinity();
+  bool excludes_lowest = false;
+  std::optional<double> fallback = std::nullopt;
+  /// For an index into a list of devices, the list's name. Scenarios give the device's name.
+  const char* devices = "";
+
+  /// Makes the parameter optional. An optional table is empty unless it is set.
+  [[nodiscard]] Rule or_default(double value = 0.0) const {
+    Rule rule = *this;
+    rule.fallback = value;
+    return rule;
+  }
+};
+
+[[nodiscard]] inline Rule any_number() {
+  return {};
+}
+[[nodiscard]] inline Rule non_negative() {
+  return {.lowest = 0.0};
+}
+[[nodiscard]] inline Rule positive() {
+  return {.lowest = 0.0, .excludes_lowest = true};
+}
+[[nodiscard]] inline Rule between(double lowest, double highest) {
+  return {.lowest = lowest, .highest = highest};
+}
+/// Seconds that are sure to fit a `Duration`.
+[[nodiscard]] inline Rule time_span() {
+  return between(0.0, 1e9);
+}
+[[nodiscard]] inline Rule index_into(const char* devices) {
+  return {.lowest = 0.0, .highest = 1e3, .devices = devices};
+}
+
+enum class Storage : std::uint8_t { real, integer, table };
+
+struct Field {
+  const char* name;
+  Storage storage;
+  int columns;
+  std::size_t offset;
+  const char* unit;
+  const char* frame;
+  const char* meaning;
+  Rule rule = {};
+};
+
+struct Record {
+  const char* name;
+  const char* meaning;
+  std::size_t size;
+  /// Each such message matters, as a command or an event does, so telemetry never thins them.
+  bool is_notice;
+  std::vector<Field> fields;
+};
+
+template <class T>
+struct FieldType;
+
+template <>
+struct FieldType<double> {
+  static constexpr Storage kStorage = Storage::real;
+  static constexpr int kColumns = 1;
+  static double zero() { return 0.0; }
+};
+
+template <>
+struct FieldType<Integer> {
+  static constexpr Storage kStorage = Storage::integer;
+  static constexpr int kColumns = 1;
+  static Integer zero() { return 0; }
+};
+
+template <int Size>
+struct FieldType<Vector<Size>> {
+  static constexpr Storage kStorage = Storage::real;
+  static constexpr int kColumns = Size;
+  static Vector<Size> zero() { return Vector<Size>::Zero(); }
+};
+
+template <int Columns>
+struct FieldType<Table<Columns>> {
+  static constexpr Storage kStorage = Storage::table;
+  static constexpr int kColumns = Columns;
+  static Table<Columns> zero() { return {}; }
+};
+
+}  // namespace stationkeep
+
+// SK_EACH(F, (a, b), (c, d)) is F(a, b) F(c, d), for up to 64 groups.
+#define SK_PARENTHESES ()
+#define SK_RESCAN4(...) SK_RESCAN1(SK_RESCAN1(SK_RESCAN1(SK_RESCAN1(__VA_ARGS__))))
+#define SK_RESCAN16(...) SK_RESCAN4(SK_RESCAN4(SK_RESCAN4(SK_RESCAN4(__VA_ARGS__))))
+#define SK_RESCAN64(...) SK_RESCAN16(SK_RESCAN16(SK_RESCAN16(SK_RESCAN16(__VA_ARGS__))))
+#define SK_RESCAN1(...) __VA_ARGS__
+#define SK_EACH(macro, ...) __VA_OPT__(SK_RESCAN64(SK_EACH_FIRST(macro, __VA_ARGS__)))
+#define SK_EACH_FIRST(macro, first, ...) \
+  macro first __VA_OPT__(SK_EACH_REST SK_PARENTHESES(macro, __VA_ARGS__))
+#define SK_EACH_REST() SK_EACH_FIRST
+
+#define SK_MEMBER(Type, name, ...) Type name = ::stationkeep::FieldType<Type>::zero();
+#define SK_FIELD(Type, name, ...)                                                            \
+  {#name, ::stationkeep::FieldType<Type>::kStorage, ::stationkeep::FieldType<Type>::kColumns, \
+   offsetof(Self, name), __VA_ARGS__},
+#define SK_RECORD(Name, meaning, is_notice, ...)                                          \
+  struct Name {                                                                           \
+    SK_EACH(SK_MEMBER, __VA_ARGS__)                                                       \
+    static ::stationkeep::Record describe() {                                             \
+      using Self = Name;                                                                  \
+      return {#Name, meaning, sizeof(Self), is_notice, {SK_EACH(SK_FIELD, __VA_ARGS__)}}; \
+    }                                                                                     \
+  }
+
+/// A sampled quantity. Each field is (type, name, unit, frame, meaning).
+#define SK_MESSAGE(Name, meaning, ...) SK_RECORD(Name, meaning, false, __VA_ARGS__)
+/// A command, an upload or an event. Fields as for a message.
+#define SK_NOTICE(Name, meaning, ...) SK_RECORD(Name, meaning, true, __VA_ARGS__)
+/// A task's parameters. Each field is (type, name, unit, frame, meaning, rule).
+#define SK_PARAMETERS(Name, meaning, ...) SK_RECORD(Name, meaning, false, __VA_ARGS__)

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "astro/gravity.hpp"
+#include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+/// Moves a virtual spacecraft that feels only the Earth's gravity (Garulli et al. 2011, eq. 47).
+[[nodiscard]] Cartesian fall_freely(const GravityField& field,
+                                    const Stamped<EarthOrientation>& earth, Cartesian state,
+                                    Time from, Time to);
+
+SK_PARAMETERS(ReferenceOrbitParameters,
+              "Integrates the orbit to be kept: the planned one, under the Earth's gravity alone.",
+              (Integer, gravity_degree, "", "", "Degree and order of the field", between(0, 70)),
+              (Table<2>, gravity_coefficients, "", "ITRF",
+               "Normalised C and S, for each order of each degree from 0 up", any_number()),
+              (Vector3, planned_position_m, "m", "GCRF", "Position at start-up", any_number()),
+              (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number()));
+
+class ReferenceOrbitTask final : public TaskWith<ReferenceOrbitParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  void step(Time now) override;
+
+ private:
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  Output<OrbitState> reference_{*this, "reference_orbit"};
+
+  GravityField field_;
+  Cartesian state_{Vector3::Zero(), Vector3::Zero()};
+  Time time_ = 0;
+};
+
+}  // namespace stationkeep

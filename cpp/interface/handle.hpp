@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "core/core.hpp"
+#include "interface/stationkeep.h"
+
+/// What the C interface's handle points to.
+struct sk_core {
+  stationkeep::Core core;
+  /// A literal after start-up, since nothing may allocate then; before it, `composed_error`.
+  const char* error = "";
+  std::string composed_error;
+};

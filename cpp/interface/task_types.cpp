@@ -1,0 +1,45 @@
+#include "interface/task_types.hpp"
+
+#include <array>
+
+#include "actuators/thruster_manager.hpp"
+#include "actuators/wheel_manager.hpp"
+#include "control/attitude_control.hpp"
+#include "control/cross_track.hpp"
+#include "control/in_track.hpp"
+#include "control/momentum_dumping.hpp"
+#include "guidance/reference_attitude.hpp"
+#include "guidance/reference_orbit.hpp"
+#include "navigation/mean_elements.hpp"
+#include "navigation/navigation.hpp"
+#include "navigation/wheel_momentum.hpp"
+
+namespace stationkeep {
+namespace {
+
+template <class Concrete>
+constexpr TaskType type_named(const char* name) {
+  return {name, []() -> std::unique_ptr<Task> { return std::make_unique<Concrete>(); }};
+}
+
+constexpr std::array kTaskTypes{
+    type_named<NavigationTask>("navigation"),
+    type_named<WheelMomentumTask>("wheel_momentum"),
+    type_named<MeanElementsTask>("mean_elements"),
+    type_named<ReferenceOrbitTask>("reference_orbit"),
+    type_named<ReferenceAttitudeTask>("reference_attitude"),
+    type_named<InTrackTask>("in_track"),
+    type_named<CrossTrackTask>("cross_track"),
+    type_named<MomentumDumpingTask>("momentum_dumping"),
+    type_named<AttitudeControlTask>("attitude_control"),
+    type_named<ThrusterManagerTask>("thruster_manager"),
+    type_named<WheelManagerTask>("wheel_manager"),
+};
+
+}  // namespace
+
+std::span<const TaskType> task_types() {
+  return kTaskTypes;
+}
+
+}  // namespace stationkeep

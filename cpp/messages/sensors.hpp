@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/record.hpp"
+#include "messages/actuators.hpp"
+
+namespace stationkeep {
+
+SK_MESSAGE(GpsFix, "A GNSS receiver's position.",
+           (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"));
+
+SK_MESSAGE(GyroRate, "A three-axis rate gyro's sample.",
+           (Vector3, rate_rad_s, "rad/s", "body", "Mean inertial rate since the previous sample"));
+
+SK_MESSAGE(StarTrackerFix, "A star tracker's attitude.",
+           (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Measured attitude"));
+
+SK_MESSAGE(MagneticField, "A three-axis magnetometer's sample.",
+           (Vector3, field_T, "T", "body", "Magnetic flux density"));
+
+SK_MESSAGE(WheelSpeeds, "The wheels' tachometers.",
+           (PerActuator, speed_rad_s, "rad/s", "wheel axes", "Each rotor's speed"));
+
+SK_MESSAGE(MassReading, "The propellant gauge.",
+           (double, mass_kg, "kg", "", "Mass of the spacecraft, propellant included"),
+           (double, propellant_kg, "kg", "", "Propellant left"));
+
+SK_NOTICE(EarthOrientation,
+          "The ground's upload of the Earth's orientation (IERS 2010), linear in time.",
+          (Vector3, cip_rad, "rad", "GCRF", "The celestial pole's X and Y, and the CIO locator s"),
+          (Vector3, cip_rate_rad_s, "rad/s", "GCRF", "Their rates"),
+          (double, ut1_minus_tai_s, "s", "", "UT1 - TAI"),
+          (double, ut1_minus_tai_rate, "s/s", "", "Its rate"),
+          (Vector<2>, polar_motion_rad, "rad", "ITRF", "The pole's xp and yp"));
+
+}  // namespace stationkeep

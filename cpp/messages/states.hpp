@@ -1,0 +1,43 @@
+/// \file
+/// What navigation estimates and what guidance wants.
+#pragma once
+
+#include "core/record.hpp"
+
+namespace stationkeep {
+
+SK_MESSAGE(OrbitState, "An estimated or a reference position and velocity.",
+           (Vector3, position_m, "m", "GCRF", "Position"),
+           (Vector3, velocity_m_s, "m/s", "GCRF", "Velocity"),
+           (Vector3, position_sigma_m, "m", "GCRF", "Standard deviation; zero for a reference"),
+           (Vector3, velocity_sigma_m_s, "m/s", "GCRF", "Standard deviation; likewise"));
+
+SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
+           (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Attitude"),
+           (Vector3, rate_rad_s, "rad/s", "body", "The latest gyro sample less the bias"),
+           (Vector3, gyro_bias_rad_s, "rad/s", "body", "Gyro bias"),
+           (Vector3, attitude_sigma_rad, "rad", "body", "Standard deviation of the attitude"),
+           (Vector3, gyro_bias_sigma_rad_s, "rad/s", "body", "Standard deviation of the bias"));
+
+SK_MESSAGE(Innovation, "How one measurement compared with the filter's prediction.",
+           (Vector3, residual, "m or rad", "GCRF or body", "Measured less predicted"),
+           (Vector3, sigma, "m or rad", "GCRF or body", "The residual's predicted deviation"),
+           (double, normalised_square, "", "", "Chi-square statistic; 3 on average if all is well"),
+           (Integer, used, "", "", "1 if the filter took the measurement, else 0"));
+
+SK_MESSAGE(MeanElements, "Orbital elements without the short-period effects of J2.",
+           (double, semi_major_axis_m, "m", "", "a"),
+           (double, eccentricity_x, "", "CIRS", "e cos(argument of perigee)"),
+           (double, eccentricity_y, "", "CIRS", "e sin(argument of perigee)"),
+           (double, inclination_rad, "rad", "CIRS", "i, to the equator of date"),
+           (double, node_rad, "rad", "CIRS", "Right ascension of the ascending node"),
+           (double, latitude_argument_rad, "rad", "CIRS", "u, mean anomaly plus perigee"));
+
+SK_MESSAGE(AttitudeTarget, "The attitude that guidance wants.",
+           (Vector<4>, q_target_from_inertial, "", "target from GCRF", "Attitude"),
+           (Vector3, rate_rad_s, "rad/s", "target", "Inertial rate of the target frame"));
+
+SK_MESSAGE(WheelMomentum, "The angular momentum stored in the wheels.",
+           (Vector3, momentum_N_m_s, "N m s", "body", "Sum over the wheels"));
+
+}  // namespace stationkeep

@@ -1,0 +1,142 @@
+#include "navigation/filter.hpp"
+
+#include <Eigen/LU>
+#include <cmath>
+
+#include "astro/gravity.hpp"
+
+namespace stationkeep {
+namespace {
+
+Eigen::Matrix<double, 6, 6> from_blocks(const Matrix3& upper_left, const Matrix3& upper_right,
+                                        const Matrix3& lower_left, const Matrix3& lower_right) {
+  Eigen::Matrix<double, 6, 6> matrix;
+  matrix << upper_left, upper_right, lower_left, lower_right;
+  return matrix;
+}
+
+/// The covariance of two three-vectors whose axes are alike and independent.
+Eigen::Matrix<double, 6, 6> isotropic(double first, double between, double second) {
+  const Matrix3 unit = Matrix3::Identity();
+  return from_blocks(first * unit, between * unit, between * unit, second * unit);
+}
+
+}  // namespace
+
+void NavigationFilter::start_orbit(const Vector3& earlier_m, const Vector3& later_m,
+                                   double interval_s, double sigma_m, const Vector3& earth_axis) {
+  const double h = interval_s;
+  const Vector3 gravity = j2_gravity(later_m, earth_axis);
+  orbit_ = {later_m, (later_m - earlier_m) / h +
+                         (h / 6.0) * (2.0 * gravity + j2_gravity(earlier_m, earth_axis))};
+  // Gravity was taken as linear in time between the fixes; this is the first term left out.
+  const double truncation = gravity.squaredNorm() / later_m.norm() * h * h * h / 24.0;
+  const double variance = sigma_m * sigma_m;
+  restart_half(kPosition, isotropic(variance, variance / h,
+                                    2.0 * variance / (h * h) + truncation * truncation));
+}
+
+void NavigationFilter::start_attitude(const Quaternion& q_body_from_inertial, double sigma_rad) {
+  attitude_ = q_body_from_inertial.normalized();
+  bias_.setZero();
+  restart_half(kAttitude, isotropic(sigma_rad * sigma_rad, 0.0,
+                                    tuning_.bias_sigma_rad_s * tuning_.bias_sigma_rad_s));
+}
+
+void NavigationFilter::propagate_orbit(double interval_s, const Vector3& earth_axis) {
+  const int steps = orbit_step_count(interval_s);
+  const double h = interval_s / steps;
+  const double density =
+      tuning_.acceleration_noise_m_s_sqrt_s * tuning_.acceleration_noise_m_s_sqrt_s;
+  const Matrix6 noise = isotropic(density * h * h * h / 3.0, density * h * h / 2.0, density * h);
+  for (int step = 0; step < steps; ++step) {
+    const Matrix3 gradient = gravity_gradient(orbit_.position_m + 0.5 * h * orbit_.velocity_m_s);
+    const Matrix3 same = Matrix3::Identity() + (h * h / 2.0) * gradient;
+    const Matrix3 drift = h * Matrix3::Identity() + (h * h * h / 6.0) * gradient;
+    transform_half(kPosition, from_blocks(same, drift, gradient * drift, same), noise);
+    orbit_ = nystrom_step(orbit_, h, [&](double /*seconds*/, const Vector3& position) {
+      return j2_gravity(position, earth_axis);
+    });
+  }
+}
+
+void NavigationFilter::propagate_attitude(const Quaternion& q_new_from_old, double interval_s) {
+  const double h = interval_s;
+  const double decay = std::exp(-h / tuning_.bias_time_constant_s);
+  const Matrix3 turn = q_new_from_old.toRotationMatrix();
+  const Matrix3 unit = Matrix3::Identity();
+  const double angle_walk =
+      tuning_.angle_random_walk_rad_sqrt_s * tuning_.angle_random_walk_rad_sqrt_s * h;
+  const double bias_walk =
+      tuning_.bias_sigma_rad_s * tuning_.bias_sigma_rad_s * (1.0 - decay * decay);
+  transform_half(kAttitude,
+                 from_blocks(turn, -0.5 * h * (unit + turn), Matrix3::Zero(), decay * unit),
+                 isotropic(angle_walk + bias_walk * h * h / 3.0, -bias_walk * h / 2.0, bias_walk));
+  attitude_ = (q_new_from_old * attitude_).normalized();
+  bias_ *= decay;
+}
+
+void NavigationFilter::apply_burn(const Vector3& delta_v_body_m_s, double relative_sigma) {
+  const Matrix3 inertial_from_body = attitude_.conjugate().toRotationMatrix();
+  const Vector3 delta_v = inertial_from_body * delta_v_body_m_s;
+  orbit_.velocity_m_s += delta_v;
+  // Equation 34 prints this block with the opposite sign, which finite differences refute.
+  const Matrix3 coupling = -inertial_from_body * cross_matrix(delta_v_body_m_s);
+  covariance_.middleRows<3>(kVelocity) += coupling.lazyProduct(covariance_.middleRows<3>(kAttitude));
+  covariance_.middleCols<3>(kVelocity) +=
+      covariance_.middleCols<3>(kAttitude).lazyProduct(coupling.transpose());
+  covariance_.block<3, 3>(kVelocity, kVelocity) +=
+      (relative_sigma * relative_sigma) * delta_v * delta_v.transpose();
+}
+
+Innovation NavigationFilter::update_position(const Vector3& position_m, double sigma_m) {
+  return update(kPosition, position_m - orbit_.position_m, sigma_m);
+}
+
+Innovation NavigationFilter::update_attitude(const Quaternion& q_body_from_inertial,
+                                             double sigma_rad) {
+  return update(kAttitude, turn_of(q_body_from_inertial * attitude_.conjugate()), sigma_rad);
+}
+
+void NavigationFilter::restart_half(int first, const Matrix6& covariance) {
+  covariance_.middleRows<6>(first).setZero();
+  covariance_.middleCols<6>(first).setZero();
+  covariance_.block<6, 6>(first, first) = covariance;
+}
+
+void NavigationFilter::transform_half(int first, const Matrix6& transition, const Matrix6& noise) {
+  const int other = kAttitude - first;
+  const Matrix6 own = transition.lazyProduct(covariance_.block<6, 6>(first, first));
+  const Matrix6 cross = transition.lazyProduct(covariance_.block<6, 6>(first, other));
+  const Matrix6 transposed = transition.transpose();
+  covariance_.block<6, 6>(first, first) = own.lazyProduct(transposed) + noise;
+  covariance_.block<6, 6>(first, other) = cross;
+  covariance_.block<6, 6>(other, first) = cross.transpose();
+}
+
+// Each measurement sees one part of the state directly, so H only picks rows and columns.
+Innovation NavigationFilter::update(int part, const Vector3& residual, double sigma) {
+  using Tall = Eigen::Matrix<double, 12, 3>;
+  const double variance = sigma * sigma;
+  const Matrix3 spread = covariance_.block<3, 3>(part, part) + variance * Matrix3::Identity();
+  const Matrix3 weight = spread.inverse();
+  Innovation innovation{residual, spread.diagonal().cwiseSqrt(), residual.dot(weight * residual), 0};
+  if (!std::isfinite(innovation.normalised_square)) return innovation;
+  innovation.used = 1;
+
+  // Joseph's form, (I - KH) P (I - KH)' + K R K', which tolerates rounding in K as eq. 39 does not.
+  const Tall gain = covariance_.middleCols<3>(part).lazyProduct(weight);
+  const Covariance reduced = covariance_ - gain.lazyProduct(covariance_.middleRows<3>(part));
+  const Tall remainder = variance * gain - reduced.middleCols<3>(part);
+  const Covariance joseph = reduced + remainder.lazyProduct(gain.transpose());
+  covariance_ = 0.5 * (joseph + joseph.transpose());
+
+  const Eigen::Matrix<double, 12, 1> correction = gain.lazyProduct(residual);
+  orbit_.position_m += correction.segment<3>(kPosition);
+  orbit_.velocity_m_s += correction.segment<3>(kVelocity);
+  attitude_ = (turn_axes(correction.segment<3>(kAttitude)) * attitude_).normalized();
+  bias_ += correction.segment<3>(kBias);
+  return innovation;
+}
+
+}  // namespace stationkeep

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+SK_PARAMETERS(MeanElementsParameters,
+              "Turns an estimated or a reference orbit into mean elements about the equator of date.",
+              (double, max_velocity_sigma_m_s, "m/s", "",
+               "Nothing is published until the velocity is known this well on every axis",
+               positive().or_default(0.1)));
+
+class MeanElementsTask final : public TaskWith<MeanElementsParameters> {
+ public:
+  void step(Time now) override;
+
+ private:
+  Input<OrbitState> orbit_{*this, "orbit"};
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  Output<MeanElements> elements_{*this, "elements"};
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,147 @@
+from collections.abc import Sequence
+from typing import Any, Literal, TypedDict, type_check_only
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Array = NDArray[np.float64]
+
+class CoreError(ValueError): ...
+
+class Handle:
+    def __init__(self) -> None: ...
+    def add_task(self, name: str, type: str | None, period_ns: int, offset_ns: int, /) -> None: ...
+    def set_parameter(self, task: str, name: str, values: Sequence[float], /) -> None: ...
+    def connect(self, task: str, port: str, topic: str, /) -> None: ...
+    def add_input(self, topic: str, message: str, payload_size: int, /) -> int: ...
+    def add_output(self, topic: str, depth: int, /) -> int: ...
+    def start(self, time_ns: int, /) -> None: ...
+    def publish(self, input: int, time_ns: int, payload: bytes, /) -> None: ...
+    def step(self, time_ns: int, /) -> int: ...
+    def read(self, output: int, buffer: memoryview, /) -> int: ...
+    def lost(self, output: int, /) -> int: ...
+    def frame_period(self) -> int: ...
+    def address(self) -> int: ...
+    def event_kinds(self) -> list[tuple[str, str, str]]: ...
+
+def task_types() -> list[tuple[Any, ...]]: ...
+def event_record() -> tuple[Any, ...]: ...
+
+class GravityField:
+    """Spherical harmonics from rows (C, S), normalised, for each order of each degree from 0."""
+
+    def __init__(self, coefficients: ArrayLike, degree: int) -> None: ...
+    def acceleration(self, position_itrf_m: ArrayLike) -> _Array: ...
+
+def itrf_from_gcrf(
+    time_ns: int, cip_rad: ArrayLike, ut1_minus_tai_s: float, polar_motion_rad: ArrayLike
+) -> _Array:
+    """The rotation matrix, from the celestial pole's (X, Y, s) and the pole's (xp, yp)."""
+
+def mean_elements(position_m: ArrayLike, velocity_m_s: ArrayLike) -> _Array:
+    """(a, ex, ey, i, node, u) without J2's short-period terms; z is the Earth's axis."""
+
+def frenet_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Array, _Array]:
+    """q_target_from_inertial and the frame's rate in its own axes."""
+
+@type_check_only
+class _Innovation(TypedDict):
+    residual: _Array
+    sigma: _Array
+    normalised_square: float
+    used: bool
+
+class NavigationFilter:
+    """The extended Kalman filter for position, velocity, attitude and gyro bias, in GCRF."""
+
+    def __init__(
+        self,
+        *,
+        acceleration_noise_m_s_sqrt_s: float,
+        angle_random_walk_rad_sqrt_s: float,
+        bias_sigma_rad_s: float,
+        bias_time_constant_s: float,
+    ) -> None: ...
+    def start_orbit(
+        self,
+        earlier_m: ArrayLike,
+        later_m: ArrayLike,
+        interval_s: float,
+        sigma_m: float,
+        earth_axis: ArrayLike,
+    ) -> None: ...
+    def start_attitude(self, q_body_from_inertial: ArrayLike, sigma_rad: float) -> None: ...
+    def propagate_orbit(self, interval_s: float, earth_axis: ArrayLike) -> None: ...
+    def propagate_attitude(self, measured_rate_rad_s: ArrayLike, interval_s: float) -> None: ...
+    def apply_burn(self, delta_v_body_m_s: ArrayLike, relative_sigma: float) -> None: ...
+    def update_position(self, position_m: ArrayLike, sigma_m: float) -> _Innovation: ...
+    def update_attitude(self, q_body_from_inertial: ArrayLike, sigma_rad: float) -> _Innovation: ...
+    @property
+    def position_m(self) -> _Array: ...
+    @property
+    def velocity_m_s(self) -> _Array: ...
+    @property
+    def q_body_from_inertial(self) -> _Array: ...
+    @property
+    def gyro_bias_rad_s(self) -> _Array: ...
+    @property
+    def covariance(self) -> _Array: ...
+
+def phasing_axis(reference_axis_m: float, phase_error_rad: float, gain: float) -> float:
+    """The semi-major axis whose drift closes a phase error."""
+
+class InTrackLaw:
+    """Along-track thrust from mean elements, before any limit."""
+
+    def __init__(
+        self,
+        *,
+        axis_gain_per_s3: float,
+        eccentricity_gain_m2_s3: float,
+        phase_gain_per_m_sqrt_m: float,
+        integral_gain_per_s3: float,
+        initial_integral_N: float,
+        max_integral_N: float,
+    ) -> None: ...
+    def update(
+        self, reference: ArrayLike, estimate: ArrayLike, mass_kg: float, interval_s: float
+    ) -> float: ...
+
+class CrossTrackLaw:
+    """Says when a burn across the track is due. Errors are reference less estimate."""
+
+    def __init__(
+        self,
+        *,
+        inclination_window_rad: ArrayLike,
+        node_window_rad: ArrayLike,
+        pushes_along_normal: bool,
+    ) -> None: ...
+    def update(
+        self, inclination_error_rad: float, node_error_rad: float, latitude_argument_rad: float
+    ) -> Literal["inclination", "node"] | None: ...
+
+def pd_torque(
+    *,
+    angle_gain: ArrayLike,
+    rate_gain: ArrayLike,
+    q_body_from_inertial: ArrayLike,
+    rate_rad_s: ArrayLike,
+    q_target_from_inertial: ArrayLike,
+    target_rate_rad_s: ArrayLike,
+) -> _Array:
+    """The proportional-derivative torque in body axes."""
+
+def dumping_dipole(momentum_N_m_s: ArrayLike, field_T: ArrayLike, gain_per_s: float) -> _Array:
+    """The dipole whose torque drains the momentum across the field."""
+
+def wheel_torques(
+    body_torque_N_m: ArrayLike,
+    *,
+    axes: ArrayLike,
+    max_torques_N_m: ArrayLike,
+    momenta_N_m_s: ArrayLike,
+    max_momenta_N_m_s: ArrayLike,
+    null_gain_per_s: float = 0.0,
+) -> list[float]:
+    """Motor torques for a torque on the body, within the wheels' limits."""

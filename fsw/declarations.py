@@ -1,0 +1,89 @@
+"""The messages, parameters and tasks that the C++ core declares, as plain data."""
+
+from functools import cache
+from math import inf
+from typing import Any, NamedTuple
+
+from fsw import _core
+
+
+class Field(NamedTuple):
+    """One field of a message, or one parameter. The rule applies to parameters only."""
+
+    name: str
+    unit: str
+    frame: str
+    meaning: str
+    columns: int = 1
+    is_integer: bool = False
+    is_table: bool = False
+    lowest: float = -inf
+    highest: float = inf
+    excludes_lowest: bool = False
+    default: float | None = None
+    devices: str = ""
+
+
+class Record(NamedTuple):
+    """A message, or a task's parameters."""
+
+    name: str
+    meaning: str
+    is_notice: bool
+    fields: tuple[Field, ...]
+
+
+class Port(NamedTuple):
+    name: str
+    message: Record
+    writes: bool
+    is_optional: bool
+
+
+class TaskType(NamedTuple):
+    name: str
+    parameters: Record
+    ports: tuple[Port, ...]
+    events: dict[str, str]
+
+
+TIME = Field("time_ns", "ns", "TAI", "When the content was true, since 2000-01-01", is_integer=True)
+STAMP = (
+    TIME,
+    Field("sequence", "", "", "Messages on the topic before this one", is_integer=True),
+    Field("frame", "", "", "The first frame whose tasks could read it", is_integer=True),
+)
+
+
+def layout(fields: tuple[Field, ...]) -> list[tuple[Any, ...]]:
+    """The argument of `numpy.dtype` for these fields."""
+    return [
+        (field.name, "<i8" if field.is_integer else "<f8", *[(field.columns,)] * (field.columns > 1))
+        for field in fields
+    ]
+
+
+def _record(data: tuple[Any, ...]) -> Record:
+    name, meaning, is_notice, fields = data
+    return Record(name, meaning, is_notice, tuple(Field(*field) for field in fields))
+
+
+@cache
+def task_types() -> dict[str, TaskType]:
+    """Every built-in task, by the name of its type."""
+    return {
+        name: TaskType(
+            name,
+            _record(parameters),
+            tuple(Port(port, _record(message), *role) for port, message, *role in ports),
+            events,
+        )
+        for name, parameters, ports, events in _core.task_types()
+    }
+
+
+@cache
+def messages() -> dict[str, Record]:
+    """Every message that a built-in task reads or writes, by name."""
+    used = [port.message for task in task_types().values() for port in task.ports]
+    return {record.name: record for record in [_record(_core.event_record()), *used]}

@@ -1,0 +1,187 @@
+"""The flight log: self-describing, checksummed msgpack frames, appended in batches.
+
+The file is a msgpack stream. Its first object is `["stationkeep-log", FORMAT]`. Each later one is
+a frame, `[crc32, body]`, whose body is the msgpack bytes of `[kind, content]`:
+
+- "header": `{"about": {...}, "topics": {name: schema}}`, once and first;
+- "batch": `{topic: packed little-endian rows}`;
+- "end": `{...}`, once and last, if the writer lived to write it.
+"""
+
+import difflib
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import numpy as np
+from numpy.typing import NDArray
+
+from fsw.declarations import Field, Record, layout
+
+FORMAT = 1
+_SIGNATURE = "stationkeep-log"
+_MAX_FRAME_BYTES = 1 << 30
+_FIELD_KEYS = ("name", "unit", "frame", "meaning", "columns", "is_integer")
+
+
+class LogError(ValueError):
+    """A file is not a flight log that this version can read, or lacks what was asked for."""
+
+
+class LogWriter:
+    """Appends to a new log. Each frame goes to the system in one piece, unbuffered."""
+
+    def __init__(self, path: Path, about: Mapping[str, Any], topics: Mapping[str, Record]) -> None:
+        self._file = path.open("xb", buffering=0)
+        schemas = {
+            name: {
+                "message": record.name,
+                "meaning": record.meaning,
+                "is_notice": record.is_notice,
+                "fields": [{key: getattr(f, key) for key in _FIELD_KEYS} for f in record.fields],
+            }
+            for name, record in topics.items()
+        }
+        try:
+            self._write(msgpack.packb([_SIGNATURE, FORMAT]))
+            self._write_frame("header", {"about": about, "topics": schemas})
+        except OSError:
+            self.close()
+            raise
+
+    def append(self, batch: Mapping[str, bytes]) -> None:
+        """Adds rows to topics, packed as their schemas say."""
+        self._write_frame("batch", batch)
+
+    def finish(self, ending: Mapping[str, Any]) -> None:
+        """Marks the log complete."""
+        self._write_frame("end", ending)
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _write_frame(self, kind: str, content: Mapping[str, Any]) -> None:
+        body = msgpack.packb([kind, content])
+        self._write(msgpack.packb([zlib.crc32(body), body]))
+
+    def _write(self, data: bytes) -> None:
+        rest = memoryview(data)
+        while rest:
+            rest = rest[self._file.write(rest) :]
+
+
+class FlightLog:
+    """A stored log. One that was cut short or damaged opens up to its last whole batch."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.about: dict[str, Any] = {}
+        """What the writer said of the run."""
+        self.topics: dict[str, Record] = {}
+        """Each topic's fields, with units, frames and meanings."""
+        self.ending: dict[str, Any] | None = None
+        """What the writer said last; None if it never got to."""
+        self.damage: str | None = None
+        """Where and why the log ends early; None if it is complete."""
+        self._batches = 0
+        self._survey()
+
+    def topic(self, name: str) -> NDArray[np.void]:
+        """Every logged message of a topic, as a structured array."""
+        return self.read([name])[name]
+
+    def read(self, names: Iterable[str]) -> dict[str, NDArray[np.void]]:
+        """Several topics, in one pass over the file."""
+        data = {name: bytearray() for name in names}
+        for name in data:
+            if name not in self.topics:
+                close = difflib.get_close_matches(name, self.topics, n=1)
+                hint = f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(self.topics)}."
+                raise LogError(f'{self.path}: there is no topic "{name}". {hint}')
+        batches = (content for kind, content in self._frames() if kind == "batch")
+        for _, batch in zip(range(self._batches), batches, strict=False):
+            for name, rows in data.items():
+                rows += batch.get(name, b"")
+        return {
+            name: np.frombuffer(rows, layout(self.topics[name].fields))
+            for name, rows in data.items()
+        }
+
+    def _survey(self) -> None:
+        row_sizes: dict[str, int] | None = None
+        try:
+            for kind, content in self._frames():
+                if row_sizes is None:
+                    row_sizes = self._take_header(content)
+                elif kind == "batch":
+                    if any(len(rows) % row_sizes[name] for name, rows in content.items()):
+                        raise _BadFrame("a batch does not hold whole rows")
+                    self._batches += 1
+                elif kind == "end":
+                    self.ending = content
+                    return
+            cause = "the writer stopped before the end of the run"
+        except _BadFrame as error:
+            cause = str(error)
+        except (KeyError, TypeError, AttributeError, ZeroDivisionError):
+            cause = "a frame is not of this format"
+        if row_sizes is None:
+            raise LogError(f"{self.path}: the header is not whole: {cause}.")
+        self.damage = f"{self.path}: the log ends after batch {self._batches}: {cause}."
+
+    def _take_header(self, header: dict[str, Any]) -> dict[str, int]:
+        self.about = header["about"]
+        for name, schema in header["topics"].items():
+            fields = tuple(Field(**field) for field in schema["fields"])
+            self.topics[name] = Record(
+                schema["message"], schema["meaning"], schema["is_notice"], fields
+            )
+        return {
+            name: 8 * sum(field.columns for field in record.fields)
+            for name, record in self.topics.items()
+        }
+
+    def _frames(self) -> Iterator[tuple[str, Any]]:
+        try:
+            file = self.path.open("rb")
+        except OSError as error:
+            raise LogError(f"{self.path}: cannot be read: {error.strerror}.") from None
+        with file:
+            stream = msgpack.Unpacker(
+                file, max_buffer_size=_MAX_FRAME_BYTES, max_array_len=2, max_map_len=0
+            )
+            self._check_signature(stream)
+            while True:
+                start = stream.tell()
+                try:
+                    checksum, body = stream.unpack()
+                    if zlib.crc32(body) != checksum:
+                        raise _BadFrame(f"the frame at byte {start} fails its checksum")
+                    kind, content = msgpack.unpackb(body)
+                except msgpack.OutOfData:
+                    if start < os.fstat(file.fileno()).st_size:
+                        raise _BadFrame(f"the frame at byte {start} is cut off") from None
+                    return
+                except (ValueError, TypeError, msgpack.UnpackException):
+                    raise _BadFrame(f"the bytes at {start} are not a frame") from None
+                yield kind, content
+
+    def _check_signature(self, stream: msgpack.Unpacker) -> None:
+        try:
+            signature, version = stream.unpack()
+        except (ValueError, TypeError, msgpack.UnpackException):
+            signature = version = None
+        if signature != _SIGNATURE:
+            raise LogError(f"{self.path}: this is not a Stationkeep flight log.")
+        if version != FORMAT:
+            raise LogError(
+                f"{self.path}: the log has format {version}, and this version reads {FORMAT}. "
+                "Upgrade Stationkeep."
+            )
+
+
+class _BadFrame(Exception):
+    pass
