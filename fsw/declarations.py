@@ -58,7 +58,11 @@ STAMP = (
 def layout(fields: tuple[Field, ...]) -> list[tuple[Any, ...]]:
     """The argument of `numpy.dtype` for these fields."""
     return [
-        (field.name, "<i8" if field.is_integer else "<f8", *[(field.columns,)] * (field.columns > 1))
+        (
+            field.name,
+            "<i8" if field.is_integer else "<f8",
+            *[(field.columns,)] * (field.columns > 1),
+        )
         for field in fields
     ]
 

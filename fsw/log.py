@@ -99,7 +99,9 @@ class FlightLog:
         for name in data:
             if name not in self.topics:
                 close = difflib.get_close_matches(name, self.topics, n=1)
-                hint = f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(self.topics)}."
+                hint = (
+                    f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(self.topics)}."
+                )
                 raise LogError(f'{self.path}: there is no topic "{name}". {hint}')
         batches = (content for kind, content in self._frames() if kind == "batch")
         for _, batch in zip(range(self._batches), batches, strict=False):

@@ -42,9 +42,9 @@ void ThrusterChannel::cut() {
 
 Refusal ThrusterManagerTask::start(Time /*now*/) {
   const auto& p = params();
-  if (auto refusal =
-          check_counts("thruster", {p.thruster_min_thrusts_N.rows(), p.thruster_max_thrusts_N.rows(),
-                                    p.thruster_min_on_times_s.rows()})) {
+  if (auto refusal = check_counts("thruster",
+                                  {p.thruster_min_thrusts_N.rows(), p.thruster_max_thrusts_N.rows(),
+                                   p.thruster_min_on_times_s.rows()})) {
     return refusal;
   }
   for (int row = 0; row < p.thruster_max_thrusts_N.rows(); ++row) {

@@ -32,8 +32,7 @@ Conic conic_of(const PolarNodal& state, double polar_momentum) {
   const double kappa = p / state.radius - 1.0;
   const double sigma = p * state.radial_speed / state.momentum;
   const double eta = std::sqrt(1.0 - kappa * kappa - sigma * sigma);
-  const double centre =
-      2.0 * std::atan(sigma / (1.0 + eta + kappa)) + eta * sigma / (1.0 + kappa);
+  const double centre = 2.0 * std::atan(sigma / (1.0 + eta + kappa)) + eta * sigma / (1.0 + kappa);
   return {p, kappa, sigma, eta, centre, std::clamp(polar_momentum / state.momentum, -1.0, 1.0)};
 }
 
@@ -46,14 +45,16 @@ PolarNodal short_period_terms(const PolarNodal& mean, const Conic& conic) {
   const double small = -0.25 * kEarthJ2 * (kEarthRadius / p) * (kEarthRadius / p);
   const double zonal = 2.0 - 3.0 * s2;
   const double p_over_r = 1.0 + kappa;
-  const double in_plane = 5.0 - 6.0 * s2 + 0.5 * zonal * (2.0 + kappa) / (1.0 + eta) +
-                          (1.0 - 2.0 * s2) * cosine;
+  const double in_plane =
+      5.0 - 6.0 * s2 + 0.5 * zonal * (2.0 + kappa) / (1.0 + eta) + (1.0 - 2.0 * s2) * cosine;
   return {
-      .radius = small * p * (zonal * (kappa / (1.0 + eta) + 2.0 * eta / p_over_r + 1.0) - s2 * cosine),
-      .latitude_argument = small * (-3.0 * (4.0 - 5.0 * s2) * centre +
-                                    (3.0 - 3.5 * s2 + 2.0 * zonal * kappa) * sine -
-                                    2.0 * sigma * in_plane),
-      .node = small * c * (6.0 * centre - (3.0 + 4.0 * kappa) * sine + 2.0 * sigma * (3.0 + cosine)),
+      .radius =
+          small * p * (zonal * (kappa / (1.0 + eta) + 2.0 * eta / p_over_r + 1.0) - s2 * cosine),
+      .latitude_argument =
+          small * (-3.0 * (4.0 - 5.0 * s2) * centre +
+                   (3.0 - 3.5 * s2 + 2.0 * zonal * kappa) * sine - 2.0 * sigma * in_plane),
+      .node =
+          small * c * (6.0 * centre - (3.0 + 4.0 * kappa) * sine + 2.0 * sigma * (3.0 + cosine)),
       .radial_speed = small * (mean.momentum / p) *
                       (2.0 * p_over_r * p_over_r * s2 * sine -
                        zonal * sigma * (eta + p_over_r * p_over_r / (1.0 + eta))),

@@ -54,7 +54,8 @@ py::list task_type_data() {
     }
     py::dict events;
     for (const EventSource* event : task->events()) events[event->name()] = event->text();
-    types.append(py::make_tuple(type.name, record_data(task->parameters().record()), ports, events));
+    types.append(
+        py::make_tuple(type.name, record_data(task->parameters().record()), ports, events));
   }
   return types;
 }
@@ -73,8 +74,8 @@ void bind_configuration(py::class_<sk_core>& handle) {
       .def("add_task",
            [](sk_core& core, Text name, const std::optional<std::string>& type, Duration period,
               Duration offset) {
-             checked(core,
-                     sk_add_task(&core, name.c_str(), type ? type->c_str() : nullptr, period, offset));
+             checked(core, sk_add_task(&core, name.c_str(), type ? type->c_str() : nullptr, period,
+                                       offset));
            })
       .def("set_parameter",
            [](sk_core& core, Text task, Text name, const std::vector<double>& values) {
@@ -114,7 +115,8 @@ void bind_flight(py::class_<sk_core>& handle) {
       .def("lost",
            [](sk_core& core, std::int64_t output) { return checked(core, sk_lost(&core, output)); })
       .def("frame_period", [](sk_core& core) { return checked(core, sk_frame_period(&core)); })
-      .def("address", [](sk_core& core) { return py::reinterpret_steal<py::int_>(PyLong_FromVoidPtr(&core)); })
+      .def("address",
+           [](sk_core& core) { return py::reinterpret_steal<py::int_>(PyLong_FromVoidPtr(&core)); })
       .def("event_kinds", &event_kind_data);
 }
 

@@ -16,8 +16,9 @@ AttitudeTarget carried_to(Time time, const Stamped<AttitudeTarget>& target) {
 
 Vector3 pd_torque(const Vector3& angle_gain, const Vector3& rate_gain,
                   const AttitudeEstimate& estimate, const AttitudeTarget& target) {
-  const Quaternion q_target_from_body = from_scalar_first(target.q_target_from_inertial) *
-                                        from_scalar_first(estimate.q_body_from_inertial).conjugate();
+  const Quaternion q_target_from_body =
+      from_scalar_first(target.q_target_from_inertial) *
+      from_scalar_first(estimate.q_body_from_inertial).conjugate();
   const Vector3 rate_error =
       q_target_from_body.conjugate() * target.rate_rad_s - estimate.rate_rad_s;
   return angle_gain.cwiseProduct(turn_of(q_target_from_body)) + rate_gain.cwiseProduct(rate_error);

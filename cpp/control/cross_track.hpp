@@ -52,7 +52,8 @@ SK_PARAMETERS(
     (Vector<2>, inclination_window_rad, "rad", "",
      "Burns stop below the first error and start above the second", any_number()),
     (Vector<2>, node_window_rad, "rad", "", "The same for the node", any_number()),
-    (double, burn_duration_s, "s", "", "Length of each burn, at full thrust", between(1e-3, 3600.0)),
+    (double, burn_duration_s, "s", "", "Length of each burn, at full thrust",
+     between(1e-3, 3600.0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));

@@ -11,7 +11,8 @@ namespace stationkeep {
 double phasing_axis(double reference_axis_m, double phase_error_rad, double gain) {
   const double reference_rate = 1.0 / (reference_axis_m * std::sqrt(reference_axis_m));
   // Far ahead of the reference the equation would ask for a negative rate, which no orbit has.
-  const double scaled_rate = std::max(gain * phase_error_rad + reference_rate, 0.5 * reference_rate);
+  const double scaled_rate =
+      std::max(gain * phase_error_rad + reference_rate, 0.5 * reference_rate);
   return std::pow(scaled_rate, -2.0 / 3.0);
 }
 

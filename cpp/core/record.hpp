@@ -137,7 +137,7 @@ struct FieldType<Table<Columns>> {
 #define SK_EACH_REST() SK_EACH_FIRST
 
 #define SK_MEMBER(Type, name, ...) Type name = ::stationkeep::FieldType<Type>::zero();
-#define SK_FIELD(Type, name, ...)                                                            \
+#define SK_FIELD(Type, name, ...)                                                             \
   {#name, ::stationkeep::FieldType<Type>::kStorage, ::stationkeep::FieldType<Type>::kColumns, \
    offsetof(Self, name), __VA_ARGS__},
 #define SK_RECORD(Name, meaning, is_notice, ...)                                          \

@@ -12,8 +12,8 @@ AttitudeTarget frenet_target(const Cartesian& orbit) {
   target_from_inertial << along.transpose(), normal.transpose(), along.cross(normal).transpose();
   // The rate at which gravity turns the velocity. Equation 51 is its value on a circle.
   const double radius = orbit.position_m.norm();
-  const double rate = kEarthMu * momentum.norm() /
-                      (radius * radius * radius * orbit.velocity_m_s.squaredNorm());
+  const double rate =
+      kEarthMu * momentum.norm() / (radius * radius * radius * orbit.velocity_m_s.squaredNorm());
   return {to_scalar_first(Quaternion(target_from_inertial)), Vector3(0.0, rate, 0.0)};
 }
 

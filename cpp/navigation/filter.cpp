@@ -82,7 +82,8 @@ void NavigationFilter::apply_burn(const Vector3& delta_v_body_m_s, double relati
   orbit_.velocity_m_s += delta_v;
   // Equation 34 prints this block with the opposite sign, which finite differences refute.
   const Matrix3 coupling = -inertial_from_body * cross_matrix(delta_v_body_m_s);
-  covariance_.middleRows<3>(kVelocity) += coupling.lazyProduct(covariance_.middleRows<3>(kAttitude));
+  covariance_.middleRows<3>(kVelocity) +=
+      coupling.lazyProduct(covariance_.middleRows<3>(kAttitude));
   covariance_.middleCols<3>(kVelocity) +=
       covariance_.middleCols<3>(kAttitude).lazyProduct(coupling.transpose());
   covariance_.block<3, 3>(kVelocity, kVelocity) +=
@@ -120,7 +121,8 @@ Innovation NavigationFilter::update(int part, const Vector3& residual, double si
   const double variance = sigma * sigma;
   const Matrix3 spread = covariance_.block<3, 3>(part, part) + variance * Matrix3::Identity();
   const Matrix3 weight = spread.inverse();
-  Innovation innovation{residual, spread.diagonal().cwiseSqrt(), residual.dot(weight * residual), 0};
+  Innovation innovation{residual, spread.diagonal().cwiseSqrt(), residual.dot(weight * residual),
+                        0};
   if (!std::isfinite(innovation.normalised_square)) return innovation;
   innovation.used = 1;
 

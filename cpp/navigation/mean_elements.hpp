@@ -6,11 +6,12 @@
 
 namespace stationkeep {
 
-SK_PARAMETERS(MeanElementsParameters,
-              "Turns an estimated or a reference orbit into mean elements about the equator of date.",
-              (double, max_velocity_sigma_m_s, "m/s", "",
-               "Nothing is published until the velocity is known this well on every axis",
-               positive().or_default(0.1)));
+SK_PARAMETERS(
+    MeanElementsParameters,
+    "Turns an estimated or a reference orbit into mean elements about the equator of date.",
+    (double, max_velocity_sigma_m_s, "m/s", "",
+     "Nothing is published until the velocity is known this well on every axis",
+     positive().or_default(0.1)));
 
 class MeanElementsTask final : public TaskWith<MeanElementsParameters> {
  public:

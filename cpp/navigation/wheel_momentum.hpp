@@ -7,7 +7,8 @@
 namespace stationkeep {
 
 SK_PARAMETERS(WheelMomentumParameters, "Sums the wheels' momentum from their tachometers.",
-              (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
+              (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel",
+               between(-1.0, 1.0)),
               (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()));
 
 class WheelMomentumTask final : public TaskWith<WheelMomentumParameters> {

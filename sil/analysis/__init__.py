@@ -1,0 +1,1 @@
+"""From the truth to metrics, verdicts and the report."""

@@ -1,0 +1,164 @@
+"""The report's plots, as Plotly figures in plain data."""
+
+import base64
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sil.analysis.monitor import Plot
+from sil.environment.constants import DAY_S
+from sil.kernels import Array
+from sil.thinning import peak_rows
+
+MOST_POINTS = 330_000
+"""In all plots together. At 11 bytes each, they keep the report under 10 MB with Plotly's 5."""
+_MOST_STRETCHES = 2000
+_COLOURS = ("#1f6fb2", "#e08214", "#2c9a63")
+_LIMIT, _GOAL, _PAPER, _BOUND = "#c0262d", "#7a4fa3", "#555555", "#222222"
+
+
+class Timeline(NamedTuple):
+    epoch_ns: int
+    length_s: float
+    settle_s: float
+
+    @property
+    def unit(self) -> tuple[str, float]:
+        """The name and the seconds of the unit that suits the run's length."""
+        if self.length_s >= 2 * DAY_S:
+            return "days", DAY_S
+        return ("hours", 3600.0) if self.length_s >= 7200.0 else ("seconds", 1.0)
+
+
+def figures(
+    plots: list[tuple[Plot, Array]],
+    requirements: Mapping[str, Mapping[str, Any]],
+    timeline: Timeline,
+) -> Iterator[dict[str, Any]]:
+    """One for each plot that has something to show. Each plot comes with its topic's rows."""
+    lines = sum(len(plot.lines) + 2 * len(plot.bounds) for plot, _ in plots)
+    stretches = min(MOST_POINTS // (2 * max(lines, 1)), _MOST_STRETCHES)
+    stretch_ns = int(1e9 * timeline.length_s / stretches) + 1
+    for plot, rows in plots:
+        traces = list(_traces(plot, rows, timeline, stretch_ns))
+        if traces:
+            levels = list(_levels(plot, requirements))
+            yield {
+                "title": plot.title,
+                "data": traces + [_level_trace(plot, *level, timeline) for level in levels],
+                "layout": _layout(plot, rows, timeline),
+            }
+
+
+def _packed(values: Array) -> dict[str, str]:
+    with np.errstate(over="ignore"):
+        return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
+
+
+def _points(
+    times: Array, values: Array, timeline: Timeline, stretch_ns: int
+) -> dict[str, dict[str, str]]:
+    """The lowest and the highest point of each stretch, so that no peak is lost."""
+    column = np.array(values).reshape(-1, 1)
+    keep = peak_rows(times, column, timeline.epoch_ns, stretch_ns)
+    elapsed = (times[keep] - timeline.epoch_ns) / (1e9 * timeline.unit[1])
+    return {"x": _packed(elapsed), "y": _packed(values[keep])}
+
+
+def _traces(
+    plot: Plot, rows: Array, timeline: Timeline, stretch_ns: int
+) -> Iterator[dict[str, Any]]:
+    for index, (column, label) in enumerate(plot.lines.items()):
+        shown = rows[rows[column] != 0.0] if plot.as_points else rows
+        if len(shown):
+            colour = _COLOURS[index % len(_COLOURS)]
+            yield {
+                "name": label,
+                "mode": "markers" if plot.as_points else "lines",
+                "line": {"width": 1, "color": colour},
+                "marker": {"size": 5, "color": colour},
+                "opacity": 0.7 if len(plot.lines) > 1 else 1.0,
+                **_points(shown["time_ns"], shown[column], timeline, stretch_ns),
+            }
+    for index, column in enumerate(plot.bounds if len(rows) else ()):
+        for sign in (1.0, -1.0):
+            yield {
+                "name": "bound",
+                "mode": "lines",
+                "line": {"width": 1, "color": _BOUND},
+                "opacity": 0.6,
+                "legendgroup": "bound",
+                "showlegend": index == 0 and sign > 0.0,
+                **_points(rows["time_ns"], sign * rows[column], timeline, stretch_ns),
+            }
+
+
+def _levels(
+    plot: Plot, requirements: Mapping[str, Mapping[str, Any]]
+) -> Iterator[tuple[str, float, str, str]]:
+    """The label, value, colour and dash of each horizontal line."""
+    published = []
+    for requirement in (requirements[name] for name in plot.limits if name in requirements):
+        for end in ("min", "max"):
+            if requirement[end] is not None:
+                yield f"required {end}", requirement[end], _LIMIT, "dash"
+        if requirement["paper"] is not None:
+            published.append(requirement["paper"])
+            yield "paper", requirement["paper"], _PAPER, "dot"
+    if plot.goal is not None and plot.goal not in published:
+        yield "goal", plot.goal, _GOAL, "dot"
+
+
+def _level_trace(
+    plot: Plot, label: str, level: float, colour: str, dash: str, timeline: Timeline
+) -> dict[str, Any]:
+    end = timeline.length_s / timeline.unit[1]
+    signs = (1, -1) if plot.is_signed else (1,)
+    return {
+        "name": f"{label} {'±' if plot.is_signed else ''}{level:g} {plot.unit}",
+        "mode": "lines",
+        "line": {"width": 1.5, "color": colour, "dash": dash},
+        "hoverinfo": "skip",
+        "x": [x for _ in signs for x in (0, end, None)],
+        "y": [y for sign in signs for y in (sign * level, sign * level, None)],
+    }
+
+
+def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
+    unit, unit_s = timeline.unit
+    grid = {"gridcolor": "#e8e8e8", "zerolinecolor": "#cccccc", "automargin": True}
+    layout: dict[str, Any] = {
+        "height": 280,
+        "margin": {"l": 70, "r": 15, "t": 30, "b": 45},
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "xaxis": {
+            "title": {"text": f"Time ({unit})"},
+            "range": [0, timeline.length_s / unit_s],
+            **grid,
+        },
+        "yaxis": {"title": {"text": plot.unit}, **grid},
+    }
+    if plot.bounds:
+        # A filter starts with bounds far wider than the rest, which would flatten the plot.
+        usual = max(float(np.median(rows[column])) for column in plot.bounds)
+        later = rows[len(rows) // 50 :]
+        reach = max(2.0 * usual, *(1.1 * np.abs(later[column]).max() for column in plot.lines))
+        layout["yaxis"]["range"] = [-float(reach), float(reach)]
+    if timeline.settle_s > 0.0:
+        layout["shapes"] = [
+            {
+                "type": "rect",
+                "x0": 0,
+                "x1": min(timeline.settle_s, timeline.length_s) / unit_s,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "fillcolor": "#000000",
+                "opacity": 0.06,
+                "line": {"width": 0},
+                "layer": "below",
+            }
+        ]
+    return layout

@@ -1,0 +1,108 @@
+"""What a monitor is: it derives columns from the truth, and says how they are scored and drawn."""
+
+from collections.abc import Callable, Sequence
+from enum import Enum
+from math import fsum, nan, sqrt
+from typing import NamedTuple
+
+from fsw.declarations import Field
+from sil.kernels import Array
+
+COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, TALLIES = 0, 1, 2, 3, 4, 5
+
+
+class Totals:
+    """Statistics of a monitor's columns over every row so far. Without rows they are NaN."""
+
+    def __init__(self, columns: Sequence[str], tallies: Array) -> None:
+        self._tallies: dict[str, list[float]] = {
+            name: row if row[COUNT] else [nan] * TALLIES
+            for name, row in zip(columns, tallies.tolist(), strict=True)
+        }
+
+    def sum(self, column: str) -> float:
+        return self._tallies[column][SUM]
+
+    def count(self, column: str) -> float:
+        return self._tallies[column][COUNT]
+
+    def mean(self, *columns: str) -> float:
+        return self._pooled(SUM, columns)
+
+    def rms(self, *columns: str) -> float:
+        return sqrt(self._pooled(SUM_OF_SQUARES, columns))
+
+    def lowest(self, column: str) -> float:
+        return self._extreme(column, LOWEST)
+
+    def peak(self, *columns: str) -> float:
+        """The largest size, of either sign."""
+        sizes = [abs(self._extreme(name, end)) for name in columns for end in (LOWEST, HIGHEST)]
+        return nan if any(size != size for size in sizes) else max(sizes)
+
+    def _pooled(self, tally: int, columns: Sequence[str]) -> float:
+        rows = [self._tallies[name] for name in columns]
+        return fsum(row[tally] for row in rows) / fsum(row[COUNT] for row in rows)
+
+    def _extreme(self, column: str, end: int) -> float:
+        # Comparisons pass over a NaN, but the sum keeps it.
+        return nan if self.sum(column) != self.sum(column) else self._tallies[column][end]
+
+
+class Growth(Enum):
+    """How a metric depends on the length of the run, which decides when it can be judged."""
+
+    PEAK = "peak"
+    TROUGH = "trough"
+    AVERAGE = "average"
+    TOTAL = "total"
+
+
+class Metric(NamedTuple):
+    name: str
+    meaning: str
+    growth: Growth
+    value: Callable[[Totals], float]
+    is_settled: bool = True
+    """Whether it leaves out the scenario's settling time."""
+
+
+class Plot(NamedTuple):
+    title: str
+    unit: str
+    lines: dict[str, str]
+    """A label for each column to draw."""
+    limits: tuple[str, ...] = ()
+    """Metrics in the plot's unit, whose requirements are drawn."""
+    is_signed: bool = False
+    """Whether limits and bounds apply to both signs."""
+    bounds: tuple[str, ...] = ()
+    """For each line, the column of its own bound."""
+    goal: float | None = None
+    """What the mission wants, where that is not a requirement."""
+    as_points: bool = False
+    """Marks only the rows that are not zero."""
+
+
+class Batch(NamedTuple):
+    """The truth at some ticks, and for a monitor that follows a topic, its messages at those."""
+
+    states: Array
+    thrusters: Array
+    messages: Array
+
+
+class Monitor(NamedTuple):
+    name: str
+    meaning: str
+    columns: list[Field]
+    measure: Callable[[Batch, Array], None]
+    """Fills one row of the columns for each tick of the batch."""
+    metrics: list[Metric]
+    plots: list[Plot]
+    follows: str | None = None
+    """A flight topic, at whose messages alone there are rows."""
+
+    @property
+    def topic(self) -> str:
+        return f"truth.{self.name}"

@@ -1,0 +1,11 @@
+"""The monitors. Each applies to any scenario that has the topics or the devices that it needs."""
+
+from sil.analysis.monitor import Monitor
+from sil.analysis.monitors import navigation, pointing, propulsion, surroundings, tracking
+from sil.scenario.schema import Scenario
+
+
+def monitors_for(scenario: Scenario) -> list[Monitor]:
+    """In the order of the report."""
+    modules = (navigation, tracking, pointing, propulsion, surroundings)
+    return [monitor for module in modules for monitor in module.monitors(scenario)]

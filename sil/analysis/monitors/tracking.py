@@ -1,0 +1,96 @@
+"""How far the true position is from the reference orbit."""
+
+from collections.abc import Iterator
+from math import inf
+
+from fsw.declarations import Field, messages
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals
+from sil.kernels import Array, compiled, kernel
+from sil.scenario.schema import Scenario
+from sil.vectors import apply, frenet_axes, norm, store, subtract, vector
+
+_AXES = {"along_track": "along track", "cross_track": "cross track", "radial": "radial"}
+
+
+@kernel
+def _measure(states: Array, references: Array, box_m: float, out: Array) -> None:
+    for row in range(len(states)):
+        position = vector(references[row].position_m)
+        axes = frenet_axes(position, vector(references[row].velocity_m_s))
+        error = apply(axes, subtract(vector(states[row].position_m), position))
+        store(out[row], error)
+        out[row, 3] = norm(error)
+        out[row, 4] = 1.0 if norm(error) > box_m else 0.0
+
+
+def _peak(column: str, meaning: str) -> Metric:
+    def value(totals: Totals) -> float:
+        return totals.peak(f"{column}_m")
+
+    return Metric(f"{column}_max_m", meaning, Growth.PEAK, value)
+
+
+def monitors(scenario: Scenario) -> Iterator[Monitor]:
+    if scenario.topics.get("reference_orbit") != messages()["OrbitState"]:
+        return
+    box_m = scenario.analysis.box_m
+
+    def measure(batch: Batch, out: Array) -> None:
+        compiled(_measure)(batch.states, batch.messages, box_m or inf, out)
+
+    metrics = [
+        Metric(
+            "distance_rms_m",
+            "Root mean square distance from the reference orbit",
+            Growth.AVERAGE,
+            lambda totals: totals.rms("distance_m"),
+        ),
+        _peak("distance", "Greatest distance from the reference orbit"),
+        *(
+            _peak(axis, f"Greatest error from the reference, {label}")
+            for axis, label in _AXES.items()
+        ),
+    ]
+    if box_m is not None:
+        metrics.append(
+            Metric(
+                "outside_box_percent",
+                "Share of the time further from the reference than analysis.box_m",
+                Growth.AVERAGE,
+                lambda totals: 100.0 * totals.mean("is_outside_box"),
+            )
+        )
+    yield Monitor(
+        "tracking",
+        "True position less the reference orbit's.",
+        [
+            *(
+                Field(f"{axis}_m", "m", "Frenet", f"Error, {label}")
+                for axis, label in _AXES.items()
+            ),
+            Field("distance_m", "m", "", "Size of the error"),
+            Field("is_outside_box", "", "", "1 beyond analysis.box_m, else 0"),
+        ],
+        measure,
+        metrics,
+        [
+            *(
+                Plot(
+                    f"Position tracking error, {label}",
+                    "m",
+                    {f"{axis}_m": label},
+                    limits=(f"{axis}_max_m",),
+                    is_signed=True,
+                )
+                for axis, label in _AXES.items()
+            ),
+            Plot(
+                "Distance from the reference orbit",
+                "m",
+                {"distance_m": "distance"},
+                limits=("distance_max_m",),
+                goal=box_m,
+            ),
+        ],
+        follows="reference_orbit",
+    )

@@ -1,0 +1,65 @@
+"""report.html: one file that needs no network, drawn from the log and the summary alone."""
+
+from __future__ import annotations
+
+from collections import Counter
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from sil.analysis import wording
+from sil.analysis.figures import Timeline, figures
+from sil.analysis.monitor import Plot
+from sil.environment.constants import DAY_S
+
+if TYPE_CHECKING:
+    from sil.results import Run
+
+_MOST_EVENTS = 500
+
+
+def _plotly_script() -> str:
+    """Read from its file, since importing Plotly would take longer than drawing the report."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("the report needs the package plotly")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+def render(run: Run) -> str:
+    summary, about = run.summary, run.log.about
+    scenario = about["scenario"]
+    timeline = Timeline(
+        about["epoch_ns"], summary["simulated_s"], DAY_S * scenario["analysis"]["settle_days"]
+    )
+    rows = run.log.read({plot["topic"] for plot in about["plots"]})
+    plots = [
+        (Plot(**{key: plot[key] for key in Plot._fields if key in plot}), rows[plot["topic"]])
+        for plot in about["plots"]
+    ]
+    required = {requirement["metric"]: requirement for requirement in run.requirements}
+    events = run.events
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html.jinja").render(
+        summary=summary,
+        scenario=scenario,
+        version=about["stationkeep"],
+        meanings=about["metrics"],
+        required=required,
+        notes=[*summary["notes"], *filter(None, [run.log.damage])],
+        settle_s=timeline.settle_s,
+        figures=list(figures(plots, required, timeline)),
+        event_counts=Counter((event.task, event.name) for event in events),
+        events=events[:_MOST_EVENTS],
+        event_total=len(events),
+        plotly=_plotly_script(),
+        wording=wording,
+    )

@@ -1,0 +1,54 @@
+"""A run's results in words, the same in the terminal and in the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sil.environment.constants import DAY_S
+
+VERDICTS = {True: "met", False: "MISSED", None: "not judged"}
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def limits(requirement: Mapping[str, Any]) -> str:
+    low, high = requirement["min"], requirement["max"]
+    if low is None:
+        return f"at most {high:g}"
+    return f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 0.1 * DAY_S:
+        return f"{seconds:.6g} s"
+    days = f"{seconds / DAY_S:.4g}"
+    return "1 day" if days == "1" else f"{days} days"
+
+
+def verdict(summary: Mapping[str, Any]) -> str:
+    if stopped := summary["stopped"]:
+        when = f"after {duration(stopped['time_s'])}, at {stopped['time_utc']} UTC"
+        return f"The run broke off {when}: {stopped['reason']}."
+    verdicts = [requirement["passed"] for requirement in summary["requirements"]]
+    if not verdicts:
+        return "The run finished. Its scenario states no requirements."
+    if all(verdicts):
+        return f"Every requirement is met ({len(verdicts)} of {len(verdicts)})."
+    counts = f"{verdicts.count(False)} missed, {verdicts.count(True)} met"
+    if None not in verdicts:
+        return f"Requirements: {counts}."
+    return f"Requirements: {counts}, {verdicts.count(None)} not judged on a run of this length."
+
+
+def propulsion(metrics: Mapping[str, float | None]) -> str | None:
+    """None for a run without thrusters."""
+    if metrics.get("power_max_W") is None:
+        return None
+    mean, peak = number(metrics["power_mean_W"]), number(metrics["power_max_W"])
+    text = f"Propulsion draws {mean} W on average and {peak} W at most."
+    if (lifetime := metrics["lifetime_days"]) is not None:
+        text += f" At this rate of use a full tank lasts {lifetime:.0f} days."
+    return text

@@ -1,0 +1,185 @@
+"""The sum of the environment's forces, and the integrator that moves an orbit through them."""
+
+from math import exp
+from typing import NamedTuple
+
+from sil.environment import sky
+from sil.environment.constants import EARTH_MU, EARTH_RADIUS, EARTH_RATE, MOON_MU, SUN_MU
+from sil.environment.gravity import third_body
+from sil.environment.harmonics import potential_gradient
+from sil.environment.sunlight import radiation_pressure
+from sil.environment.tables import Knots, interpolate, knots
+from sil.kernels import Array, Layout, kernel
+from sil.vectors import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    add_scaled,
+    apply,
+    apply_transposed,
+    cross,
+    norm,
+    scale,
+    store,
+    vector,
+)
+
+SETTINGS: Layout = [
+    ("gravity_degree", "i8"),
+    ("sun", "?"),
+    ("moon", "?"),
+    ("radiation_pressure", "?"),
+    ("drag", "?"),
+    ("sky_start_s", "f8"),
+    ("air_start_s", "f8"),
+    ("tables_end_s", "f8"),
+]
+AIR_SPACING_S = 30.0
+LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, AIR_COLUMNS = 0, 1, 2, 3
+"""The air table follows the predicted path, and corrects for the true height by the gradient."""
+_LARGEST_HEIGHT_MISS_M = 500.0
+
+# Butcher's seven-stage method of order six (J. Austral. Math. Soc. 4, 1964).
+STAGES = 7
+_TIMES = (0.0, 1 / 3, 2 / 3, 1 / 3, 1 / 2, 1 / 2, 1.0)
+_WEIGHTS = (
+    (1 / 3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
+    (0.0, 2 / 3, 0.0, 0.0, 0.0, 0.0, 0.0),
+    (1 / 12, 1 / 3, -1 / 12, 0.0, 0.0, 0.0, 0.0),
+    (-1 / 16, 9 / 8, -3 / 16, -3 / 8, 0.0, 0.0, 0.0),
+    (0.0, 9 / 8, -3 / 8, -3 / 4, 1 / 2, 0.0, 0.0),
+    (9 / 44, -9 / 11, 63 / 44, 18 / 11, 0.0, -16 / 11, 0.0),
+    (11 / 120, 0.0, 27 / 40, 27 / 40, -4 / 15, -4 / 15, 11 / 120),
+)
+STAGE: Layout = [
+    ("velocity", "f8", 3),
+    ("acceleration", "f8", 3),
+    ("drag", "f8", 3),
+    ("sunlight", "f8", 3),
+]
+
+
+class Forces(NamedTuple):
+    """All that the force kernels read. Times are seconds after the epoch."""
+
+    settings: Array
+    gravity: Array
+    sky: Array
+    air: Array
+    stages: Array
+    """What the last `coast_step` found at each stage; the first and last are at its two ends."""
+
+
+class Areas(NamedTuple):
+    """Coefficient times area over mass, m^2/kg."""
+
+    drag: float
+    sunlight: float
+
+
+@kernel
+def _sky_knots(forces: Forces, seconds: float) -> Knots:
+    return sky.sky_knots(forces.sky, forces.settings[0].sky_start_s, seconds)
+
+
+@kernel
+def _air_knots(forces: Forces, seconds: float) -> Knots:
+    return knots(forces.air, (seconds - forces.settings[0].air_start_s) / AIR_SPACING_S)
+
+
+@kernel
+def earth_axes(forces: Forces, seconds: float) -> Matrix:
+    """The rotation from GCRF to ITRF."""
+    return sky.itrf_from_gcrf(forces.sky, _sky_knots(forces, seconds), seconds)
+
+
+@kernel
+def density(forces: Forces, seconds: float, position: Vector) -> float:
+    air, at = forces.air, _air_knots(forces, seconds)
+    above_path = norm(position) - interpolate(air, at, PATH_RADIUS)
+    gradient = interpolate(air, at, DENSITY_GRADIENT)
+    return exp(interpolate(air, at, LOG_DENSITY) + gradient * above_path)
+
+
+@kernel
+def tables_serve(forces: Forces, seconds: float, step_s: float, position: Vector) -> bool:
+    """Whether the tables reach through a step from here, and the predicted path is still near."""
+    settings = forces.settings[0]
+    if seconds + step_s > settings.tables_end_s:
+        return False
+    if not settings.drag:
+        return True
+    path_radius = interpolate(forces.air, _air_knots(forces, seconds), PATH_RADIUS)
+    return abs(norm(position) - path_radius) <= _LARGEST_HEIGHT_MISS_M
+
+
+@kernel
+def accelerations(
+    forces: Forces, areas: Areas, seconds: float, position: Vector, velocity: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """The total in GCRF, and the parts of it that are drag and radiation pressure."""
+    settings = forces.settings[0]
+    at = _sky_knots(forces, seconds)
+    axes = sky.itrf_from_gcrf(forces.sky, at, seconds)
+    fixed = apply(axes, position)
+    total = apply_transposed(
+        axes,
+        potential_gradient(forces.gravity, settings.gravity_degree, EARTH_MU, EARTH_RADIUS, fixed),
+    )
+    drag = sunlight = ZERO
+    if settings.sun or settings.radiation_pressure:
+        sun = sky.body_position(forces.sky, at, sky.SUN)
+        if settings.sun:
+            total = add(total, third_body(SUN_MU, sun, position))
+        if settings.radiation_pressure:
+            sunlight = scale(areas.sunlight, radiation_pressure(position, sun))
+    if settings.moon:
+        moon = sky.body_position(forces.sky, at, sky.MOON)
+        total = add(total, third_body(MOON_MU, moon, position))
+    if settings.drag:
+        airspeed = add_scaled(velocity, -EARTH_RATE, cross(axes[2], position))
+        pressure = 0.5 * density(forces, seconds, position) * norm(airspeed)
+        drag = scale(-pressure * areas.drag, airspeed)
+    return add(total, add(drag, sunlight)), drag, sunlight
+
+
+@kernel
+def coast_step(
+    forces: Forces, areas: Areas, seconds: float, step_s: float, position: Vector, velocity: Vector
+) -> tuple[Vector, Vector]:
+    """Position and velocity after one step without thrust."""
+    there, moving = position, velocity
+    for index in range(STAGES):
+        total, drag, sunlight = accelerations(
+            forces, areas, seconds + _TIMES[index] * step_s, there, moving
+        )
+        stage = forces.stages[index]
+        store(stage.velocity, moving)
+        store(stage.acceleration, total)
+        store(stage.drag, drag)
+        store(stage.sunlight, sunlight)
+        moved = gained = ZERO
+        for earlier in range(index + 1):
+            weight = _WEIGHTS[index][earlier] * step_s
+            moved = add_scaled(moved, weight, vector(forces.stages[earlier].velocity))
+            gained = add_scaled(gained, weight, vector(forces.stages[earlier].acceleration))
+        there, moving = add(position, moved), add(velocity, gained)
+    return there, moving
+
+
+@kernel
+def predict_path(forces: Forces, seconds: float, state: Array, out: Array) -> None:
+    """Fills rows, AIR_SPACING_S apart, with the ITRF positions of the spacecraft and the Sun."""
+    position, velocity = vector(state), (state[3], state[4], state[5])
+    for row in range(out.shape[0]):
+        now = seconds + row * AIR_SPACING_S
+        axes = earth_axes(forces, now)
+        store(out[row, 0], apply(axes, position))
+        store(
+            out[row, 1],
+            apply(axes, sky.body_position(forces.sky, _sky_knots(forces, now), sky.SUN)),
+        )
+        position, velocity = coast_step(
+            forces, Areas(0.0, 0.0), now, AIR_SPACING_S, position, velocity
+        )

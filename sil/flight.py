@@ -1,0 +1,178 @@
+"""One spacecraft in closed loop: the compiled spans, and the slow or rare work between them."""
+
+from math import degrees
+from typing import NamedTuple
+
+import numpy as np
+
+from fsw.c_interface import flight_calls
+from fsw.core import Core
+from fsw.declarations import STAMP, layout, messages
+from sil import ground, loop
+from sil.assembly import build_vehicle, task_setups
+from sil.environment import magnetic
+from sil.environment.harmonics import prepare_terms
+from sil.environment.timescales import DAY_NS, format_utc
+from sil.environment.world import World
+from sil.kernels import Array, compiled, records
+from sil.scenario.schema import Scenario
+from sil.vehicle.actuators import COMMANDS
+from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
+
+_BATCH_NS = 3600 * 10**9
+_MOST_BATCH_TICKS = 7200
+_EVENTS_PER_TICK = 8
+
+
+class Stop(NamedTuple):
+    """Why a run ended before its time."""
+
+    time_s: float
+    time_utc: str
+    reason: str
+
+
+class Flight:
+    """Fly spans with `advance`. Each time that `is_batch_full`, call `take_batch`.
+
+    Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.batch_ticks = min(_BATCH_NS // scenario.step_ns, _MOST_BATCH_TICKS)
+        self.stop: Stop | None = None
+        self._epoch_ns = scenario.epoch_ns
+        self.tasks = task_setups(scenario)
+        self.core = Core(self.tasks, scenario.inputs)
+        depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
+        depths["events"] *= _EVENTS_PER_TICK
+        self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
+        self._link = loop.Link(
+            self.core.address, **{name: self._command(name) for name in COMMANDS}
+        )
+        self.core.start(self._epoch_ns)
+
+        self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
+        self._world = World(scenario.environment, self._epoch_ns)
+        self._magnetic = self._magnetic_terms(self._epoch_ns)
+        self._magnetic_day = 0
+        self._history = loop.History(
+            np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
+            np.zeros((self.batch_ticks, len(scenario.thrusters), HISTORY_COLUMNS)),
+        )
+        clock = {
+            "epoch_ns": self._epoch_ns,
+            "step_ns": scenario.step_ns,
+            "orbit_ticks": scenario.ticks(scenario.steps.orbit_s),
+            "frame_ticks": max(self.core.frame_period_ns // scenario.step_ns, 1),
+            "reentry_height": 1e3 * scenario.environment.reentry_height_km,
+        }
+        self._clocks = records(loop.CLOCK, [clock])
+        self._next_upload_ns = self._epoch_ns
+
+    @property
+    def tick(self) -> int:
+        return int(self._clocks["tick"][0])
+
+    @property
+    def seconds(self) -> float:
+        return self.tick * self.scenario.step_ns / 1e9
+
+    @property
+    def is_batch_full(self) -> bool:
+        return self.tick == self._batch_start + self.batch_ticks
+
+    def prepare(self) -> None:
+        """Compiles the kernels, or loads them from the cache, without flying."""
+        self._look_ahead()
+        self._run_loop(self.tick)
+
+    def advance(self, end_tick: int) -> None:
+        """Flies until `end_tick`, the end of the batch, or a stop."""
+        end_tick = min(end_tick, self._batch_start + self.batch_ticks)
+        if self.tick == self._batch_start:
+            self._update_slow_inputs()
+        while (status := self._run_loop(end_tick)) == loop.NEEDS_TABLES:
+            if not self._look_ahead():
+                status = loop.NOT_FINITE
+                break
+        if status != loop.SPAN_DONE:
+            self.halt(self._reason_for(status))
+
+    def halt(self, reason: str) -> None:
+        self.stop = Stop(self.seconds, format_utc(self._time_ns), reason)
+
+    def take_batch(self) -> tuple[loop.History, dict[str, Array]]:
+        """The truth and every message since the last batch, valid until the next `advance`."""
+        rows = self.tick - self._batch_start
+        self._clocks["history_start"] = self.tick
+        self._noise.refill()
+        history = loop.History(self._history.states[:rows], self._history.thrusters[:rows])
+        return history, {name: reader.borrow() for name, reader in self._readers.items()}
+
+    def notes(self) -> list[str]:
+        """Whatever qualifies the results so far."""
+        lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
+        return [
+            *self._world.notes(self.seconds),
+            *magnetic.coverage_notes(self._time_ns),
+            *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),
+        ]
+
+    @property
+    def _batch_start(self) -> int:
+        return int(self._clocks["history_start"][0])
+
+    @property
+    def _time_ns(self) -> int:
+        return self._epoch_ns + self.tick * self.scenario.step_ns
+
+    def _command(self, topic: str) -> tuple[int, Array]:
+        if topic not in self.core.topics:
+            return -1, np.zeros(1, layout(STAMP + messages()[COMMANDS[topic]].fields))
+        reader = self.core.reader(topic)
+        return reader.number, reader.buffer
+
+    def _run_loop(self, end_tick: int) -> int:
+        return compiled(loop.advance)(
+            self._clocks,
+            end_tick,
+            self.vehicle,
+            self._world.forces,
+            self._magnetic,
+            self._history,
+            self._link,
+            *flight_calls(),
+        )
+
+    def _look_ahead(self) -> bool:
+        body = self.vehicle.body[0]
+        return self._world.look_ahead(self.seconds, body["position"], body["velocity"])
+
+    def _magnetic_terms(self, time_ns: int) -> Array:
+        return prepare_terms(magnetic.igrf(time_ns, self.scenario.environment.magnetic_degree))
+
+    def _update_slow_inputs(self) -> None:
+        now = self._time_ns
+        if now >= self._next_upload_ns:
+            ground.upload_earth_orientation(self.core, now)
+            self._next_upload_ns += ground.UPLOAD_PERIOD_NS
+        if (day := (now - self._epoch_ns) // DAY_NS) != self._magnetic_day:
+            self._magnetic, self._magnetic_day = self._magnetic_terms(now), day
+
+    def _reason_for(self, status: int) -> str:
+        body = self.vehicle.body[0]
+        if status == loop.REENTERED:
+            tank = (
+                " with an empty tank" if self.scenario.thrusters and body["propellant"] <= 0 else ""
+            )
+            floor_km = self.scenario.environment.reentry_height_km
+            return f"the spacecraft re-entered{tank}: its height is below {floor_km:g} km"
+        if status == loop.TOO_FAST:
+            return (
+                f"the body spins at {degrees(np.linalg.norm(body['rate'])):.3g} deg/s, too fast to "
+                f"follow with steps.attitude_s = {self.scenario.steps.attitude_s:g}"
+            )
+        part = "orbit" if np.isfinite(body["rate"]).all() else "attitude"
+        return f"the true {part} is no longer finite"

@@ -1,0 +1,124 @@
+"""Kernels: plain Python functions that Numba compiles when an entry point first needs them.
+
+Marking a function imports nothing, so a model's file can hold its spec and its kernel and still
+be read in milliseconds to check a scenario. Called from Python, a kernel runs interpreted.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+Row: TypeAlias = Any
+"""One element of a structured array, whose fields are attributes."""
+Layout: TypeAlias = list[tuple[Any, ...]]
+"""The fields of a structured array, as `numpy.dtype` takes them."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime a kernel cannot allocate, and passing an array costs no reference count.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
+
+
+def kernel(function: Function) -> Function:
+    """Lets compiled code call `function`."""
+    _unregistered.append((function, None))
+    return function
+
+
+def kernel_chosen_by(choose: Callable[..., Any]) -> Callable[[Function], Function]:
+    """As `kernel`, but compiled code calls what `choose` returns for the arguments' types."""
+
+    def mark(function: Function) -> Function:
+        _unregistered.append((function, choose))
+        return function
+
+    return mark
+
+
+def compiled(function: Function) -> Function:
+    """A kernel as an entry point: compiled at its first call, and then cached on disk."""
+    return cast(Function, _dispatcher(function))
+
+
+@cache
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import overload, register_jitable
+
+    while _unregistered:
+        marked, choose = _unregistered.pop()
+        if choose is None:
+            register_jitable(**_OPTIONS)(marked)
+        else:
+            overload(marked, jit_options=_OPTIONS, strict=False)(choose)
+    # Numba reads the folder when it decorates, so other users of Numba keep their own.
+    folder = _cache_folder()
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A folder named for every kernel's source, or None if none can be written.
+
+    Numba notices edits only in an entry point's own file, not in what it calls.
+    """
+    import hashlib
+
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        text = source.read_bytes()
+        if b"@kernel" in text or source.name == "constants.py":
+            digest.update(text)
+    try:
+        user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        root = Path(os.environ.get("STATIONKEEP_CACHE_DIR") or user_cache / "stationkeep")
+        folder = root / digest.hexdigest()[:16]
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Calls `announce` once if, inside the block, a kernel is not in the cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        has_announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_announced:
+                self.has_announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def records(layout: Layout, rows: list[dict[str, Any]]) -> Array:
+    """A structured array with these rows. Fields that a row leaves out are zero."""
+    import numpy as np
+
+    array = np.zeros(len(rows), np.dtype((np.record, layout)))
+    for index, row in enumerate(rows):
+        for name, value in row.items():
+            array[name][index] = value
+    return array

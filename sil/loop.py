@@ -1,0 +1,189 @@
+"""The compiled loop: dynamics, sensors, the flight core and actuators, with no interpreter."""
+
+from math import isfinite
+from typing import Any, NamedTuple
+
+from fsw.declarations import TIME, Field, Record
+from sil.environment.forces import Forces, tables_serve
+from sil.kernels import Array, Layout, Row, kernel
+from sil.vectors import (
+    add,
+    conjugate,
+    dot,
+    norm,
+    normalised,
+    quaternion,
+    rotate,
+    scale,
+    store,
+    store_quaternion,
+    vector,
+)
+from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorquer_torque
+from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
+from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
+from sil.vehicle.attitude_motion import disturbance_torque, turn
+from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, height, translate
+from sil.vehicle.sensors import Groups, sample_sensors
+from sil.vehicle.sensors.base import Scene
+
+SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST = range(5)
+"""Why `advance` returned."""
+FASTEST_TURN_RAD = 1.0
+"""In one tick. Beyond this the attitude integration is not worth trusting."""
+
+CLOCK: Layout = [
+    ("tick", "i8"),
+    ("epoch_ns", "i8"),
+    ("step_ns", "i8"),
+    ("orbit_ticks", "i8"),
+    ("frame_ticks", "i8"),
+    ("history_start", "i8"),  # The tick of the history's first row.
+    ("reentry_height", "f8"),
+]
+
+STATE = Record(
+    "TrueState",
+    "The true state at a tick.",
+    False,
+    (
+        TIME,
+        Field("position_m", "m", "GCRF", "Position", 3),
+        Field("velocity_m_s", "m/s", "GCRF", "Velocity", 3),
+        Field("q_body_from_inertial", "", "body from GCRF", "Attitude", 4),
+        Field("rate_rad_s", "rad/s", "body", "Inertial rate", 3),
+        Field("wheel_momentum_N_m_s", "N m s", "body", "Momentum in the wheels", 3),
+        Field("mass_kg", "kg", "", "Mass, propellant included"),
+        Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
+        Field("drag_N", "N", "", "Size of the drag force"),
+    ),
+)
+
+
+class Vehicle(NamedTuple):
+    """A spacecraft as arrays of records, so that one compiled loop serves any hardware."""
+
+    body: Array
+    arc: Array
+    sensors: Groups
+    thrusters: Array
+    wheels: Array
+    magnetorquers: Array
+    noise: Array
+
+
+class Link(NamedTuple):
+    """The way to a flight core. Each command has its output's number (-1 for none) and a buffer."""
+
+    core: int
+    thruster_command: tuple[int, Array]
+    wheel_command: tuple[int, Array]
+    magnetorquer_command: tuple[int, Array]
+
+
+class History(NamedTuple):
+    """The truth at every tick of the current batch."""
+
+    states: Array
+    thrusters: Array
+
+
+@kernel
+def _has_arrived(command: tuple[int, Array], core: int, read: Any) -> bool:
+    output, buffer = command
+    return output >= 0 and read(core, output, buffer.ctypes.data, buffer.itemsize) > 0
+
+
+@kernel
+def _take_commands(vehicle: Vehicle, link: Link, read: Any) -> None:
+    if _has_arrived(link.thruster_command, link.core, read):
+        command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
+    if _has_arrived(link.wheel_command, link.core, read):
+        command_wheels(vehicle.wheels, link.wheel_command[1][0])
+    if _has_arrived(link.magnetorquer_command, link.core, read):
+        command_magnetorquers(vehicle.magnetorquers, link.magnetorquer_command[1][0])
+
+
+@kernel
+def _note_state(state: Row, body: Row, time_ns: int) -> None:
+    state.time_ns = time_ns
+    store(state.position_m, vector(body.position))
+    store(state.velocity_m_s, vector(body.velocity))
+    store_quaternion(state.q_body_from_inertial, quaternion(body.q_body_from_inertial))
+    store(state.rate_rad_s, vector(body.rate))
+    store(state.wheel_momentum_N_m_s, vector(body.wheel_momentum))
+    state.mass_kg = body.mass
+    state.height_m = height(vector(body.position))
+    state.drag_N = norm(vector(body.drag_force))
+
+
+@kernel
+def _check_health(body: Row, clock: Row) -> int:
+    position, rate = vector(body.position), vector(body.rate)
+    if not isfinite(dot(position, vector(body.velocity)) + dot(rate, rate)):
+        return NOT_FINITE
+    if height(position) < clock.reentry_height:
+        return REENTERED
+    return TOO_FAST if 1e-9 * clock.step_ns * norm(rate) > FASTEST_TURN_RAD else SPAN_DONE
+
+
+@kernel
+def _move(vehicle: Vehicle, step_ns: int, share: float, thruster_history: Array) -> None:
+    """Advances one tick, which ends at `share` of the orbit's arc."""
+    body, step_s = vehicle.body[0], 1e-9 * step_ns
+    mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
+    impulse, impulse_integral, torque = fire_thrusters(
+        vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
+    )
+    torque = add(torque, disturbance_torque(body))
+    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
+    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
+
+    q1 = quaternion(body.q_body_from_inertial)
+    midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
+    per_mass = 2.0 / (mass_before + body.mass)
+    delta_v = rotate(midway, scale(per_mass, impulse))
+    delta_r = rotate(midway, scale(per_mass, impulse_integral))
+    translate(vehicle.arc[0], body, share, step_s, delta_v, delta_r)
+
+
+@kernel
+def advance(
+    clocks: Array,
+    end_tick: int,
+    vehicle: Vehicle,
+    forces: Forces,
+    magnetic: Array,
+    history: History,
+    link: Link,
+    publish: Any,
+    step: Any,
+    read: Any,
+) -> int:
+    """Flies until `end_tick` or until Python is needed. A later call carries on from there."""
+    clock, body, arc = clocks[0], vehicle.body[0], vehicle.arc[0]
+    sky_start_s = forces.settings[0].sky_start_s
+    while clock.tick < end_tick:
+        tick = clock.tick
+        health = _check_health(body, clock)
+        if health != SPAN_DONE:
+            return health
+        time_ns, seconds = clock.epoch_ns + tick * clock.step_ns, tick * clock.step_ns / 1e9
+        into_arc = tick % clock.orbit_ticks
+        if into_arc == 0:
+            if not tables_serve(forces, seconds, arc.length_s, vector(body.position)):
+                return NEEDS_TABLES
+            begin_arc(arc, body, forces, magnetic, seconds)
+        feel_surroundings(arc, body, into_arc / clock.orbit_ticks)
+
+        scene = Scene(seconds, body, vehicle.wheels, forces.sky, sky_start_s, vehicle.noise)
+        sample_sensors(vehicle.sensors, scene, tick, time_ns, publish, link.core)
+        if tick % clock.frame_ticks == 0:
+            step(link.core, time_ns)
+            _take_commands(vehicle, link, read)
+
+        row = tick - clock.history_start
+        _note_state(history.states[row], body, time_ns)
+        _move(vehicle, clock.step_ns, (into_arc + 1) / clock.orbit_ticks, history.thrusters[row])
+        clock.tick += 1
+    return SPAN_DONE

@@ -1,0 +1,75 @@
+"""What the flight log holds of a flight."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fsw.declarations import STAMP
+from fsw.log import LogWriter
+from sil.analysis.scoring import Scorer
+from sil.flight import Flight
+from sil.loop import STATE
+from sil.thinning import keep_samples
+
+TRUE_STATE = "truth.state"
+
+
+class Recording:
+    """With `replayable`, every message is kept. Otherwise samples are thinned, and notices not."""
+
+    def __init__(self, flight: Flight, *, replayable: bool) -> None:
+        self._flight = flight
+        self._epoch_ns = flight.scenario.epoch_ns
+        self._period_ns = round(1e9 * flight.scenario.steps.telemetry_s)
+        topics = flight.core.topics
+        self._unthinned = {name for name, kind in topics.items() if replayable or kind.is_notice}
+        self.scorer = Scorer(flight.scenario)
+        self._replayable = replayable
+
+    def prepare(self) -> None:
+        """Compiles the kernels, or loads them from the cache, on a batch of no ticks."""
+        self.take_batch()
+
+    def open(self, path: Path) -> LogWriter:
+        stamped = {
+            name: message._replace(fields=STAMP + message.fields)
+            for name, message in self._flight.core.topics.items()
+        }
+        return LogWriter(path, self._about(), {**stamped, TRUE_STATE: STATE, **self.scorer.topics})
+
+    def take_batch(self) -> dict[str, bytes]:
+        """Scores what was flown since the last call, and packs it for the log."""
+        history, messages = self._flight.take_batch()
+        batch = self.scorer.score(history, messages)
+        for name, rows in {**messages, TRUE_STATE: history.states}.items():
+            if name in self._unthinned:
+                batch[name] = rows.tobytes()
+            else:
+                batch[name] = keep_samples(rows, self._epoch_ns, self._period_ns)
+        return {name: rows for name, rows in batch.items() if rows}
+
+    def _about(self) -> dict[str, Any]:
+        """All that is needed to build the same core again, and to draw the report."""
+        flight, monitors = self._flight, self.scorer.monitors
+        scenario = flight.scenario
+        return {
+            "stationkeep": version("stationkeep"),
+            "scenario": scenario.model_dump(exclude_none=True),
+            "epoch_ns": self._epoch_ns,
+            "replayable": self._replayable,
+            "frame_period_ns": flight.core.frame_period_ns,
+            "inputs": scenario.inputs,
+            "tasks": [asdict(task) for task in flight.tasks],
+            "event_kinds": [kind._asdict() for kind in flight.core.event_kinds],
+            "metrics": {
+                metric.name: {"meaning": metric.meaning, "is_settled": metric.is_settled}
+                for monitor in monitors
+                for metric in monitor.metrics
+            },
+            "plots": [
+                {"topic": monitor.topic, **plot._asdict()}
+                for monitor in monitors
+                for plot in monitor.plots
+            ],
+        }

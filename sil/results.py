@@ -1,0 +1,119 @@
+"""A run's results, fresh or stored."""
+
+import json
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsw.core import EventKind
+from fsw.log import FlightLog
+from sil import folder as run_folder
+from sil.errors import InputError
+from sil.kernels import Array
+
+SUMMARY_FORMAT = 1
+
+
+class Event(NamedTuple):
+    t_s: float
+    task: str
+    name: str
+    value: float
+    text: str
+
+
+class Run:
+    """A run folder. `sil.run` returns one, and `Run(folder)` opens one that is stored.
+
+    A run that was killed has no summary, but its topics and events still load.
+    """
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        if not (self.folder / run_folder.LOG).is_file():
+            raise InputError(f"{self.folder}: not a run folder: it has no {run_folder.LOG}.")
+
+    def __repr__(self) -> str:
+        return f"Run({str(self.folder)!r})"
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        path = self.folder / run_folder.SUMMARY
+        try:
+            summary = json.loads(path.read_bytes())
+        except FileNotFoundError:
+            raise InputError(f"{path}: missing, so the run did not finish.") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{path}: cannot be read: {error}.") from None
+        if not isinstance(summary, dict) or summary.get("format") != SUMMARY_FORMAT:
+            raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}.")
+        return summary
+
+    @property
+    def passed(self) -> bool:
+        """Whether the run reached its end and missed no requirement."""
+        return bool(self.summary["passed"])
+
+    @property
+    def metrics(self) -> dict[str, float | None]:
+        return dict(self.summary["metrics"])
+
+    @property
+    def requirements(self) -> list[dict[str, Any]]:
+        """Each with metric, min, max, paper, value, and passed (None if it was not judged)."""
+        return list(self.summary["requirements"])
+
+    @property
+    def stopped(self) -> dict[str, Any] | None:
+        """time_s, time_utc and reason, if the run broke off."""
+        stopped: dict[str, Any] | None = self.summary["stopped"]
+        return stopped
+
+    @cached_property
+    def log(self) -> FlightLog:
+        return FlightLog(self.folder / run_folder.LOG)
+
+    @property
+    def topics(self) -> list[str]:
+        return list(self.log.topics)
+
+    def topic(self, name: str) -> Array:
+        """A topic's logged messages as a structured array, with `t_s` for seconds from the epoch."""
+        messages = self.log.topic(name)
+        timed = np.empty(len(messages), [("t_s", "<f8"), *messages.dtype.descr])
+        timed["t_s"] = (messages["time_ns"] - self.log.about["epoch_ns"]) / 1e9
+        for field in messages.dtype.names or ():
+            timed[field] = messages[field]
+        return timed
+
+    @property
+    def events(self) -> list[Event]:
+        """What the flight tasks decided or noticed, in order."""
+        kinds = [EventKind(**kind) for kind in self.log.about["event_kinds"]]
+        return [
+            Event(t_s, kinds[code].task, kinds[code].name, value, kinds[code].describe(value))
+            for t_s, code, value in self.topic("events")[["t_s", "code", "value"]].tolist()
+        ]
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> Path:
+        """Writes the report, by default into the run folder, and returns its path."""
+        from sil.analysis.report import render
+
+        target = self.folder / run_folder.REPORT if path is None else Path(path)
+        run_folder.write_whole(target, render(self))
+        return target
+
+
+class JustFlown(Run):
+    """A run whose summary is known even if the disk had no room for it."""
+
+    scratch: object = None
+    """A temporary folder that is to last as long as this object."""
+
+    def __init__(self, folder: Path, summary: dict[str, Any]) -> None:
+        self.folder = folder
+        self.summary = summary

@@ -1,0 +1,174 @@
+"""Flies a scenario from its first tick to its summary."""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from fsw import CoreError
+from fsw.log import LogError
+from sil import folder as run_folder
+from sil.analysis.verdicts import judge
+from sil.flight import Flight
+from sil.kernels import announcing_compilation
+from sil.recording import Recording
+from sil.results import SUMMARY_FORMAT, JustFlown, Run
+from sil.scenario.layers import setting
+from sil.scenario.loader import Loaded, load
+from sil.scenario.problems import Problem, refusal
+from sil.scenario.writer import resolved_text
+
+COMPILING = "Compiling the truth model. Only the first run does this; it takes about a minute."
+INTERRUPTED = "it was interrupted"
+
+
+def run(
+    scenario: str | os.PathLike[str],
+    *,
+    days: float | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    replayable: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Flies a shipped scenario or a TOML file.
+
+    `settings` maps dotted keys to values, as `--set` does. With `out` the whole run folder is
+    written there; without it, the files last as long as the result does. Bad input raises
+    `InputError`. A run that breaks off is returned, and says why in `stopped`. Ctrl-C raises
+    `KeyboardInterrupt` once the log and the summary are complete.
+    """
+    layers = [
+        setting(f"settings[{key!r}]", key, _plain(value)) for key, value in (settings or {}).items()
+    ]
+    for argument, key, value in (("days", "fly_days", days), ("seed", "seed", seed)):
+        if value is not None:
+            layers.append(setting(f"{argument}={value!r}", key, _plain(value)))
+    flight = ready(load(os.fspath(scenario), layers))
+    scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
+    folder = run_folder.claim(Path(scratch.name if scratch else out or ""), overwrite=overwrite)
+    result = fly(flight, folder, replayable=replayable)
+    result.scratch = scratch
+    if out is not None:
+        # A run that broke off for a full disk says so in `stopped`; its report may fail likewise.
+        with suppress(*(OSError, LogError) if result.stopped else ()):
+            result.report()
+    if flight.stop and flight.stop.reason == INTERRUPTED:
+        raise KeyboardInterrupt
+    return result
+
+
+def _plain(value: Any) -> Any:
+    """A Python value as TOML would give it."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def ready(loaded: Loaded) -> Flight:
+    """A flight at its first tick. What the core refuses at start-up is bad input too."""
+    try:
+        return Flight(loaded.scenario)
+    except CoreError as error:
+        subject, _, cause = str(error).partition(": ")
+        task = subject.removeprefix("task ").strip('"')
+        problem = Problem(("tasks", task), cause) if cause else Problem(("tasks",), subject)
+        raise refusal(loaded.layers, [problem]) from None
+
+
+def fly(
+    flight: Flight,
+    folder: Path,
+    *,
+    replayable: bool,
+    on_compile: Callable[[], None] = lambda: print(COMPILING, file=sys.stderr),
+    on_progress: Callable[[float], None] = lambda seconds: None,
+    span_ticks: int | None = None,
+) -> JustFlown:
+    """Writes everything but the report into a claimed folder."""
+    recording = Recording(flight, replayable=replayable)
+    with announcing_compilation(on_compile):
+        flight.prepare()
+        recording.prepare()
+    scenario_text = resolved_text(flight.scenario)
+    with _noting_interrupts() as interrupted:
+        started = time.process_time()
+        with _halting_on_storage_error(flight, folder):
+            (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
+            with closing(recording.open(folder / run_folder.LOG)) as log:
+                started = time.process_time()
+                for batch in _batches(flight, recording, interrupted, span_ticks):
+                    log.append(batch)
+                    on_progress(flight.seconds)
+                stopped = flight.stop and flight.stop._asdict()
+                log.finish({"simulated_s": flight.seconds, "stopped": stopped})
+        loop_cpu_s = time.process_time() - started
+        with _halting_on_storage_error(flight, folder):
+            text = json.dumps(_summary(flight, recording, loop_cpu_s), indent=1)
+            run_folder.write_whole(folder / run_folder.SUMMARY, text + "\n")
+    return JustFlown(folder, _summary(flight, recording, loop_cpu_s))
+
+
+def _batches(
+    flight: Flight, recording: Recording, interrupted: threading.Event, span_ticks: int | None
+) -> Iterator[dict[str, bytes]]:
+    end_tick = flight.scenario.flown_ticks
+    while flight.tick < end_tick and flight.stop is None:
+        if interrupted.is_set():
+            flight.halt(INTERRUPTED)
+        else:
+            flight.advance(min(flight.tick + (span_ticks or flight.batch_ticks), end_tick))
+        if flight.is_batch_full or flight.tick == end_tick or flight.stop:
+            yield recording.take_batch()
+
+
+@contextmanager
+def _halting_on_storage_error(flight: Flight, folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        flight.halt(f"{folder} could not be written: {error.strerror}")
+
+
+def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
+    metrics = recording.scorer.metrics()
+    requirements = judge(flight.scenario, metrics, flight.tick)
+    return {
+        "format": SUMMARY_FORMAT,
+        "scenario": flight.scenario.name,
+        "seed": flight.scenario.seed,
+        "simulated_s": flight.seconds,
+        "loop_cpu_s": loop_cpu_s,
+        "passed": flight.stop is None and all(r["passed"] is not False for r in requirements),
+        "stopped": flight.stop and flight.stop._asdict(),
+        "notes": flight.notes(),
+        "metrics": metrics,
+        "requirements": requirements,
+    }
+
+
+@contextmanager
+def _noting_interrupts() -> Iterator[threading.Event]:
+    """Turns Ctrl-C and SIGTERM into a flag, so that the run stops between two spans."""
+    flag = threading.Event()
+    previous = {}
+    with suppress(ValueError):  # Only the main thread may handle signals, and only it gets them.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            previous[number] = signal.signal(number, lambda *_: flag.set())
+    try:
+        yield flag
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,1 @@
+"""Scenario files: their schema, reading and checking them, and writing them out."""

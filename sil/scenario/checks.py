@@ -1,0 +1,108 @@
+"""What a scenario's tables must agree on, once each is sound by itself."""
+
+from collections.abc import Iterator
+
+from fsw.declarations import Port
+from sil.analysis.monitors import monitors_for
+from sil.errors import hint
+from sil.scenario.problems import Problem
+from sil.scenario.schema import UPLOADS, Scenario
+from sil.scenario.tasks import TaskSpec
+from sil.vehicle.actuators import COMMANDS
+
+MAX_TICKS = 2_000_000_000
+
+
+def conflicts(scenario: Scenario) -> Iterator[Problem]:
+    yield from _timing(scenario)
+    yield from _wiring(scenario)
+    yield from _requirements(scenario)
+    for name, task in scenario.tasks.items():
+        yield from _device_names(scenario, name, task)
+        others = [other for other in scenario.tasks if other != name]
+        if task.after is not None and task.after not in others:
+            cause = f'there is no other task "{task.after}". {hint(task.after, others)}'
+            yield Problem(("tasks", name, "after"), cause)
+
+
+def _timing(scenario: Scenario) -> Iterator[Problem]:
+    times: dict[tuple[str, ...], float] = {("steps", "orbit_s"): scenario.steps.orbit_s}
+    for name, sensor in scenario.sensors.items():
+        times["sensors", name, "period_s"] = sensor.period_s
+    for name, task in scenario.tasks.items():
+        times["tasks", name, "period_s"] = task.period_s
+        if task.offset_s < task.period_s:
+            times["tasks", name, "offset_s"] = task.offset_s
+        else:
+            cause = f"offset_s ({task.offset_s:g}) is not below period_s ({task.period_s:g})"
+            yield Problem(("tasks", name), cause)
+    for key, seconds in times.items():
+        if round(1e9 * seconds) % scenario.step_ns:
+            step_s = scenario.steps.attitude_s
+            yield Problem(key, f"{seconds:g} is not a multiple of steps.attitude_s ({step_s:g})")
+    if scenario.flown_ticks > MAX_TICKS:
+        cause = f"the run would take {scenario.flown_ticks:,} steps, and the limit is {MAX_TICKS:,}"
+        yield Problem(("steps", "attitude_s"), cause)
+
+
+def _wiring(scenario: Scenario) -> Iterator[Problem]:
+    writers = {"events": "the executive", **dict.fromkeys(UPLOADS, "the ground")}
+    claims = [(name, ("sensors", name)) for name in scenario.sensors] + [
+        (task.topic_of(port), ("tasks", name))
+        for name, task in scenario.tasks.items()
+        for port in task.declaration.ports
+        if port.writes
+    ]
+    for topic, key in claims:
+        if topic in writers:
+            yield Problem(key, f'topic "{topic}" is written twice: here and by {writers[topic]}')
+        writers.setdefault(topic, ".".join(key))
+    topics = scenario.topics
+    for topic, message in COMMANDS.items():
+        if topic in topics and topics[topic].name != message:
+            key = next(key for claimed, key in claims if claimed == topic)
+            yield Problem(key, f'topic "{topic}" goes to the actuators, and must carry {message}')
+    for name, task in scenario.tasks.items():
+        ports = {port.name: port for port in task.declaration.ports}
+        for unknown in [port for port in task.topics if port not in ports]:
+            cause = f'unknown port "{unknown}". {hint(unknown, ports)}'
+            yield Problem(("tasks", name, "topics", unknown), cause)
+        for port in ports.values():
+            if (cause_or_none := _port_fault(scenario, task.topic_of(port), port)) is not None:
+                is_stated = port.name in task.topics
+                yield Problem(("tasks", name, *("topics", port.name) * is_stated), cause_or_none)
+
+
+def _port_fault(scenario: Scenario, topic: str, port: Port) -> str | None:
+    if not topic:
+        return None if port.is_optional else "this port needs a topic"
+    if port.writes:
+        return None
+    topics = scenario.topics
+    if topic not in topics:
+        fitting = [f'"{name}"' for name, message in topics.items() if message == port.message]
+        if port.is_optional:
+            fitting.append('"" to fly without it')
+        advice = f" Set topics.{port.name} to {' or '.join(fitting)}." if fitting else ""
+        return f'topic "{topic}" ({port.message.name}) is read but never written.{advice}'
+    if topics[topic] != port.message:
+        return f'topic "{topic}" carries {topics[topic].name}, not {port.message.name}'
+    return None
+
+
+def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Problem]:
+    for field in task.declaration.parameters.fields:
+        if field.devices:
+            devices, stated = getattr(scenario, field.devices), getattr(task, field.name)
+            for device in stated if field.is_table else [stated]:
+                if device not in devices:
+                    cause = f'"{device}" is not among the {field.devices}. {hint(device, devices)}'
+                    yield Problem(("tasks", name, field.name), cause)
+
+
+def _requirements(scenario: Scenario) -> Iterator[Problem]:
+    metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
+    for name in scenario.requirements:
+        if name not in metrics:
+            cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
+            yield Problem(("requirements", name), cause)

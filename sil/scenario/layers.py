@@ -1,0 +1,173 @@
+"""The layers that make up a scenario: the files that it extends, itself, and each setting.
+
+Every layer knows where its keys stand, so that an error can name the place.
+"""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, MutableMapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sil.errors import InputError
+from sil.scenario.shipped import find
+from sil.textfile import read_text
+
+MAX_FILE_BYTES = 1_000_000
+MAX_FILES = 16
+
+Key = tuple[str, ...]
+
+_PART = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
+_DOTTED = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
+_HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#.*)?")
+_ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
+_SYNTAX_ERROR = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
+
+
+class Layer(NamedTuple):
+    label: str
+    data: dict[str, Any]
+    text: str | None = None
+    """Of a file."""
+
+    def places(self) -> Iterator[tuple[Key, str]]:
+        """Each key that the layer sets, and its place as an error shows it."""
+        if self.text is None:
+            yield from ((key, self.label) for key, _ in _flatten(self.data))
+            return
+        table: Key = ()
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if header := _HEADER.fullmatch(line):
+                table = split_key(header[1])
+                yield table, f"{self.label}:{number}"
+            elif assignment := _ASSIGNMENT.match(line):
+                yield table + split_key(assignment[1]), f"{self.label}:{number}"
+
+
+def split_key(dotted: str) -> Key:
+    return tuple(part.strip("\"'") for part in re.findall(_PART, dotted))
+
+
+def _flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, Any]]:
+    for name, value in table.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flatten(value, (*prefix, name))
+        else:
+            yield (*prefix, name), value
+
+
+def place_of(layers: list[Layer], *keys: Key) -> str:
+    """Where the deepest part of any of the keys was last set; failing that, the main file."""
+    best = (0, 0, 0), next(layer.label for layer in reversed(layers) if layer.text is not None)
+    for order, layer in enumerate(layers):
+        for known, place in layer.places():
+            for rank, key in enumerate(keys):
+                depth = min(len(known), len(key))
+                # A key inside the table that is sought marks it too, but less well than a header.
+                score = (2 * depth - (len(known) > len(key)), order, -rank)
+                if known[:depth] == key[:depth] and score > best[0]:
+                    best = score, place
+    return best[1]
+
+
+def _read_file(path: Path) -> Layer:
+    text = read_text(path, MAX_FILE_BYTES)
+    try:
+        layer = Layer(str(path), tomllib.loads(text), text)
+        undecoded = [key for key, value in _flatten(layer.data) if "\ufffd" in f"{key}{value}"]
+    except RecursionError:
+        raise InputError(f"{path}: not valid TOML: nested too deeply.") from None
+    except ValueError as error:
+        match = _SYNTAX_ERROR.fullmatch(str(error))
+        cause, line, column = match.groups() if match else (str(error), None, None)
+        lines = text.rstrip("\n").split("\n")
+        number = min(int(line or len(lines)), len(lines))
+        at = f" at column {column}" if column else ""
+        shown = lines[number - 1].strip()[:100]
+        raise InputError(f"{path}:{number}: not valid TOML{at}: {cause}, in {shown!r}.") from None
+    if undecoded:
+        raise InputError(
+            f"{place_of([layer], undecoded[0])}: {'.'.join(undecoded[0])} has a character that is "
+            "not UTF-8, and its code page is not known. Save the file as UTF-8."
+        )
+    return layer
+
+
+def read_files(scenario: str) -> list[Layer]:
+    """The scenario's file, after those that it extends."""
+    layers: list[Layer] = []
+    paths = [find(scenario)]
+    while True:
+        layers.insert(0, _read_file(paths[-1]))
+        parent = layers[0].data.get("extends")
+        if parent is None:
+            return layers
+        place = place_of(layers[:1], ("extends",))
+        if not isinstance(parent, str):
+            raise InputError(f"{place}: extends must be a shipped name or a path, in quotes.")
+        try:
+            paths.append(find(parent, paths[-1].parent))
+        except InputError as error:
+            raise InputError(f"{place}: extends: {error}") from None
+        if any(paths[-1].samefile(earlier) for earlier in paths[:-1]):
+            raise InputError(f"{place}: extends goes in a loop: {' -> '.join(map(str, paths))}.")
+        if len(paths) > MAX_FILES:
+            raise InputError(f"{place}: extends goes through more than {MAX_FILES} files.")
+
+
+def setting(label: str, dotted: str, value: Any) -> Layer:
+    """A layer that sets one key."""
+    if not re.fullmatch(_DOTTED, dotted.strip()):
+        raise InputError(f'{label}: "{dotted}" is not a key like tasks.navigation.period_s.')
+    for name in reversed(split_key(dotted)):
+        value = {name: value}
+    if "extends" in value:
+        raise InputError(f"{label}: extends can be given only in a file.")
+    return Layer(label, value)
+
+
+def typed_setting(assignment: str) -> Layer:
+    """From KEY=VALUE on a command line. A value that is not TOML is text."""
+    label = f"--set {assignment}"
+    dotted, equals, text = assignment.partition("=")
+    if not equals:
+        raise InputError(f"{label}: expected KEY=VALUE.")
+    text = text.strip()
+    try:
+        spelling = text.lower() if text.lower() in ("true", "false") else text
+        value = tomllib.loads("value = " + re.sub(r"^([+-]?)\.(?=\d+$)", r"\g<1>0.", spelling))[
+            "value"
+        ]
+    except (ValueError, RecursionError):
+        value = text
+    return setting(label, dotted, value)
+
+
+def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any]) -> None:
+    """Changes `base` as the layer says. `data` is the layer's, in a form that suits `base`."""
+    removals = data.get("remove", [])
+    if not isinstance(removals, list) or not all(isinstance(key, str) for key in removals):
+        raise InputError(f'{_removal_place(layer)}: remove must be a list like ["wheels.z"].')
+    for dotted in removals:
+        *tables, last = split_key(dotted) or ("",)
+        holder: Any = base
+        for name in tables:
+            holder = holder.get(name) if isinstance(holder, Mapping) else None
+        if not isinstance(holder, MutableMapping) or last not in holder:
+            raise InputError(f'{_removal_place(layer)}: remove: there is no "{dotted}" to remove.')
+        del holder[last]
+    _merge(base, {key: value for key, value in data.items() if key not in ("extends", "remove")})
+
+
+def _removal_place(layer: Layer) -> str:
+    return layer.label if layer.text is None else place_of([layer], ("remove",))
+
+
+def _merge(base: MutableMapping[str, Any], changes: Mapping[str, Any]) -> None:
+    for name, value in changes.items():
+        if isinstance(value, Mapping) and isinstance(base.get(name), MutableMapping):
+            _merge(base[name], value)
+        else:
+            base[name] = deepcopy(value)

@@ -1,0 +1,49 @@
+"""From a name or a file, and any settings, to a checked scenario."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from sil.errors import InputError
+from sil.scenario.checks import conflicts
+from sil.scenario.layers import Layer, overlay, place_of, read_files
+from sil.scenario.problems import from_validation, refusal
+from sil.scenario.schema import FORMAT, Scenario
+
+
+class Loaded(NamedTuple):
+    scenario: Scenario
+    layers: list[Layer]
+    """Where its keys came from."""
+
+
+def load(name_or_path: str, settings: Sequence[Layer] = ()) -> Loaded:
+    """Raises `InputError` with every mistake that it finds."""
+    files = read_files(name_or_path)
+    layers = [*files, *settings]
+    data: dict[str, Any] = {}
+    for layer in layers:
+        _check_format(layer, layers)
+        if layer is files[-1]:
+            data["name"] = Path(layer.label).name.partition(".")[0] or "scenario"
+        overlay(data, layer, layer.data)
+    offers: dict[str, list[str]] = {}
+    try:
+        scenario = Scenario.model_validate(data, context=offers)
+    except ValidationError as error:
+        raise refusal(layers, from_validation(error, offers)) from None
+    if problems := list(conflicts(scenario)):
+        raise refusal(layers, problems)
+    return Loaded(scenario, layers)
+
+
+def _check_format(layer: Layer, layers: list[Layer]) -> None:
+    if layer.text is not None and "format" not in layer.data:
+        raise InputError(f"{layer.label}: a scenario must start with the line: format = {FORMAT}")
+    stated = layer.data.get("format", FORMAT)
+    if stated != FORMAT:
+        place = place_of(layers if layer.text is None else [layer], ("format",))
+        advice = " Upgrade Stationkeep." if isinstance(stated, int) and stated > FORMAT else ""
+        raise InputError(f"{place}: format is {stated!r}, and this version reads {FORMAT}.{advice}")

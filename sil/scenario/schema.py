@@ -1,0 +1,171 @@
+"""The scenario: everything that a run depends on."""
+
+from collections.abc import Callable, Collection
+from datetime import date
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
+
+from fsw.declarations import Record, messages, task_types
+from sil.environment.constants import DAY_S
+from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
+from sil.environment.settings import EnvironmentSpec
+from sil.environment.timescales import format_utc, parse_utc
+from sil.errors import hint
+from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
+from sil.spec import MAX_DEVICES, Seconds, Spec
+from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
+from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.actuators.wheel import WheelSpec
+from sil.vehicle.body import AttitudeSpec, BodySpec
+from sil.vehicle.sensors import MODELS as SENSOR_MODELS
+from sil.vehicle.sensors.base import SensorSpec
+
+FORMAT = 1
+MAX_DAYS = 3660
+MAX_TASKS = 64
+UPLOADS = {"earth_orientation": "EarthOrientation"}
+"""The topics that the ground writes, and their messages."""
+
+
+def _chosen_by_type(types: Collection[str], spec_of: Callable[[str], type[Spec]]) -> PlainValidator:
+    def validate(table: Any, info: ValidationInfo) -> Spec:
+        if not isinstance(table, dict):
+            raise ValueError("must be a table")
+        if "type" not in table:
+            raise ValueError(f"type is missing. {hint('', types)}")
+        stated = str(table["type"])
+        if (chosen := stated.strip().lower()) not in types:
+            raise ValueError(f'unknown type "{stated}". {hint(stated, types)}')
+        return spec_of(chosen).model_validate({**table, "type": chosen}, context=info.context)
+
+    return PlainValidator(validate)
+
+
+def _typed_by_name(tables: Any) -> Any:
+    if not isinstance(tables, dict):
+        return tables
+    return {
+        name: {"type": name, **table} if isinstance(table, dict) else table
+        for name, table in tables.items()
+    }
+
+
+def _to_utc_text(epoch: Any) -> str:
+    if not isinstance(epoch, str | date):
+        raise ValueError("must be a date and time in UTC, like 2010-03-21T00:00:00")
+    return format_utc(parse_utc(epoch))
+
+
+_OWN_KEYS = PlainSerializer(lambda spec: spec.model_dump(exclude_none=True))
+_TYPED_BY_NAME = BeforeValidator(_typed_by_name)
+Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
+Orbit = Annotated[OrbitSpec, _chosen_by_type(ORBIT_TYPES, ORBIT_TYPES.__getitem__), _OWN_KEYS]
+Sensor = Annotated[
+    SensorSpec, _chosen_by_type(SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), _OWN_KEYS
+]
+Task = Annotated[TaskSpec, _chosen_by_type(task_types(), task_spec), _OWN_KEYS]
+Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
+
+
+class StepsSpec(Spec):
+    """The truth model's steps."""
+
+    attitude_s: float = Field(ge=1e-4, le=120, description="The tick: attitude, actuators, sensors")
+    orbit_s: float = Field(ge=1e-4, le=120, description="A multiple of the attitude step")
+    telemetry_s: Seconds = Field(
+        120.0, description="The log keeps one sample of a topic this often"
+    )
+
+
+class AnalysisSpec(Spec):
+    """How a run is scored."""
+
+    settle_days: float = Field(0.0, ge=0, le=MAX_DAYS, description="Left out of settled metrics")
+    box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
+    pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
+
+
+class RequirementSpec(Spec):
+    """Limits on the metric that names the table."""
+
+    min: float | None = Field(None, description="Least value that passes")
+    max: float | None = Field(None, description="Greatest value that passes")
+    paper: float | None = Field(None, description="A published figure, shown beside the value")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("needs a min, a max or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
+        return self
+
+
+class Scenario(Spec):
+    """The keys before the first table."""
+
+    format: int = Field(description=f"The version of the file's format: {FORMAT}")
+    name: str = Field(min_length=1, max_length=100, description="By default, the file's name")
+    description: str = Field("", description="One line, for `sil list` and the report")
+    paper: str = Field("", description="The source of the requirements' published figures")
+    epoch_utc: Annotated[str, BeforeValidator(_to_utc_text)] = Field(
+        description="The start, from 1972 to 2099; in quotes if it is a leap second"
+    )
+    duration_days: Days = Field(description="The length for which the requirements are stated")
+    fly_days: Days | None = Field(None, description="Flies this long instead; what --days sets")
+    seed: int = Field(1, ge=0, lt=2**63, description="Of all noise")
+    steps: StepsSpec
+    orbit: Orbit
+    attitude: AttitudeSpec = Field(default_factory=AttitudeSpec)
+    environment: EnvironmentSpec
+    body: BodySpec
+    sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=4 * MAX_DEVICES)
+    thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_DEVICES)
+    wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_DEVICES)
+    magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_DEVICES)
+    tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
+    analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
+    requirements: dict[str, RequirementSpec] = {}
+
+    @property
+    def epoch_ns(self) -> int:
+        return parse_utc(self.epoch_utc)
+
+    @property
+    def step_ns(self) -> int:
+        return round(1e9 * self.steps.attitude_s)
+
+    def ticks(self, seconds: float) -> int:
+        """To the nearest tick."""
+        return round(1e9 * seconds / self.step_ns)
+
+    @property
+    def stated_ticks(self) -> int:
+        return max(self.ticks(self.duration_days * DAY_S), 1)
+
+    @property
+    def flown_ticks(self) -> int:
+        return max(self.ticks((self.fly_days or self.duration_days) * DAY_S), 1)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The topics that come to the core from outside, and the names of their messages."""
+        sensed = {name: SENSOR_MODELS[sensor.type].message for name, sensor in self.sensors.items()}
+        return {**UPLOADS, **sensed}
+
+    @property
+    def topics(self) -> dict[str, Record]:
+        """Every topic that an input or a task writes, and its message."""
+        topics = {name: messages()[message] for name, message in self.inputs.items()}
+        for task in self.tasks.values():
+            ports = task.declaration.ports
+            topics |= {task.topic_of(port): port.message for port in ports if port.writes}
+        return topics

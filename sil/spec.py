@@ -1,0 +1,76 @@
+"""What every table of a scenario is built from."""
+
+from math import hypot
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+from sil.vectors import Vector, add, cross, unit, vector
+
+MAX_DEVICES = 16
+"""Of each kind. The flight core's commands have room for this many."""
+
+
+class Spec(BaseModel):
+    """A table of a scenario: no unknown keys, no text for a number, nothing infinite."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _offer_keys(cls, table: Any, info: ValidationInfo) -> Any:
+        """Notes the valid keys beside each unknown one, for the error's suggestion."""
+        if isinstance(table, dict) and info.context is not None:
+            for key in table.keys() - cls.model_fields.keys():
+                info.context[key] = [known for known in cls.model_fields if known not in table]
+        return table
+
+
+def _to_unit(numbers: list[float]) -> list[float]:
+    length = hypot(*numbers)
+    if length == 0.0:
+        raise ValueError("must not be all zero")
+    # A vector that is already of unit length stays as it is, so a resolved scenario is stable.
+    return numbers if abs(length - 1.0) < 1e-14 else [number / length for number in numbers]
+
+
+def _to_lower(text: Any) -> Any:
+    return text.strip().lower() if isinstance(text, str) else text
+
+
+ANY_CASE = BeforeValidator(_to_lower)
+"""For a choice among words."""
+Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
+Direction = Annotated[Triple, AfterValidator(_to_unit)]
+Seconds = Annotated[float, Field(ge=1e-6, le=1e9)]
+
+
+class ImperfectSpec(Spec):
+    """A device with a fixed scale error and misalignment, of which the flight code is not told."""
+
+    scale_error_ppm: float = Field(0.0, gt=-1e6, le=1e6, description="Fixed error of scale")
+    misalignment_mrad: Triple = Field(
+        [0.0, 0.0, 0.0], description="Small rotation e; a vector v becomes v - e x v"
+    )
+
+    @property
+    def gain(self) -> float:
+        return 1.0 + 1e-6 * self.scale_error_ppm
+
+    @property
+    def misalignment_rad(self) -> Vector:
+        return vector([1e-3 * angle for angle in self.misalignment_mrad])
+
+    def true_axis(self, nominal: list[float]) -> Vector:
+        axis = vector(nominal)
+        return unit(add(axis, cross(axis, self.misalignment_rad)))

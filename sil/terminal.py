@@ -1,0 +1,77 @@
+"""A run as the terminal shows it: a progress bar, then the verdicts."""
+
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from fsw.log import LogError
+from sil.analysis import wording
+from sil.environment.constants import DAY_S
+from sil.flight import Flight
+from sil.results import Run
+from sil.runner import COMPILING, fly
+
+_COLOURS = {True: "green", False: "bold red", None: "yellow"}
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # Names and paths are the user's text, so nothing in them is markup.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def fly_visibly(flight: Flight, folder: Path, *, replayable: bool) -> tuple[Run, bool]:
+    """Returns the run, and whether it reached its end and was written whole."""
+    errors = _console(stderr=True)
+    total_days = flight.scenario.flown_ticks * flight.scenario.steps.attitude_s / DAY_S
+    progress = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("day {task.completed:.1f} of {task.total:.4g}"),
+        TimeElapsedColumn(),
+        console=errors,
+        refresh_per_second=4,
+    )
+    with progress:
+        bar = progress.add_task(flight.scenario.name, total=total_days)
+        result = fly(
+            flight,
+            folder,
+            replayable=replayable,
+            on_compile=lambda: errors.print(COMPILING),
+            on_progress=lambda seconds: progress.update(bar, completed=seconds / DAY_S),
+        )
+    _show_results(result)
+    try:
+        _console().print(f"Report: {result.report()}")
+    except (OSError, LogError) as error:
+        errors.print(f"{folder}: no report was written: {getattr(error, 'strerror', error)}")
+        return result, False
+    return result, result.stopped is None
+
+
+def _show_results(result: Run) -> None:
+    console = _console()
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column("Metric", overflow="fold")
+    for heading in ("Value", "Limit", "Paper"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Verdict", no_wrap=True)
+    for requirement in result.requirements:
+        table.add_row(
+            requirement["metric"],
+            wording.number(requirement["value"]),
+            wording.limits(requirement),
+            wording.number(requirement["paper"]),
+            console.render_str(
+                wording.VERDICTS[requirement["passed"]], style=_COLOURS[requirement["passed"]]
+            ),
+        )
+    if result.requirements:
+        console.print(table)
+    for line in filter(None, [wording.propulsion(result.metrics), *result.summary["notes"]]):
+        console.print(line)
+    outlet = _console(stderr=True) if result.stopped else console
+    outlet.print(wording.verdict(result.summary), style=_COLOURS[result.passed])

@@ -1,0 +1,35 @@
+"""Reads a text file as editors save it."""
+
+import codecs
+from pathlib import Path
+
+from sil.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """UTF-8, UTF-16 or UTF-32, with any line ends.
+
+    A byte of some legacy code page becomes U+FFFD. The caller refuses that where it matters, and
+    is spared it in a comment.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if len(data) > most_bytes:
+        raise InputError(f"{path}: larger than the limit of {most_bytes:,} bytes.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding or "utf-8-sig", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

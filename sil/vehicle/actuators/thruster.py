@@ -1,0 +1,142 @@
+from math import sqrt
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from sil.environment.constants import STANDARD_GRAVITY
+from sil.kernels import Array, Layout, Row, kernel
+from sil.spec import Direction, ImperfectSpec, Triple
+from sil.vectors import ZERO, Vector, add_scaled, cross, vector
+from sil.vehicle.draws import NOISY, draw
+
+
+class ThrusterSpec(ImperfectSpec):
+    """A thruster that answers at once: throttled like a Hall thruster, or fired in bursts."""
+
+    direction: Direction = Field(description="Of the force on the body")
+    position_m: Triple = Field(description="From the centre of mass")
+    min_thrust_mN: float = Field(gt=0, description="The least at which it runs")
+    max_thrust_mN: float = Field(gt=0, description="Full thrust")
+    min_on_time_s: float = Field(0.0, ge=0, le=1e6, description="Shortest firing to be commanded")
+    specific_impulse_s: float = Field(gt=0, description="The same at every thrust")
+    power_at_min_W: float = Field(ge=0, description="Power is linear in thrust between these two")
+    power_at_max_W: float = Field(ge=0, description="Power at full thrust")
+    noise_mN_sqrt_s: float = Field(0.0, ge=0, description="Density of white noise while it fires")
+    firing_sigma_mN: float = Field(0.0, ge=0, description="An error drawn once for each firing")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.min_thrust_mN > self.max_thrust_mN:
+            raise ValueError(
+                f"min_thrust_mN ({self.min_thrust_mN:g}) is above "
+                f"max_thrust_mN ({self.max_thrust_mN:g})"
+            )
+        return self
+
+    @property
+    def exhaust_speed_m_s(self) -> float:
+        return STANDARD_GRAVITY * self.specific_impulse_s
+
+    def record(self) -> dict[str, Any]:
+        direction = self.true_axis(self.direction)
+        span = 1e-3 * (self.max_thrust_mN - self.min_thrust_mN)
+        return {
+            "direction": direction,
+            "leverage": cross(vector(self.position_m), direction),
+            "min_thrust": 1e-3 * self.min_thrust_mN,
+            "max_thrust": 1e-3 * self.max_thrust_mN,
+            "exhaust_speed": self.exhaust_speed_m_s,
+            "gain": self.gain,
+            "noise_density": 1e-3 * self.noise_mN_sqrt_s,
+            "firing_sigma": 1e-3 * self.firing_sigma_mN,
+            "full_power": self.power_at_max_W,
+            "power_slope": (self.power_at_max_W - self.power_at_min_W) / span if span else 0.0,
+        }
+
+
+THRUSTER: Layout = [
+    *NOISY,
+    ("direction", "f8", 3),
+    ("leverage", "f8", 3),
+    ("min_thrust", "f8"),
+    ("max_thrust", "f8"),
+    ("exhaust_speed", "f8"),
+    ("gain", "f8"),
+    ("noise_density", "f8"),
+    ("firing_sigma", "f8"),
+    ("full_power", "f8"),
+    ("power_slope", "f8"),
+    ("setting", "f8"),
+    ("time_left_ns", "i8"),
+    ("is_firing", "i8"),
+    ("firing_error", "f8"),
+    ("firing_impulse", "f8"),
+]
+DRAWS_PER_TICK = 2
+
+THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, HISTORY_COLUMNS = 0, 1, 2, 3, 4
+"""What is noted of each thruster for each tick. Thrust and power are means over the tick."""
+
+
+@kernel
+def command_thrusters(thrusters: Array, command: Row) -> None:
+    for index in range(len(thrusters)):
+        thruster, thrust = thrusters[index], command.thrust_N[index]
+        on_time_s = command.on_time_s[index]
+        thruster.time_left_ns = 0
+        if thrust > 0.0 and on_time_s > 0.0:
+            thruster.setting = min(max(thrust, thruster.min_thrust), thruster.max_thrust)
+            thruster.time_left_ns = int(1e9 * min(on_time_s, 1e9) + 0.5)
+
+
+@kernel
+def _fire(thruster: Row, body: Row, on_s: float, noise: Array) -> float:
+    """The impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14). Its propellant leaves."""
+    if not thruster.is_firing:
+        thruster.is_firing = 1
+        thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
+    impulse: float = max(thruster.gain * thruster.setting + thruster.firing_error, 0.0) * on_s
+    impulse += thruster.noise_density * sqrt(on_s) * draw(noise, thruster)
+    used = impulse / thruster.exhaust_speed
+    if used >= body.propellant:
+        used = body.propellant
+        impulse = used * thruster.exhaust_speed
+    body.propellant -= used
+    body.mass -= used
+    thruster.firing_impulse += impulse
+    return impulse
+
+
+@kernel
+def fire_thrusters(
+    thrusters: Array, body: Row, step_ns: int, noise: Array, history: Array
+) -> tuple[Vector, Vector, Vector]:
+    """One tick: the impulse, its integral over the tick, and the mean torque, in body axes.
+
+    A firing that ends inside the tick counts for exactly its length.
+    """
+    step_s = 1e-9 * step_ns
+    total = integral = torque = ZERO
+    for index in range(len(thrusters)):
+        thruster = thrusters[index]
+        on_ns = min(thruster.time_left_ns, step_ns) if body.propellant > 0.0 else 0
+        on_s = 1e-9 * on_ns
+        impulse = finished = 0.0
+        history[index, IGNITIONS] = 1.0 if on_ns > 0 and not thruster.is_firing else 0.0
+        if on_ns > 0:
+            impulse = _fire(thruster, body, on_s, noise)
+            thruster.time_left_ns -= on_ns
+            direction = vector(thruster.direction)
+            total = add_scaled(total, impulse, direction)
+            integral = add_scaled(integral, impulse * (step_s - 0.5 * on_s), direction)
+            torque = add_scaled(torque, impulse / step_s, vector(thruster.leverage))
+        if on_ns < step_ns:
+            finished, thruster.firing_impulse = thruster.firing_impulse, 0.0
+            thruster.is_firing = 0
+        power = thruster.full_power + thruster.power_slope * (
+            thruster.setting - thruster.max_thrust
+        )
+        history[index, THRUST] = impulse / step_s
+        history[index, FINISHED_IMPULSE] = finished
+        history[index, POWER] = power * on_s / step_s
+    return total, integral, torque

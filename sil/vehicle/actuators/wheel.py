@@ -1,0 +1,76 @@
+from math import sqrt
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from sil.kernels import Array, Layout, Row, kernel
+from sil.spec import Direction, ImperfectSpec
+from sil.vectors import ZERO, Vector, add_scaled, vector
+from sil.vehicle.draws import NOISY, draw
+
+
+class WheelSpec(ImperfectSpec):
+    """A reaction wheel under torque command, without friction."""
+
+    axis: Direction = Field(description="Spin axis")
+    rotor_inertia_kg_m2: float = Field(gt=0, description="About the spin axis")
+    max_torque_mN_m: float = Field(gt=0, description="The motor's limit")
+    max_momentum_N_m_s: float = Field(gt=0, description="The drive spins the rotor no faster")
+    initial_momentum_N_m_s: float = Field(0.0, description="At the epoch")
+    noise_N_m_sqrt_s: float = Field(0.0, ge=0, description="Density of white torque noise")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if abs(self.initial_momentum_N_m_s) > self.max_momentum_N_m_s:
+            raise ValueError(
+                f"initial_momentum_N_m_s ({self.initial_momentum_N_m_s:g}) is beyond "
+                f"max_momentum_N_m_s ({self.max_momentum_N_m_s:g})"
+            )
+        return self
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "axis": self.true_axis(self.axis),
+            "inertia": self.rotor_inertia_kg_m2,
+            "max_torque": 1e-3 * self.max_torque_mN_m,
+            "max_momentum": self.max_momentum_N_m_s,
+            "gain": self.gain,
+            "noise_density": self.noise_N_m_sqrt_s,
+            "momentum": self.initial_momentum_N_m_s,
+        }
+
+
+WHEEL: Layout = [
+    *NOISY,
+    ("axis", "f8", 3),
+    ("inertia", "f8"),
+    ("max_torque", "f8"),
+    ("max_momentum", "f8"),
+    ("gain", "f8"),
+    ("noise_density", "f8"),
+    ("setting", "f8"),
+    ("momentum", "f8"),
+]
+DRAWS_PER_TICK = 1
+
+
+@kernel
+def command_wheels(wheels: Array, command: Row) -> None:
+    for index in range(len(wheels)):
+        wheel = wheels[index]
+        wheel.setting = min(max(command.torque_N_m[index], -wheel.max_torque), wheel.max_torque)
+
+
+@kernel
+def spin_wheels(wheels: Array, step_s: float, noise: Array) -> Vector:
+    """One tick (Garulli et al. 2011, eq. 18). Returns the mean torque on the rotors."""
+    total = ZERO
+    root_step = sqrt(step_s)
+    for index in range(len(wheels)):
+        wheel = wheels[index]
+        gained = wheel.gain * wheel.setting * step_s
+        gained += wheel.noise_density * root_step * draw(noise, wheel)
+        momentum = min(max(wheel.momentum + gained, -wheel.max_momentum), wheel.max_momentum)
+        total = add_scaled(total, (momentum - wheel.momentum) / step_s, vector(wheel.axis))
+        wheel.momentum = momentum
+    return total

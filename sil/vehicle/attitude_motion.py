@@ -1,0 +1,71 @@
+"""Rotation of a rigid body that carries wheels, and the torques that disturb it."""
+
+from sil.environment.constants import EARTH_MU
+from sil.kernels import Row, kernel
+from sil.vectors import (
+    ZERO,
+    Matrix,
+    Quaternion,
+    Vector,
+    add,
+    add_scaled,
+    apply,
+    cross,
+    matrix,
+    multiply,
+    norm,
+    normalised,
+    quaternion,
+    rotate,
+    scale,
+    store,
+    store_quaternion,
+    subtract,
+    vector,
+)
+
+
+@kernel
+def gravity_gradient_torque(inertia: Matrix, position_body: Vector) -> Vector:
+    leverage = cross(position_body, apply(inertia, position_body))
+    return scale(3.0 * EARTH_MU / norm(position_body) ** 5, leverage)
+
+
+@kernel
+def disturbance_torque(body: Row) -> Vector:
+    torque = cross(vector(body.drag_centre), vector(body.drag_force))
+    torque = add(torque, cross(vector(body.solar_centre), vector(body.solar_force)))
+    torque = add(torque, cross(vector(body.residual_dipole), vector(body.magnetic_field)))
+    if body.feels_gravity_gradient:
+        position = rotate(quaternion(body.q_body_from_inertial), vector(body.position))
+        torque = add(torque, gravity_gradient_torque(matrix(body.inertia), position))
+    return torque
+
+
+@kernel
+def _add_scaled(p: Quaternion, factor: float, q: Quaternion) -> Quaternion:
+    return p[0] + factor * q[0], p[1] + factor * q[1], p[2] + factor * q[2], p[3] + factor * q[3]
+
+
+@kernel
+def turn(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -> None:
+    """One RK4 step of Euler's equation, I w' = outer - wheel - w x (I w + h), with h' = wheel."""
+    inertia, inverse = matrix(body.inertia), matrix(body.inverse_inertia)
+    torque = subtract(outer_torque, wheel_torque)
+    q0, w0 = quaternion(body.q_body_from_inertial), vector(body.rate)
+    h0 = vector(body.wheel_momentum)
+    q_rate, w_rate = (0.0, 0.0, 0.0, 0.0), ZERO
+    q1, w1, swept = q0, w0, ZERO
+    for share, weight in ((0.0, 1 / 6), (0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
+        ahead = share * step_s
+        q, w = _add_scaled(q0, ahead, q_rate), add_scaled(w0, ahead, w_rate)
+        momentum = add(apply(inertia, w), add_scaled(h0, ahead, wheel_torque))
+        w_rate = apply(inverse, subtract(torque, cross(w, momentum)))
+        q_rate = multiply((0.0, -0.5 * w[0], -0.5 * w[1], -0.5 * w[2]), q)
+        q1 = _add_scaled(q1, weight * step_s, q_rate)
+        w1 = add_scaled(w1, weight * step_s, w_rate)
+        swept = add_scaled(swept, weight * step_s, w)
+    store_quaternion(body.q_body_from_inertial, normalised(q1))
+    store(body.rate, w1)
+    store(body.swept_angle, add(vector(body.swept_angle), swept))
+    store(body.wheel_momentum, add_scaled(h0, step_s, wheel_torque))

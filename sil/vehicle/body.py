@@ -1,0 +1,88 @@
+"""The rigid body: what the user says of it, and the record of its state."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from sil.kernels import Layout
+from sil.spec import Spec, Triple
+from sil.vectors import cross, dot, vector
+
+
+def _is_positive_semidefinite(rows: list[list[float]], slack: float) -> bool:
+    a, b, c = (
+        vector([x + slack * (i == j) for j, x in enumerate(row)]) for i, row in enumerate(rows)
+    )
+    return a[0] > 0.0 and a[0] * b[1] - a[1] * b[0] > 0.0 and dot(a, cross(b, c)) > 0.0
+
+
+def _check_inertia(rows: list[list[float]]) -> list[list[float]]:
+    if any(rows[i][j] != rows[j][i] for i in range(3) for j in range(i)):
+        raise ValueError("must be symmetric")
+    half_trace = 0.5 * sum(rows[i][i] for i in range(3))
+    # The second moment of the mass, which is never negative; its axes are the principal ones.
+    spread = [[half_trace * (i == j) - rows[i][j] for j in range(3)] for i in range(3)]
+    if not _is_positive_semidefinite(rows, -1e-9 * half_trace):
+        raise ValueError("is that of no body: a principal moment is not above zero")
+    if not _is_positive_semidefinite(spread, 1e-6 * half_trace):
+        raise ValueError("is that of no body: one principal moment exceeds the other two together")
+    return rows
+
+
+Inertia = Annotated[list[Triple], Field(min_length=3, max_length=3), AfterValidator(_check_inertia)]
+
+
+class BodySpec(Spec):
+    """A rigid body. Positions are from its centre of mass, which propellant use does not move."""
+
+    mass_kg: float = Field(gt=0, description="At the start, propellant included")
+    propellant_kg: float = Field(ge=0, description="In the one tank that all thrusters share")
+    inertia_kg_m2: Inertia = Field(description="The matrix about the centre of mass, constant")
+    drag_area_m2: float = Field(ge=0, description="The same in every attitude")
+    drag_coefficient: float = Field(ge=0, description="Cd")
+    drag_centre_m: Triple = Field(description="Where the drag acts")
+    solar_area_m2: float = Field(ge=0, description="The same in every attitude")
+    solar_coefficient: float = Field(ge=0, description="Cr: 1 absorbs all light")
+    solar_centre_m: Triple = Field(description="Where the radiation pressure acts")
+    residual_dipole_A_m2: Triple = Field(description="The body's own magnetic dipole")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.propellant_kg >= self.mass_kg:
+            raise ValueError(
+                f"propellant_kg ({self.propellant_kg:g}) is not below mass_kg ({self.mass_kg:g})"
+            )
+        return self
+
+
+class AttitudeSpec(Spec):
+    """The attitude at the epoch, against the Frenet frame (X along the velocity, Y the normal)."""
+
+    offset_deg: Triple = Field([0.0, 0.0, 0.0], description="Rotation vector from that frame")
+    rate_deg_s: Triple = Field([0.0, 0.0, 0.0], description="Rate against that frame, in body axes")
+
+
+BODY: Layout = [
+    # The state at the current tick.
+    ("position", "f8", 3),
+    ("velocity", "f8", 3),
+    ("q_body_from_inertial", "f8", 4),
+    ("rate", "f8", 3),
+    ("swept_angle", "f8", 3),  # The integral of the rate, which an integrating gyro differences.
+    ("wheel_momentum", "f8", 3),
+    ("mass", "f8"),
+    ("propellant", "f8"),
+    # The surroundings at the current tick, in body axes.
+    ("drag_force", "f8", 3),
+    ("solar_force", "f8", 3),
+    ("magnetic_field", "f8", 3),
+    # Properties. One that a scenario's switch turns off is zero.
+    ("inertia", "f8", (3, 3)),
+    ("inverse_inertia", "f8", (3, 3)),
+    ("drag_area", "f8"),  # Times the coefficient.
+    ("solar_area", "f8"),
+    ("drag_centre", "f8", 3),
+    ("solar_centre", "f8", 3),
+    ("residual_dipole", "f8", 3),
+    ("feels_gravity_gradient", "i8"),
+]

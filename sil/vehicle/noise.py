@@ -1,0 +1,43 @@
+"""One seeded stream of normal numbers for each device, drawn ahead of the compiled loop."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+
+from sil.kernels import Row
+
+
+def stream(seed: int, name: str) -> np.random.Generator:
+    """Depends on the seed and the name alone, so no source changes another's draws."""
+    key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key,)))
+
+
+class Source(NamedTuple):
+    name: str
+    device: Row
+    most_draws: int
+    """Between two refills."""
+
+
+class Noise:
+    """The array that kernels draw from. Numbers not used by a refill are kept for the next."""
+
+    def __init__(self, seed: int, sources: list[Source]) -> None:
+        self.draws = np.empty(sum(source.most_draws for source in sources))
+        self._stretches = []
+        start = 0
+        for name, device, size in sources:
+            device["next_draw"] = start + size
+            self._stretches.append((stream(seed, name), device, start, start + size))
+            start += size
+        self.refill()
+
+    def refill(self) -> None:
+        for generator, device, start, end in self._stretches:
+            unused = self.draws[device["next_draw"] : end]
+            kept = start + len(unused)
+            self.draws[start:kept] = unused
+            generator.standard_normal(out=self.draws[kept:end])
+            device["next_draw"] = start

@@ -1,0 +1,119 @@
+"""Translation, at two rates.
+
+At each orbit step the coming arc is integrated without thrust, and a quintic is laid through its
+two ends. At each tick the thrust, and gravity's response to it, build up a small departure from
+that arc (Encke's method). So thrust may change at any tick, at no cost in force evaluations.
+"""
+
+from sil.environment.constants import WGS84_FLATTENING, WGS84_RADIUS
+from sil.environment.forces import STAGES, Areas, Forces, coast_step, earth_axes
+from sil.environment.gravity import tidal_acceleration
+from sil.environment.magnetic import magnetic_field
+from sil.kernels import Array, Layout, Row, kernel
+from sil.vectors import (
+    ZERO,
+    Vector,
+    add,
+    add_scaled,
+    apply,
+    apply_transposed,
+    norm,
+    quaternion,
+    rotate,
+    scale,
+    store,
+    subtract,
+    vector,
+)
+
+ARC: Layout = [
+    ("length_s", "f8"),
+    ("polynomial", "f8", (6, 3)),  # Position in powers of the share of the arc that has passed.
+    ("end", "f8", (2, 3)),  # Position and velocity, free of the polynomial's rounding.
+    ("departure", "f8", 3),
+    ("departure_rate", "f8", 3),
+    # In GCRF, at the start and at the end; linear in between.
+    ("drag_force", "f8", (2, 3)),
+    ("solar_force", "f8", (2, 3)),
+    ("magnetic_field", "f8", (2, 3)),
+    ("magnetic_degree", "i8"),
+]
+
+
+@kernel
+def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: float) -> None:
+    h = arc.length_s
+    r0, v0 = vector(body.position), vector(body.velocity)
+    areas = Areas(body.drag_area / body.mass, body.solar_area / body.mass)
+    r1, v1 = coast_step(forces, areas, seconds, h, r0, v0)
+    store(arc.end[0], r1)
+    store(arc.end[1], v1)
+    store(arc.departure, ZERO)
+    store(arc.departure_rate, ZERO)
+
+    first, last = forces.stages[0], forces.stages[STAGES - 1]
+    for axis in range(3):
+        slope, bend = h * v0[axis], 0.5 * h * h * first.acceleration[axis]
+        gap = r1[axis] - r0[axis] - slope - bend
+        slope_gap = h * v1[axis] - slope - 2.0 * bend
+        bend_gap = 0.5 * h * h * last.acceleration[axis] - bend
+        arc.polynomial[0, axis] = r0[axis]
+        arc.polynomial[1, axis] = slope
+        arc.polynomial[2, axis] = bend
+        arc.polynomial[3, axis] = 10.0 * gap - 4.0 * slope_gap + bend_gap
+        arc.polynomial[4, axis] = -15.0 * gap + 7.0 * slope_gap - 2.0 * bend_gap
+        arc.polynomial[5, axis] = 6.0 * gap - 3.0 * slope_gap + bend_gap
+
+    for end in range(2):
+        stage = forces.stages[end * (STAGES - 1)]
+        store(arc.drag_force[end], scale(body.mass, vector(stage.drag)))
+        store(arc.solar_force[end], scale(body.mass, vector(stage.sunlight)))
+        axes = earth_axes(forces, seconds + end * h)
+        field = magnetic_field(magnetic, arc.magnetic_degree, apply(axes, r1 if end else r0))
+        store(arc.magnetic_field[end], apply_transposed(axes, field))
+
+
+@kernel
+def _between(ends: Array, share: float) -> Vector:
+    start = (ends[0, 0], ends[0, 1], ends[0, 2])
+    return add_scaled(start, share, subtract((ends[1, 0], ends[1, 1], ends[1, 2]), start))
+
+
+@kernel
+def feel_surroundings(arc: Row, body: Row, share: float) -> None:
+    attitude = quaternion(body.q_body_from_inertial)
+    store(body.drag_force, rotate(attitude, _between(arc.drag_force, share)))
+    store(body.solar_force, rotate(attitude, _between(arc.solar_force, share)))
+    store(body.magnetic_field, rotate(attitude, _between(arc.magnetic_field, share)))
+
+
+@kernel
+def translate(
+    arc: Row, body: Row, share: float, step_s: float, delta_v: Vector, delta_r: Vector
+) -> None:
+    """Moves on one tick, to `share` of the arc. Thrust alone would have added the two deltas."""
+    departure, rate = vector(arc.departure), vector(arc.departure_rate)
+    moved = add_scaled(delta_r, step_s, rate)
+    pull = tidal_acceleration(vector(body.position), add_scaled(departure, 0.5, moved))
+    departure = add_scaled(add(departure, moved), 0.5 * step_s * step_s, pull)
+    rate = add_scaled(add(rate, delta_v), step_s, pull)
+    store(arc.departure, departure)
+    store(arc.departure_rate, rate)
+
+    for axis in range(3):
+        position, velocity = arc.end[0, axis], arc.end[1, axis]
+        if share < 1.0:
+            position = slope = 0.0
+            for power in range(5, -1, -1):
+                slope = slope * share + position
+                position = position * share + arc.polynomial[power, axis]
+            velocity = slope / arc.length_s
+        body.position[axis] = position + departure[axis]
+        body.velocity[axis] = velocity + rate[axis]
+
+
+@kernel
+def height(position: Vector) -> float:
+    """Above the WGS 84 ellipsoid, to about 100 m: GCRF's z axis stands in for the Earth's."""
+    radius = norm(position)
+    return radius - WGS84_RADIUS * (1.0 - WGS84_FLATTENING * (position[2] / radius) ** 2)

@@ -1,0 +1,47 @@
+"""The sensors. Every module here but `base` is one model, found by its `MODEL`."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from sil.kernels import Array, kernel_chosen_by
+from sil.vehicle.sensors.base import Scene, SensorModel
+
+MODELS: dict[str, SensorModel] = {
+    path.stem: import_module(f"{__name__}.{path.stem}").MODEL
+    for path in sorted(Path(__file__).parent.glob("*.py"))
+    if path.stem not in ("__init__", "base")
+}
+
+Groups = tuple[tuple[Array, Array], ...]
+"""For each model, in order: its sensors' records, and room for one of its messages."""
+
+
+def _sampler_for(groups: Any, *_: Any) -> Callable[..., None]:
+    """Unrolls the loop over the models, since each has its own record type and kernel."""
+    if len(groups) == 0:
+        return lambda groups, scene, tick, time_ns, publish, core: None
+    sample = list(MODELS.values())[-len(groups)].sample
+
+    def sample_first_and_rest(
+        groups: Groups, scene: Scene, tick: int, time_ns: int, publish: Any, core: int
+    ) -> None:
+        sensors, message = groups[0]
+        for index in range(len(sensors)):
+            sensor = sensors[index]
+            if tick == sensor.next_tick:
+                sensor.next_tick += sensor.period_ticks
+                sample(sensor, scene, message[0])
+                publish(core, sensor.input, time_ns, message.ctypes.data, message.itemsize)
+        sample_sensors(groups[1:], scene, tick, time_ns, publish, core)
+
+    return sample_first_and_rest
+
+
+@kernel_chosen_by(_sampler_for)
+def sample_sensors(
+    groups: Groups, scene: Scene, tick: int, time_ns: int, publish: Any, core: int
+) -> None:
+    """Samples every sensor that is due, and publishes its message."""
+    _sampler_for(groups)(groups, scene, tick, time_ns, publish, core)

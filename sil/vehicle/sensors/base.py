@@ -1,0 +1,45 @@
+"""What every sensor model provides, and what it may look at."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pydantic import Field
+
+from sil.kernels import Array, Layout, Row
+from sil.spec import Seconds, Spec
+from sil.vehicle.draws import NOISY
+
+SCHEDULE: Layout = [*NOISY, ("next_tick", "i8"), ("period_ticks", "i8"), ("input", "i8")]
+
+
+class SensorSpec(Spec):
+    """A sensor. It publishes on the topic of its own name, from the epoch on."""
+
+    type: str = Field(description="The model; by default, the sensor's name")
+    period_s: Seconds = Field(description="Between samples; a multiple of the attitude step")
+
+    @abstractmethod
+    def record(self) -> dict[str, Any]:
+        """The starting values of the model's own fields."""
+
+
+class Scene(NamedTuple):
+    """The truth at one tick."""
+
+    seconds: float
+    body: Row
+    wheels: Array
+    sky: Array
+    sky_start_s: float
+    noise: Array
+
+
+class SensorModel(NamedTuple):
+    spec: type[SensorSpec]
+    layout: Layout
+    message: str
+    sample: Callable[[Row, Scene, Row], None]
+    """The kernel: from the sensor's record and the truth, fills the message."""
+    most_draws: int
+    """Random numbers in one sample."""

@@ -1,0 +1,31 @@
+from typing import Any
+
+from pydantic import Field
+
+from sil.kernels import Layout, Row, kernel
+from sil.spec import Triple
+from sil.vectors import add, store, vector
+from sil.vehicle.draws import draw_vector
+from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+
+
+class MagnetometerSpec(SensorSpec):
+    """A three-axis magnetometer with white noise and a fixed bias. It does not see the rods."""
+
+    field_sigma_nT: float = Field(ge=0, description="Of each sample, on each axis")
+    bias_nT: Triple = Field([0.0, 0.0, 0.0], description="Fixed offset")
+
+    def record(self) -> dict[str, Any]:
+        return {"sigma": 1e-9 * self.field_sigma_nT, "bias": [1e-9 * b for b in self.bias_nT]}
+
+
+MAGNETOMETER: Layout = [("sigma", "f8"), ("bias", "f8", 3)]
+
+
+@kernel
+def sample(sensor: Row, scene: Scene, message: Row) -> None:
+    error = add(vector(sensor.bias), draw_vector(scene.noise, sensor, sensor.sigma))
+    store(message.field_T, add(vector(scene.body.magnetic_field), error))
+
+
+MODEL = SensorModel(MagnetometerSpec, MAGNETOMETER, "MagneticField", sample, most_draws=3)

@@ -1,0 +1,26 @@
+from typing import Any
+
+from pydantic import Field
+
+from sil.kernels import Row, kernel
+from sil.vehicle.draws import draw
+from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+
+
+class MassSpec(SensorSpec):
+    """A propellant gauge with white noise. It also reports the total mass that follows."""
+
+    propellant_sigma_kg: float = Field(ge=0, description="Of each sample")
+
+    def record(self) -> dict[str, Any]:
+        return {"sigma": self.propellant_sigma_kg}
+
+
+@kernel
+def sample(gauge: Row, scene: Scene, reading: Row) -> None:
+    error = gauge.sigma * draw(scene.noise, gauge)
+    reading.mass_kg = scene.body.mass + error
+    reading.propellant_kg = scene.body.propellant + error
+
+
+MODEL = SensorModel(MassSpec, [("sigma", "f8")], "MassReading", sample, most_draws=1)

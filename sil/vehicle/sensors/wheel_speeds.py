@@ -1,0 +1,28 @@
+from typing import Any
+
+from pydantic import Field
+
+from sil.kernels import Row, kernel
+from sil.spec import MAX_DEVICES
+from sil.vehicle.draws import draw
+from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+
+
+class WheelSpeedsSpec(SensorSpec):
+    """The tachometers of all wheels, with white noise."""
+
+    speed_sigma_rad_s: float = Field(ge=0, description="Of each sample")
+
+    def record(self) -> dict[str, Any]:
+        return {"sigma": self.speed_sigma_rad_s}
+
+
+@kernel
+def sample(sensor: Row, scene: Scene, message: Row) -> None:
+    for index in range(len(scene.wheels)):
+        wheel = scene.wheels[index]
+        error = sensor.sigma * draw(scene.noise, sensor)
+        message.speed_rad_s[index] = wheel.momentum / wheel.inertia + error
+
+
+MODEL = SensorModel(WheelSpeedsSpec, [("sigma", "f8")], "WheelSpeeds", sample, MAX_DEVICES)
