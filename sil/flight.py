@@ -1,7 +1,9 @@
 """One spacecraft in closed loop: the compiled spans, and the slow or rare work between them."""
 
+from collections.abc import Callable
+from functools import cached_property
 from math import degrees
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from sil.environment import magnetic
 from sil.environment.harmonics import prepare_terms
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
-from sil.kernels import Array, compiled, records
+from sil.kernels import Array, records, specialised
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
@@ -86,14 +88,14 @@ class Flight:
     def prepare(self) -> None:
         """Compiles the kernels, or loads them from the cache, without flying."""
         self._look_ahead()
-        self._run_loop(self.tick)
+        self._loop(*self._loop_arguments(self.tick))
 
     def advance(self, end_tick: int) -> None:
         """Flies until `end_tick`, the end of the batch, or a stop."""
         end_tick = min(end_tick, self._batch_start + self.batch_ticks)
         if self.tick == self._batch_start:
             self._update_slow_inputs()
-        while (status := self._run_loop(end_tick)) == loop.NEEDS_TABLES:
+        while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
                 break
@@ -134,17 +136,14 @@ class Flight:
         reader = self.core.reader(topic)
         return reader.number, reader.buffer
 
-    def _run_loop(self, end_tick: int) -> int:
-        return compiled(loop.advance)(
-            self._clocks,
-            end_tick,
-            self.vehicle,
-            self._world.forces,
-            self._magnetic,
-            self._history,
-            self._link,
-            *flight_calls(),
-        )
+    def _loop_arguments(self, end_tick: int) -> tuple[Any, ...]:
+        world = self._world.forces, self._magnetic
+        calls = flight_calls()
+        return self._clocks, end_tick, self.vehicle, *world, self._history, self._link, *calls
+
+    @cached_property
+    def _loop(self) -> Callable[..., int]:
+        return specialised(loop.advance, *self._loop_arguments(0))
 
     def _look_ahead(self) -> bool:
         body = self.vehicle.body[0]

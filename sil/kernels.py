@@ -50,6 +50,13 @@ def compiled(function: Function) -> Function:
     return cast(Function, _dispatcher(function))
 
 
+def specialised(function: Function, *arguments: Any) -> Function:
+    """As `compiled`, for arguments of exactly these types. Its calls skip finding their types,
+    which for cffi functions takes a millisecond."""
+    dispatcher = _dispatcher(function)
+    return cast(Function, dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
+
+
 @cache
 def _dispatcher(function: Callable[..., Any]) -> Any:
     import numba

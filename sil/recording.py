@@ -1,6 +1,5 @@
 """What the flight log holds of a flight."""
 
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -60,7 +59,7 @@ class Recording:
             "replayable": self._replayable,
             "frame_period_ns": flight.core.frame_period_ns,
             "inputs": scenario.inputs,
-            "tasks": [asdict(task) for task in flight.tasks],
+            "tasks": [vars(task) for task in flight.tasks],
             "event_kinds": [kind._asdict() for kind in flight.core.event_kinds],
             "metrics": {
                 metric.name: {"meaning": metric.meaning, "is_settled": metric.is_settled}

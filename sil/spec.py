@@ -32,7 +32,7 @@ class Spec(BaseModel):
         """Notes the valid keys beside each unknown one, for the error's suggestion."""
         if isinstance(table, dict) and info.context is not None:
             for key in table.keys() - cls.model_fields.keys():
-                info.context[key] = [known for known in cls.model_fields if known not in table]
+                info.context[key] = list(cls.model_fields)
         return table
 
 

@@ -47,8 +47,8 @@ def propulsion(metrics: Mapping[str, float | None]) -> str | None:
     """None for a run without thrusters."""
     if metrics.get("power_max_W") is None:
         return None
-    mean, peak = number(metrics["power_mean_W"]), number(metrics["power_max_W"])
-    text = f"Propulsion draws {mean} W on average and {peak} W at most."
+    mean, peak = metrics["power_mean_W"], metrics["power_max_W"]
+    text = f"Propulsion draws {mean:.0f} W on average and {peak:.0f} W at most."
     if (lifetime := metrics["lifetime_days"]) is not None:
         text += f" At this rate of use a full tank lasts {lifetime:.0f} days."
     return text

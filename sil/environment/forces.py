@@ -68,7 +68,7 @@ class Forces(NamedTuple):
     sky: Array
     air: Array
     stages: Array
-    """What the last `coast_step` found at each stage; the first and last are at its two ends."""
+    """What the last `coast_step` found at each stage; the first is at its start."""
 
 
 class Areas(NamedTuple):

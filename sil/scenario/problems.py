@@ -51,7 +51,7 @@ def _shown(value: Any) -> str:
 
 
 def from_validation(error: ValidationError, offers: Mapping[str, list[str]]) -> Iterator[Problem]:
-    """`offers` has, for each unknown key, the valid keys that its table lacks."""
+    """`offers` has, for each unknown key, the valid keys of its table."""
     found = [
         (tuple(part for part in entry["loc"] if isinstance(part, str) and part != "[key]"), entry)
         for entry in error.errors()

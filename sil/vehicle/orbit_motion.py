@@ -6,7 +6,7 @@ that arc (Encke's method). So thrust may change at any tick, at no cost in force
 """
 
 from sil.environment.constants import WGS84_FLATTENING, WGS84_RADIUS
-from sil.environment.forces import STAGES, Areas, Forces, coast_step, earth_axes
+from sil.environment.forces import Areas, Forces, accelerations, coast_step, earth_axes
 from sil.environment.gravity import tidal_acceleration
 from sil.environment.magnetic import magnetic_field
 from sil.kernels import Array, Layout, Row, kernel
@@ -51,12 +51,13 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
     store(arc.departure, ZERO)
     store(arc.departure_rate, ZERO)
 
-    first, last = forces.stages[0], forces.stages[STAGES - 1]
+    first = forces.stages[0]
+    a1, drag, sunlight = accelerations(forces, areas, seconds + h, r1, v1)
     for axis in range(3):
         slope, bend = h * v0[axis], 0.5 * h * h * first.acceleration[axis]
         gap = r1[axis] - r0[axis] - slope - bend
         slope_gap = h * v1[axis] - slope - 2.0 * bend
-        bend_gap = 0.5 * h * h * last.acceleration[axis] - bend
+        bend_gap = 0.5 * h * h * a1[axis] - bend
         arc.polynomial[0, axis] = r0[axis]
         arc.polynomial[1, axis] = slope
         arc.polynomial[2, axis] = bend
@@ -65,9 +66,8 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
         arc.polynomial[5, axis] = 6.0 * gap - 3.0 * slope_gap + bend_gap
 
     for end in range(2):
-        stage = forces.stages[end * (STAGES - 1)]
-        store(arc.drag_force[end], scale(body.mass, vector(stage.drag)))
-        store(arc.solar_force[end], scale(body.mass, vector(stage.sunlight)))
+        store(arc.drag_force[end], scale(body.mass, drag if end else vector(first.drag)))
+        store(arc.solar_force[end], scale(body.mass, sunlight if end else vector(first.sunlight)))
         axes = earth_axes(forces, seconds + end * h)
         field = magnetic_field(magnetic, arc.magnetic_degree, apply(axes, r1 if end else r0))
         store(arc.magnetic_field[end], apply_transposed(axes, field))
@@ -94,7 +94,8 @@ def translate(
     """Moves on one tick, to `share` of the arc. Thrust alone would have added the two deltas."""
     departure, rate = vector(arc.departure), vector(arc.departure_rate)
     moved = add_scaled(delta_r, step_s, rate)
-    pull = tidal_acceleration(vector(body.position), add_scaled(departure, 0.5, moved))
+    mean_departure = add_scaled(add_scaled(departure, 0.5 * step_s, rate), 1.0 / 3.0, delta_r)
+    pull = tidal_acceleration(vector(body.position), mean_departure)
     departure = add_scaled(add(departure, moved), 0.5 * step_s * step_s, pull)
     rate = add_scaled(add(rate, delta_v), step_s, pull)
     store(arc.departure, departure)

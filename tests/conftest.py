@@ -1,0 +1,20 @@
+import pytest
+from hypothesis import settings
+
+import sil
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def leo_day(tmp_path_factory):
+    """A replayable day and a half of the LEO mission, which is long enough for some burns."""
+    return sil.run(
+        "leo-stationkeeping",
+        days=1.6,
+        seed=11,
+        settings={"analysis.settle_days": 0.1},
+        replayable=True,
+        out=tmp_path_factory.mktemp("leo"),
+    )

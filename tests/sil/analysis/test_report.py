@@ -1,0 +1,94 @@
+import base64
+import json
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from flights import BARE, THRUSTER
+
+import sil
+from sil.analysis import figures
+from sil.analysis.monitor import Plot
+
+
+def page_of(run):
+    """The report without Plotly's own script, and its figures by title."""
+    page = run.report().read_text()
+    data = re.search(r'<script id="figures"[^>]*>(.*?)</script>', page, re.DOTALL)[1]
+    return page[: page.index("<script>")], {figure["title"]: figure for figure in json.loads(data)}
+
+
+def values(packed):
+    return np.frombuffer(base64.b64decode(packed["bdata"]), "<f4")
+
+
+def test_the_verdict_comes_first_then_power_and_lifetime(leo_day):
+    page, _ = page_of(leo_day)
+    order = [
+        page.index(part) for part in ('class="verdict', "Propulsion draws", "<h2>Requirements")
+    ]
+    assert order == sorted(order)
+    assert f"a full tank lasts {leo_day.metrics['lifetime_days']:.0f} days" in page
+
+
+def test_it_has_the_papers_figures_with_units_and_limits(leo_day):
+    _, plots = page_of(leo_day)
+    for start, unit in [
+        ("Position estimation error", "m"),
+        ("Attitude estimation error", "deg"),
+        ("Position tracking error, radial", "m"),
+        ("Distance from the reference", "m"),
+        ("Attitude tracking error", "deg"),
+        ("Thrust: hall", "mN"),
+        ("Delta-v of each firing: resistojet", "mm/s"),
+        ("Propellant used", "kg"),
+    ]:
+        [plot] = [plot for title, plot in plots.items() if title.startswith(start)]
+        assert plot["layout"]["yaxis"]["title"]["text"] == unit
+    lines = {line["name"]: line for line in plots["Position tracking error, radial"]["data"]}
+    assert set(lines["required max ±190 m"]["y"]) == {190, -190, None}
+    assert "paper ±50 m" in lines
+
+
+def test_the_drawn_peak_is_the_metrics(leo_day):
+    lines = page_of(leo_day)[1]["Attitude tracking error"]["data"][:3]
+    peak = max(np.abs(values(line["y"])[values(line["x"]) >= 2.4]).max() for line in lines)
+    assert peak == pytest.approx(leo_day.metrics["pointing_max_deg"], rel=1e-6)
+
+
+def test_however_many_rows_and_lines_the_data_stays_under_4_mb_and_keeps_a_spike():
+    rows = np.zeros(200_000, [("time_ns", "i8"), ("value", "f8")])
+    rows["time_ns"] = 10**9 * np.arange(len(rows))
+    rows["value"] = np.random.default_rng(1).normal(size=len(rows))
+    rows["value"][123_457] = 50.0
+    plots = [(Plot("Noise", "m", {"value": "value"}), rows)] * 150
+    drawn = list(figures.figures(plots, {}, figures.Timeline(0, 200_000.0, 0.0)))
+    assert len(json.dumps(drawn)) < 4e6
+    assert values(drawn[0]["data"][0]["y"]).max() == 50.0
+
+
+def test_plots_follow_from_what_a_run_has():
+    assert list(page_of(sil.run(BARE))[1]) == ["Attitude tracking error", "Height"]
+    assert "Thrust: ion" in page_of(sil.run(BARE, settings={"thrusters.ion": THRUSTER}))[1]
+
+
+def test_the_users_text_stays_text():
+    text = "</script><img src=x onerror=alert(1)>"
+    page, _ = page_of(sil.run(BARE, settings=dict.fromkeys(["name", "description", "paper"], text)))
+    assert "<img" not in page
+    assert page.count("&lt;img src=x") == 4
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+def test_a_browser_with_no_network_draws_every_plot(leo_day, tmp_path):
+    page, plots = page_of(leo_day)
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    options = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path}"]
+    options += ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
+    command = ["chromium", *options, "--virtual-time-budget=20000", "--dump-dom"]
+    drawn = subprocess.run(
+        [*command, leo_day.report().as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert drawn.count('<g class="scatterlayer mlayer"><g class="trace scatter') == len(plots)

@@ -1,0 +1,102 @@
+from datetime import date, datetime, timedelta, timezone
+
+import erfa
+import numpy as np
+import pytest
+import reference
+from flights import distance
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sil.environment import sky
+from sil.environment.almanac import tabulate_sky
+from sil.environment.earth_orientation import coverage_notes, orientation
+from sil.environment.timescales import DAY_NS, format_utc, parse_utc, tt_julian_date
+from sil.vehicle.orbit_motion import height
+
+BETWEEN_ROWS_S = 1.37 * sky.SPACING_S
+
+
+def sky_at(epoch_utc):
+    """A table, and the place between two of its rows at which the epoch falls."""
+    start_ns = parse_utc(epoch_utc) - round(1e9 * BETWEEN_ROWS_S)
+    table = tabulate_sky(start_ns, sky.SPACING_S * np.arange(4))
+    return table, sky.sky_knots(table, 0.0, BETWEEN_ROWS_S)
+
+
+@pytest.mark.parametrize("case", reference.cases("frames"))
+def test_terrestrial_time_matches_erfa_through_a_leap_second(case):
+    ours, theirs = tt_julian_date(parse_utc(case["epoch_utc"])), case["tt_julian_date_parts"]
+    assert abs((ours[0] - theirs[0]) + (ours[1] - theirs[1])) * 86400 < 1e-9
+
+
+@pytest.mark.parametrize("case", reference.cases("frames"))
+def test_the_earths_axes_match_orekit(case):
+    axes = np.array(sky.itrf_from_gcrf(*sky_at(case["epoch_utc"]), BETWEEN_ROWS_S))
+    assert np.abs(axes - case["gcrf_to_itrf"]).max() < case["tolerance"]["matrix_own_eop"]
+    assert distance(axes @ case["r_gcrf_m"], case["r_itrf_m"]) < case["tolerance"]["r_m"]
+
+
+@pytest.mark.parametrize("case", reference.cases("frames"))
+def test_the_quick_height_is_within_100_m_of_the_geodetic_one(case):
+    assert height(case["r_gcrf_m"]) == pytest.approx(case["wgs84_height_m"], abs=100)
+
+
+@pytest.mark.parametrize("case", reference.cases("sun_moon"))
+@pytest.mark.parametrize(("name", "body"), [("sun", sky.SUN), ("moon", sky.MOON)])
+def test_the_sun_and_the_moon_match_de440(case, name, body):
+    position = sky.body_position(*sky_at(case["epoch_utc"]), body)
+    assert distance(position, case[f"{name}_gcrf_m"]) < case["tolerance_m"][f"{name}_analytic"]
+
+
+@given(st.datetimes(datetime(1972, 1, 1), datetime(2026, 1, 1)))
+def test_utc_agrees_with_erfa_and_reads_back(moment):
+    time_ns = parse_utc(moment)
+    seconds = moment.second + 1e-6 * moment.microsecond
+    whole, part = erfa.utctai(*erfa.dtf2d("UTC", *moment.timetuple()[:5], seconds))
+    days, rest_ns = divmod(time_ns, DAY_NS)
+    assert (whole - 2451544.5 - days + part) * 86400 == pytest.approx(rest_ns / 1e9, abs=1e-8)
+    assert parse_utc(format_utc(time_ns)) == time_ns
+
+
+def test_a_leap_second_is_a_second_of_its_own():
+    assert parse_utc("2017-01-01") - parse_utc("2016-12-31T23:59:59") == 2 * 10**9
+    assert format_utc(parse_utc("2016-12-31T23:59:60.5")) == "2016-12-31T23:59:60.5"
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "2010-03-21",
+        "2010/3/21 0:00",
+        " 2010-03-21t00:00:00,000z ",
+        "2010-03-21 00:00:00 UTC",
+        "2010-03-20T19:00:00-05:00",
+        date(2010, 3, 21),
+        datetime(2010, 3, 21, 2, tzinfo=timezone(timedelta(hours=2))),
+    ],
+)
+def test_spellings_of_one_instant_agree(spelling):
+    assert format_utc(parse_utc(spelling)) == "2010-03-21T00:00:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("01/02/2010", "ambiguous"),
+        ("2010-02-30", "day is out of range"),
+        ("2015-12-31T23:59:60", "no second 60"),
+        ("1969-07-20", "outside the years"),
+    ],
+)
+def test_a_date_that_is_none_is_refused(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        parse_utc(text)
+
+
+def test_past_the_table_the_last_values_are_held_and_that_is_said():
+    far, further = parse_utc("2080-01-01"), parse_utc("2090-01-01")
+    held = [orientation(time_ns, np.zeros(1)).ut1_minus_tai_s[0] for time_ns in (far, further)]
+    assert held[0] == held[1] < -36
+    assert "keep the values of its nearest day" in coverage_notes(far, further)[0]
+    assert coverage_notes(parse_utc("2010-01-01"), parse_utc("2011-01-01")) == []
