@@ -82,7 +82,7 @@ class Run:
         return list(self.log.topics)
 
     def topic(self, name: str) -> Array:
-        """A topic's logged messages as a structured array, with `t_s` for seconds from the epoch."""
+        """A topic's logged messages as a structured array; `t_s` is seconds from the epoch."""
         messages = self.log.topic(name)
         timed = np.empty(len(messages), [("t_s", "<f8"), *messages.dtype.descr])
         timed["t_s"] = (messages["time_ns"] - self.log.about["epoch_ns"]) / 1e9

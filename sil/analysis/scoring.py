@@ -71,7 +71,9 @@ class Scorer:
             monitor.measure(batch, values)
             tallies = self._tallies[monitor.name]
             compiled(_tally)(values, 0, tallies[_WHOLE_RUN])
-            compiled(_tally)(values, np.count_nonzero(times < self._settled_ns), tallies[_SETTLED])
+            compiled(_tally)(
+                values, int(np.searchsorted(times, self._settled_ns)), tallies[_SETTLED]
+            )
             thinned[monitor.topic] = keep_peaks(times, values, self._epoch_ns, self._telemetry_ns)
         return thinned
 

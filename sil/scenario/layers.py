@@ -60,19 +60,17 @@ def _flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, 
 
 def place_of(layers: list[Layer], *keys: Key) -> str:
     """Where the deepest part of any of the keys was last set; failing that, the main file."""
-    best = (
-        (0, 0, False, 0),
-        next(layer.label for layer in reversed(layers) if layer.text is not None),
-    )
+    found = next(layer.label for layer in reversed(layers) if layer.text is not None)
+    best = (0, 0, False, 0)
     for order, layer in enumerate(layers):
         for known, place in layer.places():
             for rank, key in enumerate(keys):
                 depth = min(len(known), len(key))
                 # A key inside the table that is sought marks it too, but less well than a header.
                 score = (depth, order, len(known) <= len(key), -rank)
-                if known[:depth] == key[:depth] and score > best[0]:
-                    best = score, place
-    return best[1]
+                if known[:depth] == key[:depth] and score > best:
+                    best, found = score, place
+    return found
 
 
 def _read_file(path: Path) -> Layer:

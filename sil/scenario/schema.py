@@ -133,7 +133,7 @@ class Scenario(Spec):
     magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_DEVICES)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
-    requirements: dict[str, RequirementSpec] = {}
+    requirements: dict[str, RequirementSpec] = Field({})
 
     @property
     def epoch_ns(self) -> int:

@@ -42,7 +42,8 @@ def _parameter(field: declarations.Field) -> tuple[Any, Any]:
     if field.devices:
         kind = str
     elif field.is_integer:
-        kind = Annotated[int, Field(**{key: int(bound) for key, bound in bounds.items()})]
+        bounds = {key: int(bound) for key, bound in bounds.items()}
+        kind = Annotated[int, Field(**bounds)]
     if field.columns > 1:
         kind = Annotated[list[kind], Field(min_length=field.columns, max_length=field.columns)]
     if field.is_table:

@@ -1,6 +1,10 @@
+import ast
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import fsw
 from fsw import Core, CoreError, TaskSetup, c_interface
 from fsw.declarations import layout, messages, task_types
 
@@ -89,3 +93,16 @@ def test_a_message_of_the_right_name_but_another_size_is_refused():
     assert sk.sk_start(core, 0) < 0
     assert f"as OrbitState ({size} bytes)" in ffi.string(sk.sk_error(core)).decode()
     sk.sk_destroy(core)
+
+
+def test_the_stubs_name_everything_that_the_module_has():
+    def public(names):
+        return {name for name in names if not name.startswith("_")}
+
+    stub = ast.parse((Path(fsw.__file__).parent / "_core.pyi").read_text())
+    declared = {node.name: node for node in stub.body if hasattr(node, "name")}
+    assert public(declared) == public(dir(fsw._core))
+    for name in public(declared):
+        if isinstance(declared[name], ast.ClassDef):
+            members = [getattr(node, "name", "_") for node in declared[name].body]
+            assert public(members) == public(vars(getattr(fsw._core, name))), name

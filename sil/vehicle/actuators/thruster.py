@@ -95,7 +95,7 @@ def _fire(thruster: Row, body: Row, on_s: float, noise: Array) -> float:
     if not thruster.is_firing:
         thruster.is_firing = 1
         thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
-    impulse: float = max(thruster.gain * thruster.setting + thruster.firing_error, 0.0) * on_s
+    impulse = max(thruster.gain * thruster.setting + thruster.firing_error, 0.0) * on_s
     impulse += thruster.noise_density * sqrt(on_s) * draw(noise, thruster)
     used = impulse / thruster.exhaust_speed
     if used >= body.propellant:
@@ -104,7 +104,7 @@ def _fire(thruster: Row, body: Row, on_s: float, noise: Array) -> float:
     body.propellant -= used
     body.mass -= used
     thruster.firing_impulse += impulse
-    return impulse
+    return float(impulse)
 
 
 @kernel

@@ -1,0 +1,35 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def test_the_reference_pages_are_current():
+    for name, text in runpy.run_path(ROOT / "tools" / "write_reference.py")["pages"]().items():
+        assert (ROOT / "docs" / name).read_text() == text, "run tools/write_reference.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_thrust_example_shows_thrust_cancelling_drag(capsys):
+    runpy.run_path(ROOT / "examples" / "thrust_against_drag.py")
+    drag, thrust = map(float, re.findall(r"([\d.]+) mN", capsys.readouterr().out))
+    assert thrust == pytest.approx(drag, rel=0.03)
+
+
+def test_the_core_example_prints_the_least_squares_torques(capsys):
+    runpy.run_path(ROOT / "examples" / "drive_the_core.py")
+    torques = [float(x) for x in capsys.readouterr().out.split("[")[1].strip("]\n").split()]
+    assert torques == pytest.approx([-(2**0.5), -(0.5**0.5), 0, -(0.5**0.5)], abs=1e-7)

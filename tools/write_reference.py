@@ -1,0 +1,172 @@
+"""Write the manual's two reference pages from the declarations in the code.
+
+tools/venv python tools/write_reference.py
+"""
+
+import inspect
+import json
+from collections.abc import Iterable, Iterator
+from math import isfinite
+from pathlib import Path
+
+from fsw import declarations
+from sil.analysis.monitors import monitors_for
+from sil.environment.orbit_spec import ORBIT_TYPES
+from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
+from sil.loop import STATE
+from sil.recording import TRUE_STATE
+from sil.scenario import schema
+from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.loader import load
+from sil.scenario.tasks import TaskSpec
+from sil.spec import Spec
+from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
+from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.actuators.wheel import WheelSpec
+from sil.vehicle.body import AttitudeSpec, BodySpec
+from sil.vehicle.sensors import MODELS
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
+BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = [list(headings), *map(list, rows)]
+    if len(lines) == 1:
+        return ""
+    lines.insert(1, ["---"] * len(lines[0]))
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def spec_section(title: str, spec: type[Spec], more: str = "") -> Iterator[str]:
+    rows = []
+    for name, field in spec.model_fields.items():
+        if field.description is None:
+            continue
+        bounds = sorted(
+            (list(BOUND_WORDS).index(key), f"{word} {getattr(rule, key):.10g}")
+            for rule in field.metadata
+            for key, word in BOUND_WORDS.items()
+            if getattr(rule, key, None) is not None
+        )
+        if field.default is None or "y default" in field.description:
+            default = "optional"
+        else:
+            default = "required" if field.is_required() else f"`{json.dumps(field.default)}`"
+        rows.append([f"`{name}`", default, " ".join(text for _, text in bounds), field.description])
+    yield f"## {title}"
+    yield f"{inspect.cleandoc(spec.__doc__ or '')} {more}".strip()
+    yield table(["Key", "Default", "Range", "Meaning"], rows)
+
+
+def scenario_page() -> Iterator[str]:
+    yield "# Scenario reference"
+    yield (
+        "Every key of a scenario file. [Scenarios](scenarios.md) explains the file as a whole, and "
+        "the [flight reference](flight-reference.md) has each task's own keys. Vectors are in body "
+        "axes unless said otherwise, and directions are scaled to unit length."
+    )
+    yield from spec_section("Top level", schema.Scenario)
+    yield from spec_section("`[steps]`", schema.StepsSpec)
+    for name, spec in ORBIT_TYPES.items():
+        yield from spec_section(f'`[orbit]` with `type = "{name}"`', spec)
+    yield from spec_section("`[attitude]`", AttitudeSpec)
+    yield from spec_section("`[environment]`", EnvironmentSpec)
+    yield from spec_section("`[environment.atmosphere]`", AtmosphereSpec)
+    yield from spec_section("`[environment.torques]`", TorquesSpec)
+    yield from spec_section("`[body]`", BodySpec)
+    for name, model in MODELS.items():
+        title = f'`[sensors.NAME]` with `type = "{name}"`'
+        yield from spec_section(title, model.spec, f"It publishes `{model.message}`.")
+    yield from spec_section("`[thrusters.NAME]`", ThrusterSpec)
+    yield from spec_section("`[wheels.NAME]`", WheelSpec)
+    yield from spec_section("`[magnetorquers.NAME]`", MagnetorquerSpec)
+    yield from spec_section("`[tasks.NAME]`", TaskSpec)
+    yield from spec_section("`[analysis]`", schema.AnalysisSpec)
+    yield from spec_section("`[requirements.METRIC]`", schema.RequirementSpec)
+    yield "## Metrics"
+    yield (
+        "These are the metrics of `leo-stationkeeping`. Another scenario has those for which it "
+        "has the topics and devices, with three for each thruster under that thruster's name. A "
+        "settled metric leaves out `analysis.settle_days`. Its kind decides when it is "
+        "[judged](scenarios.md#requirements)."
+    )
+    yield table(
+        ["Metric", "Kind", "Settled", "Meaning"],
+        (
+            [f"`{m.name}`", m.growth.value, "yes" if m.is_settled else "no", m.meaning]
+            for monitor in monitors_for(load("leo-stationkeeping").scenario)
+            for m in monitor.metrics
+        ),
+    )
+
+
+def shape(field: declarations.Field) -> str:
+    element = "name" if field.devices else "integer" if field.is_integer else "number"
+    row = element if field.columns == 1 else f"{field.columns} {element}s"
+    return f"list, each {'one ' if field.columns == 1 else ''}{row}" if field.is_table else row
+
+
+def parameter_row(field: declarations.Field) -> list[str]:
+    if field.name in DATA_SHEET:
+        default = "data sheet"
+    elif field.default is None:
+        default = "required"
+    else:
+        default = "`[]`" if field.is_table else f"`{field.default:g}`"
+    ends = ("above" if field.excludes_lowest else "from", field.lowest), ("to", field.highest)
+    bounds = " ".join(
+        f"{word} {end:g}" for word, end in ends if isfinite(end) and not field.devices
+    )
+    return [f"`{field.name}`", shape(field), field.unit, default, bounds, field.meaning]
+
+
+def fields_table(fields: Iterable[declarations.Field]) -> str:
+    rows = ([f"`{f.name}`", shape(f), f.unit, f.frame, f.meaning] for f in fields)
+    return table(["Field", "Shape", "Unit", "Frame", "Meaning"], rows)
+
+
+def flight_page() -> Iterator[str]:
+    yield "# Flight reference"
+    yield "## Tasks"
+    yield (
+        "A port joins the topic of its own name unless the task's `topics` says otherwise. Any "
+        "task can also raise `queue_overflow` and `missed_release`. A default from the "
+        "[data sheet](scenarios.md#tasks-and-topics) applies in scenarios; a host that configures "
+        "the core itself sets those parameters too, and gives a device by its number from 0."
+    )
+    for task in declarations.task_types().values():
+        yield f"### `{task.name}`"
+        yield task.parameters.meaning
+        roles = {(True, False): "writes", (False, False): "reads", (False, True): "reads, optional"}
+        ports = ([f"`{p.name}`", roles[p[2:]], f"`{p.message.name}`"] for p in task.ports)
+        yield table(["Port", "Role", "Message"], ports)
+        headings = ["Parameter", "Shape", "Unit", "Default", "Range", "Meaning"]
+        yield table(headings, map(parameter_row, task.parameters.fields))
+        yield table(["Event", "Text"], ([f"`{name}`", text] for name, text in task.events.items()))
+    yield "## Messages"
+    yield "Every message starts with this stamp. All fields are 8 bytes, with no padding."
+    yield fields_table(declarations.STAMP)
+    for name, message in sorted(declarations.messages().items()):
+        yield f"### `{name}`"
+        yield message.meaning + " The log never thins it." * message.is_notice
+        yield fields_table(message.fields)
+    yield "## Truth topics"
+    yield "The harness adds these to the log, here for `leo-stationkeeping`. No task can read them."
+    yield from (f"### `{TRUE_STATE}`", STATE.meaning, fields_table(STATE.fields))
+    for monitor in monitors_for(load("leo-stationkeeping").scenario):
+        fields = declarations.TIME, *monitor.columns
+        yield from (f"### `{monitor.topic}`", monitor.meaning, fields_table(fields))
+
+
+def pages() -> dict[str, str]:
+    made = {"scenario-reference.md": scenario_page(), "flight-reference.md": flight_page()}
+    return {
+        name: "\n\n".join([ORIGIN, *filter(None, parts)]) + "\n" for name, parts in made.items()
+    }
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (DOCS / name).write_text(text, encoding="utf-8")
