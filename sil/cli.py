@@ -1,5 +1,6 @@
 """The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -94,6 +95,8 @@ def run(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code.
     try:
         app()
     except InputError as error:

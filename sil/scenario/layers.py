@@ -60,7 +60,7 @@ def _flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, 
 
 def place_of(layers: list[Layer], *keys: Key) -> str:
     """Where the deepest part of any of the keys was last set; failing that, the main file."""
-    found = next(layer.label for layer in reversed(layers) if layer.text is not None)
+    found: str = next(layer.label for layer in reversed(layers) if layer.text is not None)
     best = (0, 0, False, 0)
     for order, layer in enumerate(layers):
         for known, place in layer.places():

@@ -45,5 +45,8 @@ def _check_format(layer: Layer, layers: list[Layer]) -> None:
     stated = layer.data.get("format", FORMAT)
     if stated != FORMAT:
         place = place_of(layers if layer.text is None else [layer], ("format",))
-        advice = " Upgrade Stationkeep." if isinstance(stated, int) and stated > FORMAT else ""
+        is_newer = isinstance(stated, int) and stated > FORMAT
+        advice = (
+            " Upgrade Stationkeep." if is_newer else f" Write format = {FORMAT}, without quotes."
+        )
         raise InputError(f"{place}: format is {stated!r}, and this version reads {FORMAT}.{advice}")
