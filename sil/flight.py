@@ -56,7 +56,7 @@ class Flight:
         self.core.start(self._epoch_ns)
 
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
-        self._world = World(scenario.environment, self._epoch_ns)
+        self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
         self._magnetic_day = 0
         self._history = loop.History(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from fsw.declarations import TIME, Field, Record
 from sil.environment.forces import Forces, tables_serve
+from sil.environment.geodesy import height
 from sil.kernels import Array, Layout, Row, kernel
 from sil.vectors import (
     add,
@@ -23,7 +24,7 @@ from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorqu
 from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
 from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
 from sil.vehicle.attitude_motion import disturbance_torque, turn
-from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, height, translate
+from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
 

@@ -25,7 +25,7 @@ from sil.scenario.loader import Loaded, load
 from sil.scenario.problems import Problem, refusal
 from sil.scenario.writer import resolved_text
 
-COMPILING = "Compiling the truth model. Only the first run does this; it takes about a minute."
+COMPILING = "Compiling the truth model. Only the first run does this; it takes under a minute."
 INTERRUPTED = "it was interrupted"
 
 

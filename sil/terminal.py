@@ -1,5 +1,6 @@
-"""A run as the terminal shows it: a progress bar, then the verdicts."""
+"""What the terminal shows: a run's progress and verdicts, or a propagated orbit."""
 
+import sys
 from pathlib import Path
 
 from rich import box
@@ -9,8 +10,12 @@ from rich.table import Table
 
 from fsw.log import LogError
 from sil.analysis import wording
+from sil.environment.coasting import BrokeOff
 from sil.environment.constants import DAY_S
+from sil.environment.timescales import format_utc
 from sil.flight import Flight
+from sil.kernels import announcing_compilation
+from sil.propagation import HEADER, Propagation, as_csv
 from sil.results import Run
 from sil.runner import COMPILING, fly
 
@@ -25,7 +30,7 @@ def _console(*, stderr: bool = False) -> Console:
 def fly_visibly(flight: Flight, folder: Path, *, replayable: bool) -> tuple[Run, bool]:
     """Returns the run, and whether it reached its end and was written whole."""
     errors = _console(stderr=True)
-    total_days = flight.scenario.flown_ticks * flight.scenario.steps.attitude_s / DAY_S
+    total_days = flight.scenario.flown_s / DAY_S
     progress = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -75,3 +80,20 @@ def _show_results(result: Run) -> None:
         console.print(line)
     outlet = _console(stderr=True) if result.stopped else console
     outlet.print(wording.verdict(result.summary), style=_COLOURS[result.passed])
+
+
+def print_orbit(propagation: Propagation) -> bool:
+    """Writes CSV to standard output and all else to standard error. False if it broke off."""
+    world = propagation.world()
+    for note in world.notes(propagation.duration_s):
+        print(note, file=sys.stderr)
+    print(HEADER)
+    try:
+        with announcing_compilation(lambda: print(COMPILING, file=sys.stderr)):
+            for block in propagation.blocks(world):
+                sys.stdout.write(as_csv(block))
+    except BrokeOff as stop:
+        at = format_utc(propagation.epoch_ns + round(stop.seconds) * 10**9)
+        print(f"Broke off after {stop.seconds:.0f} s, at {at} UTC: {stop}.", file=sys.stderr)
+        return False
+    return True

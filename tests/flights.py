@@ -6,6 +6,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import sil
+from sil.environment.coasting import coast
+from sil.environment.forces import Areas
+from sil.environment.world import World
 from sil.flight import Flight
 from sil.scenario.layers import setting
 from sil.scenario.loader import load
@@ -78,3 +81,25 @@ def frenet(position, velocity):
 
 def distance(a, b):
     return np.linalg.norm(np.subtract(a, b), axis=-1).max()
+
+
+def coasting_error_m(base, attitude_s, orbit_s, **environment):
+    """How far a day in the loop, without thrust, strays from `sil propagate` at half steps."""
+    settings = {"remove": ["tasks", "sensors", "requirements", "wheels"], "fly_days": 1.001}
+    settings |= {"steps.attitude_s": attitude_s, "steps.orbit_s": orbit_s}
+    scenario = scenario_with(settings | {"environment": environment}, base)
+    states = fly_for(Flight(scenario), 86401)[0][:: round(70 / attitude_s)]
+    body = scenario.body
+    drag, light = (
+        body.drag_coefficient * body.drag_area_m2,
+        body.solar_coefficient * body.solar_area_m2,
+    )
+    blocks = coast(
+        World(scenario.environment, scenario.epoch_ns, 86400, scenario.seed),
+        Areas(drag / body.mass_kg, light / body.mass_kg),
+        scenario.orbit.state(scenario.epoch_ns),
+        70.0 * (len(states) - 1),
+        70.0,  # Between orbit steps as well as on them.
+        step_scale=0.5,
+    )
+    return distance(states["position_m"], np.concatenate(list(blocks))[:, 1:4])

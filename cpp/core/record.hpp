@@ -73,13 +73,13 @@ struct Rule {
 enum class Storage : std::uint8_t { real, integer, table };
 
 struct Field {
-  const char* name;
-  Storage storage;
-  int columns;
-  std::size_t offset;
-  const char* unit;
-  const char* frame;
-  const char* meaning;
+  const char* name = "";
+  Storage storage = Storage::real;
+  int columns = 1;
+  std::size_t offset = 0;
+  const char* unit = "";
+  const char* frame = "";
+  const char* meaning = "";
   Rule rule = {};
 };
 

@@ -9,14 +9,17 @@ import astropy_iers_data
 import erfa
 import numpy as np
 
-from sil.environment.constants import DAY_S
+from sil.environment.constants import DAY_S, EARTH_RATE
 from sil.environment.timescales import (
+    DAY_NS,
+    ORIGIN_JD,
     date_of,
     tai_minus_utc_s,
     tt_julian_date,
     utc_mjd,
 )
 from sil.kernels import Array
+from sil.vectors import Vector, vector
 
 _ARCSECOND = radians(1 / 3600)
 # Columns of finals2000A.all for xp, yp, UT1 - UTC, dX and dY.
@@ -71,10 +74,31 @@ def orientation(epoch_ns: int, seconds: Array) -> Orientation:
     return Orientation(x + dx, y + dy, s, erfa.sp00(*dates), ut1_minus_tai_s, pole_x, pole_y)
 
 
+def _at(time_ns: int) -> tuple[Orientation, Array, tuple[float, float]]:
+    """The orientation at one instant, the rotation to the equator of date, and UT1 as a date."""
+    earth = Orientation(*(values[0] for values in orientation(time_ns, np.zeros(1))))
+    days, rest_ns = divmod(time_ns, DAY_NS)
+    ut1 = ORIGIN_JD + days, float(rest_ns / 1e9 + earth.ut1_minus_tai_s) / DAY_S
+    return earth, erfa.c2ixys(earth.cip_x, earth.cip_y, earth.cio_locator), ut1
+
+
 def cirs_from_gcrf(time_ns: int) -> Array:
     """The rotation to the equator of date."""
-    earth = orientation(time_ns, np.zeros(1))
-    return np.array(erfa.c2ixys(earth.cip_x[0], earth.cip_y[0], earth.cio_locator[0]))
+    return _at(time_ns)[1]
+
+
+def gcrf_from_teme(time_ns: int) -> Array:
+    """TEME is the frame that the sidereal time of 1982 turns into the Earth's axes."""
+    _, of_date, ut1 = _at(time_ns)
+    return np.array(erfa.rz(erfa.era00(*ut1) - erfa.gmst82(*ut1), of_date).T)
+
+
+def gcrf_state_of_itrf(time_ns: int, position: Vector, velocity: Vector) -> tuple[Vector, Vector]:
+    earth, of_date, ut1 = _at(time_ns)
+    wobble = erfa.pom00(earth.pole_x, earth.pole_y, earth.tio_locator)
+    inertial = erfa.c2tcio(of_date, erfa.era00(*ut1), wobble).T
+    turning = EARTH_RATE * np.cross(of_date[2], inertial @ position)
+    return vector((inertial @ position).tolist()), vector((inertial @ velocity + turning).tolist())
 
 
 def coverage_notes(start_ns: int, end_ns: int) -> list[str]:

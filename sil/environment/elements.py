@@ -36,6 +36,12 @@ def true_anomaly(mean_anomaly: float, eccentricity: float) -> float:
     return 2.0 * half + (mean_anomaly - mean)
 
 
+def mean_anomaly_of(anomaly: float, eccentricity: float) -> float:
+    """From the true anomaly."""
+    eccentric = atan2(sqrt(1.0 - eccentricity**2) * sin(anomaly), eccentricity + cos(anomaly))
+    return eccentric - eccentricity * sin(eccentric)
+
+
 def cartesian(elements: Elements) -> tuple[Vector, Vector]:
     """Position and velocity, in the frame to which the elements refer."""
     a, e, inclination, node, perigee, mean_anomaly = elements

@@ -4,7 +4,7 @@ from math import exp
 from typing import NamedTuple
 
 from sil.environment import sky
-from sil.environment.constants import EARTH_MU, EARTH_RADIUS, EARTH_RATE, MOON_MU, SUN_MU
+from sil.environment.constants import EARTH_RATE, MOON_MU, SUN_MU
 from sil.environment.gravity import third_body
 from sil.environment.harmonics import potential_gradient
 from sil.environment.sunlight import radiation_pressure
@@ -27,6 +27,8 @@ from sil.vectors import (
 
 SETTINGS: Layout = [
     ("gravity_degree", "i8"),
+    ("mu", "f8"),
+    ("radius", "f8"),
     ("sun", "?"),
     ("moon", "?"),
     ("radiation_pressure", "?"),
@@ -35,6 +37,8 @@ SETTINGS: Layout = [
     ("air_start_s", "f8"),
     ("tables_end_s", "f8"),
 ]
+TIDE_SPACING_S = 1200.0
+"""A cubic through rows this far apart follows a semidiurnal tide to 2e-5."""
 AIR_SPACING_S = 30.0
 LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, AIR_COLUMNS = 0, 1, 2, 3
 """The air table follows the predicted path, and corrects for the true height by the gradient."""
@@ -67,6 +71,10 @@ class Forces(NamedTuple):
     gravity: Array
     sky: Array
     air: Array
+    tides: Array
+    """From the sky table's start on, the weights of the gravity terms that the tides change."""
+    tide_rows: Array
+    """Which terms those are."""
     stages: Array
     """What the last `coast_step` found at each stage; the first is at its start."""
 
@@ -125,7 +133,9 @@ def accelerations(
     fixed = apply(axes, position)
     total = apply_transposed(
         axes,
-        potential_gradient(forces.gravity, settings.gravity_degree, EARTH_MU, EARTH_RADIUS, fixed),
+        potential_gradient(
+            forces.gravity, settings.gravity_degree, settings.mu, settings.radius, fixed
+        ),
     )
     drag = sunlight = ZERO
     if settings.sun or settings.radiation_pressure:
@@ -145,10 +155,20 @@ def accelerations(
 
 
 @kernel
+def _raise_tides(forces: Forces, seconds: float) -> None:
+    at = knots(forces.tides, (seconds - forces.settings[0].sky_start_s) / TIDE_SPACING_S)
+    for index in range(len(forces.tide_rows)):
+        for weight in range(6):
+            value = interpolate(forces.tides, at, 6 * index + weight)
+            forces.gravity[forces.tide_rows[index], 2 + weight] = value
+
+
+@kernel
 def coast_step(
     forces: Forces, areas: Areas, seconds: float, step_s: float, position: Vector, velocity: Vector
 ) -> tuple[Vector, Vector]:
-    """Position and velocity after one step without thrust."""
+    """Position and velocity after one step without thrust. The tides are those of its middle."""
+    _raise_tides(forces, seconds + 0.5 * step_s)
     there, moving = position, velocity
     for index in range(STAGES):
         total, drag, sunlight = accelerations(

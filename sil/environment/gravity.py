@@ -2,25 +2,52 @@
 
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from sil.environment.constants import EARTH_MU
-from sil.environment.harmonics import degrees_and_orders, row_count
+from sil.environment.constants import EARTH_MU, EARTH_RADIUS
+from sil.environment.harmonics import degrees_and_orders, row_count, row_of
 from sil.kernels import Array, kernel
 from sil.vectors import Vector, add_scaled, dot, norm, scale, subtract
 
+# The permanent tide's part of C20 (IERS Conventions 2010, eq. 6.14): the direct potential, and the
+# Earth's answer to it.
+_DIRECT_C20 = 4.4228e-8 * -0.31460
+_PERMANENT_C20 = {"zero_tide": 0.30190 * _DIRECT_C20, "mean_tide": 1.30190 * _DIRECT_C20}
+
+
+class GravityField(NamedTuple):
+    mu: float
+    radius: float
+    coefficients: Array
+    """Fully normalised rows (C, S), for each order of each degree from 0 up."""
+    tide_system: str
+
+    def truncated(self, degree: int, order: int) -> Array:
+        """The coefficients to a degree, with zeros above `order` and past the field's own end."""
+        rows = np.zeros((row_count(degree), 2))
+        known = min(len(rows), len(self.coefficients))
+        rows[:known] = self.coefficients[:known]
+        rows[degrees_and_orders(degree)[1] > order] = 0.0
+        return rows
+
+    def tide_free(self) -> "GravityField":
+        """Without the permanent tide, which the solid tides bring in. Unknown counts as free."""
+        coefficients = self.coefficients.copy()
+        coefficients[row_of(2, 0), 0] -= _PERMANENT_C20.get(self.tide_system, 0.0)
+        return self._replace(coefficients=coefficients, tide_system="tide_free")
+
 
 @cache
-def _egm96() -> Array:
-    coefficients: Array = np.load(Path(__file__).parent / "data" / "egm96.npy")
-    return coefficients
+def shipped_field(degree: int) -> GravityField:
+    """EGM96."""
+    coefficients = np.load(Path(__file__).parent / "data" / "egm96.npy")
+    return GravityField(EARTH_MU, EARTH_RADIUS, coefficients[: row_count(degree)], "tide_free")
 
 
 def egm96(degree: int, order: int) -> Array:
-    """Fully normalised rows (C, S), for each order of each degree from 0 to `degree`."""
-    _, orders = degrees_and_orders(degree)
-    return np.where((orders <= order)[:, None], _egm96()[: row_count(degree)], 0.0)
+    return shipped_field(degree).truncated(degree, order)
 
 
 @kernel

@@ -6,11 +6,17 @@ cosines, so the poles are ordinary points.
 
 from functools import cache
 from math import isqrt
+from typing import Any
 
 import numpy as np
 
 from sil.kernels import Array, kernel
 from sil.vectors import Vector, add_scaled, norm, scale
+
+
+def row_of(degree: Any, order: Any) -> Any:
+    """In a table of coefficients; for numbers or arrays."""
+    return degree * (degree + 1) // 2 + order
 
 
 def row_count(degree: int) -> int:
@@ -25,30 +31,38 @@ def degrees_and_orders(degree: int) -> tuple[Array, Array]:
     return degrees, orders
 
 
+def _degree_of(coefficients: Array) -> int:
+    return (isqrt(8 * coefficients.shape[-2] + 1) - 3) // 2
+
+
 def prepare_terms(coefficients: Array) -> Array:
     """The table that `potential_gradient` runs through, from fully normalised rows (C, S).
 
-    Its rows go order by order, and within an order by rising degree.
+    Its rows go order by order, and within an order by rising degree. Each has the two factors of
+    the recursion, then `term_weights`.
     """
-    degree = (isqrt(8 * len(coefficients) + 1) - 3) // 2
-    m, n = np.triu_indices(degree + 1)
-    row = n * (n + 1) // 2 + m
+    m, n = np.triu_indices(_degree_of(coefficients) + 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = (2 * n + 1) / ((n - m) * (n + m))
         sectoral = np.sqrt((2 * m + 1) / np.where(m <= 1, 1, 2 * m))
         from_previous = np.where(n == m, sectoral, np.sqrt(ratio * (2 * n - 1)))
         from_second = np.sqrt(ratio * (n + m - 1) * (n - m - 1) / (2 * n - 3))
+    recursion = from_previous, np.where(n > m + 1, from_second, 0.0)
+    return np.column_stack([*recursion, term_weights(coefficients)])
+
+
+def term_weights(coefficients: Array) -> Array:
+    """The six columns of the terms that depend on the coefficients, for any stack of fields."""
+    m, n = np.triu_indices(_degree_of(coefficients) + 1)
+    own, lower = (coefficients[..., row_of(n, m) - back, :] for back in (0, 1))
     # The derivative of a function of order m - 1 is this multiple of the one of order m.
     derivative = np.sqrt((n - m + 1) * (n + m) / np.where(m == 1, 2, 1)) * (m > 0)
-    return np.column_stack(
-        [
-            from_previous,
-            np.where(n > m + 1, from_second, 0.0),
-            coefficients[row],
-            (n + m + 1)[:, None] * coefficients[row],
-            derivative[:, None] * coefficients[row - 1],
-        ]
-    )
+    return np.concatenate([own, (n + m + 1)[:, None] * own, derivative[:, None] * lower], axis=-1)
+
+
+def term_rows(degree: int, whole_degree: int) -> Array:
+    """Where the terms up to `degree` stand among those of a field of `whole_degree`."""
+    return np.flatnonzero(np.triu_indices(whole_degree + 1)[1] <= degree)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """What a scenario says of the environment. Every force and torque must be named, on or off."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,10 +10,45 @@ from sil.spec import ANY_CASE, Spec
 class AtmosphereSpec(Spec):
     """The air's density. It turns with the Earth, without wind."""
 
-    model: Annotated[Literal["jacchia71"], ANY_CASE] = Field(description="The density model")
-    f107_sfu: float = Field(ge=40, le=500, description="Solar flux at 10.7 cm on the day before")
-    f107_mean_sfu: float = Field(ge=50, le=400, description="Its mean over 81 days")
-    kp: float = Field(ge=0, le=9, description="Geomagnetic index")
+    model: Annotated[Literal["jacchia71", "nrlmsise00"], ANY_CASE] = Field(
+        description='"jacchia71" or "nrlmsise00"'
+    )
+    weather: Annotated[Literal["constant", "history"], ANY_CASE] = Field(
+        "constant", description='The four indices below, or "history", which ignores them'
+    )
+    f107_sfu: float | None = Field(None, ge=40, le=500, description="Solar flux at 10.7 cm")
+    f107_mean_sfu: float | None = Field(None, ge=50, le=400, description="Its mean over 81 days")
+    kp: float | None = Field(None, ge=0, le=9, description="For Jacchia; by default, from ap")
+    ap: float | None = Field(None, ge=0, le=400, description="For NRLMSISE-00; by default, from kp")
+    weather_file: str = Field(
+        "", description="A CelesTrak file, text or CSV, to use as the history; implies it"
+    )
+    three_hourly_ap: bool = Field(
+        False, description="Drives NRLMSISE-00 with the last 57 hours of ap, not the daily Ap"
+    )
+    remove_flares: bool = Field(
+        True, description="Replaces a recorded F10.7 above 1.3 times its five-day median by that"
+    )
+    fluctuation_percent: float = Field(
+        0.0, ge=0, le=100, description="Rms of seeded random changes of the density"
+    )
+    fluctuation_time_s: float = Field(10800.0, ge=300, description="Their correlation time")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _imply_history(cls, table: Any) -> Any:
+        has_file = isinstance(table, dict) and table.get("weather_file")
+        return {"weather": "history", **table} if has_file else table
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.weather == "history":
+            return self
+        if self.weather_file:
+            raise ValueError('weather_file is given, so weather must be "history"')
+        if None in (self.f107_sfu, self.f107_mean_sfu) or (self.kp is None and self.ap is None):
+            raise ValueError('give f107_sfu, f107_mean_sfu and kp or ap, or weather = "history"')
+        return self
 
 
 class TorquesSpec(Spec):
@@ -28,8 +63,14 @@ class TorquesSpec(Spec):
 class ForcesSpec(Spec):
     """The forces on the orbit."""
 
-    gravity_degree: int = Field(ge=0, le=120, description="Of EGM96; 0 is a point mass")
+    gravity_degree: int = Field(ge=0, le=120, description="0 is a point mass")
     gravity_order: int | None = Field(None, ge=0, description="By default, the degree")
+    gravity_file: str = Field("", description="An ICGEM file to use in place of EGM96")
+    solid_tides: Annotated[Literal["none", "step1", "step1+2"], ANY_CASE] = Field(
+        description='"none", or the IERS\'s "step1" or "step1+2"'
+    )
+    ocean_tides_degree: int = Field(ge=0, le=30, description="Of FES2004, from 2 up; 0 is none")
+    ephemeris_file: str = Field("", description="A JPL .bsp file to use in place of ERFA's series")
     sun: bool = Field(description="The Sun's gravity")
     moon: bool = Field(description="The Moon's gravity")
     radiation_pressure: bool = Field(description="On a sphere, with the Earth's conical shadow")
@@ -42,6 +83,8 @@ class ForcesSpec(Spec):
             raise ValueError(
                 f"gravity_order ({self.order}) is above gravity_degree ({self.gravity_degree})"
             )
+        if self.ocean_tides_degree == 1:
+            raise ValueError("ocean_tides_degree is 1, and the tides start at degree 2")
         if self.drag and self.atmosphere is None:
             raise ValueError("drag is on, but there is no [environment.atmosphere] table")
         return self

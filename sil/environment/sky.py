@@ -29,7 +29,7 @@ def body_position(sky: Array, at: Knots, body: int) -> Vector:
 
 @kernel
 def itrf_from_gcrf(sky: Array, at: Knots, seconds: float) -> Matrix:
-    """IERS Conventions 2010, eqs 5.1 and 5.10, to first order in the polar motion."""
+    """IERS Conventions 2010, eqs 5.1 and 5.10, to second order in the polar motion."""
     x, y = interpolate(sky, at, CIP_X), interpolate(sky, at, CIP_Y)
     z = sqrt(1.0 - x * x - y * y)
     a = 1.0 / (1.0 + z)
@@ -43,8 +43,12 @@ def itrf_from_gcrf(sky: Array, at: Knots, seconds: float) -> Matrix:
     first = add_scaled(scale(c, origin), s, quarter)
     second = add_scaled(scale(c, quarter), -s, origin)
     xp, yp = interpolate(sky, at, POLE_X), interpolate(sky, at, POLE_Y)
+    # First order would do for the angles, but a matrix that is not orthogonal turns the central
+    # pull by 1e-12, which moves a geostationary orbit by 16 cm in a week.
+    cos_xp, cos_yp = 1.0 - 0.5 * xp * xp, 1.0 - 0.5 * yp * yp
+    tipped = add_scaled(scale(cos_xp, pole), -xp, first)
     return (
-        add_scaled(first, xp, pole),
-        add_scaled(second, -yp, pole),
-        add_scaled(add_scaled(pole, -xp, first), yp, second),
+        add_scaled(scale(cos_xp, first), xp, pole),
+        add_scaled(scale(cos_yp, second), -yp, tipped),
+        add_scaled(scale(cos_yp, tipped), yp, second),
     )

@@ -81,6 +81,10 @@ def date_of(mjd: float) -> date:
     return (_ORIGIN + timedelta(days=mjd - ORIGIN_MJD)).date()
 
 
+def mjd_of(day: date) -> int:
+    return ORIGIN_MJD + (day - _ORIGIN.date()).days
+
+
 def format_utc(time_ns: int) -> str:
     """ISO 8601, with as many decimals as the time needs."""
     day, into_ns = utc_day(time_ns)

@@ -1,13 +1,14 @@
 """Keeps the force model's tables ahead of the orbit, with calls too slow for the compiled loop."""
 
 from math import floor, inf
+from pathlib import Path
 
 import erfa
 import numpy as np
 
-from sil.environment import earth_orientation, jacchia, sky
-from sil.environment.almanac import tabulate_sky
-from sil.environment.constants import DAY_S
+from sil.environment import earth_orientation, ephemeris, sky
+from sil.environment.air import Atmosphere
+from sil.environment.almanac import tabulate_sky, tabulate_tides, tide_degree
 from sil.environment.forces import (
     AIR_COLUMNS,
     AIR_SPACING_S,
@@ -15,52 +16,70 @@ from sil.environment.forces import (
     SETTINGS,
     STAGE,
     STAGES,
+    TIDE_SPACING_S,
     Forces,
     predict_path,
 )
-from sil.environment.gravity import egm96
-from sil.environment.harmonics import prepare_terms
-from sil.environment.settings import AtmosphereSpec, ForcesSpec
-from sil.environment.timescales import utc_mjd
+from sil.environment.gravity import GravityField, shipped_field
+from sil.environment.harmonics import prepare_terms, row_count, term_rows, term_weights
+from sil.environment.icgem import read_icgem
+from sil.environment.settings import ForcesSpec
 from sil.kernels import Array, compiled, records
 
 HORIZON_S = 3600.0
 """How far the path is predicted. No orbit step may be longer."""
 _AIR_ROWS = round(HORIZON_S / AIR_SPACING_S) + 2
 _SKY_ROWS = 20
+_TIDE_ROWS = round((_SKY_ROWS - 1) * sky.SPACING_S / TIDE_SPACING_S) + 1
 _PATH_GRAVITY_DEGREE = 2
-_WGS84 = 1
 
 
 class World:
-    """The forces from an epoch on. Its tables depend on the orbit alone, not on who asks when."""
+    """The forces over a span of time. Building it refuses files and dates that would fail later.
 
-    def __init__(self, spec: ForcesSpec, epoch_ns: int) -> None:
-        self.epoch_ns = epoch_ns
-        self._atmosphere = spec.atmosphere if spec.drag else None
+    Its tables depend on the orbit alone, not on who asks when.
+    """
+
+    def __init__(self, spec: ForcesSpec, epoch_ns: int, duration_s: float, seed: int) -> None:
+        self._spec, self._epoch_ns = spec, epoch_ns
+        end_ns = epoch_ns + round(1e9 * duration_s)
+        self._atmosphere = None
+        if spec.drag and spec.atmosphere is not None:
+            self._atmosphere = Atmosphere(spec.atmosphere, epoch_ns, end_ns, seed)
+        self._ephemeris: ephemeris.Ephemeris = ephemeris.analytic
+        if spec.ephemeris_file:
+            self._ephemeris = ephemeris.from_kernel(Path(spec.ephemeris_file))
+            reach_s = np.array([-sky.SPACING_S, duration_s + _SKY_ROWS * sky.SPACING_S])
+            self._ephemeris(epoch_ns, reach_s)
+
+        field = self._gravity_field()
+        self._tide_degree = tide_degree(spec)
+        degree = max(spec.gravity_degree, self._tide_degree)
+        self._still_coefficients = field.truncated(self._tide_degree, spec.order)
+        tide_rows = term_rows(self._tide_degree, degree)[: None if self._tide_degree else 0]
+        constants = {"mu": field.mu, "radius": field.radius}
         switches = spec.model_dump(include={"sun", "moon", "radiation_pressure", "drag"})
         self.forces = Forces(
-            records(SETTINGS, [{"gravity_degree": spec.gravity_degree, **switches}]),
-            prepare_terms(egm96(spec.gravity_degree, spec.order)),
+            records(SETTINGS, [{"gravity_degree": degree, **constants, **switches}]),
+            prepare_terms(field.truncated(degree, spec.order)),
             np.zeros((_SKY_ROWS, sky.COLUMNS)),
             np.zeros((_AIR_ROWS, AIR_COLUMNS)),
+            np.zeros((_TIDE_ROWS, 6 * len(tide_rows))),
+            tide_rows,
             records(STAGE, [{}] * STAGES),
         )
-        path_degree = min(spec.gravity_degree, _PATH_GRAVITY_DEGREE)
         self._path_forces = self.forces._replace(
-            settings=records(SETTINGS, [{"gravity_degree": path_degree}]),
-            gravity=prepare_terms(egm96(path_degree, spec.order)),
+            settings=records(SETTINGS, [{"gravity_degree": _PATH_GRAVITY_DEGREE, **constants}]),
+            gravity=prepare_terms(field.truncated(_PATH_GRAVITY_DEGREE, spec.order)),
+            tide_rows=tide_rows[:0],
         )
         self._sky_end_s = -inf
 
     def look_ahead(self, seconds: float, position_m: Array, velocity_m_s: Array) -> bool:
-        """Tabulates at least HORIZON_S onwards from a state. False if that state is absurd."""
+        """Tabulates at least HORIZON_S onwards from a state. False if that gave no density."""
         settings = self.forces.settings
         if seconds + _AIR_ROWS * AIR_SPACING_S > self._sky_end_s:
-            rows_s = sky.SPACING_S * (floor(seconds / sky.SPACING_S) - 1 + np.arange(_SKY_ROWS))
-            self.forces.sky[:] = tabulate_sky(self.epoch_ns, rows_s)
-            settings["sky_start_s"] = self._path_forces.settings["sky_start_s"] = rows_s[0]
-            self._sky_end_s = rows_s[-2]
+            self._tabulate_sky(sky.SPACING_S * (floor(seconds / sky.SPACING_S) - 1))
         if self._atmosphere is None:
             settings["tables_end_s"] = self._sky_end_s
             return True
@@ -70,21 +89,35 @@ class World:
         # The cubic at the start reads these rows; were they not finite, no table would ever serve.
         return bool(np.isfinite(self.forces.air[:4]).all())
 
-    def notes(self, duration_s: float) -> list[str]:
+    def notes(self, flown_s: float) -> list[str]:
         """What stands in for data that does not cover the run."""
-        end_ns = self.epoch_ns + round(duration_s * 1e9)
-        return earth_orientation.coverage_notes(self.epoch_ns, end_ns)
+        end_ns = self._epoch_ns + round(1e9 * flown_s)
+        weather = self._atmosphere.weather.notes if self._atmosphere else []
+        return [*earth_orientation.coverage_notes(self._epoch_ns, end_ns), *weather]
 
-    def _tabulate_air(self, atmosphere: AtmosphereSpec, seconds: float, state: Array) -> None:
+    def _gravity_field(self) -> GravityField:
+        spec = self._spec
+        if not spec.gravity_file:
+            return shipped_field(spec.gravity_degree)
+        field = read_icgem(Path(spec.gravity_file), spec.gravity_degree, self._epoch_ns)
+        has_c20 = len(field.coefficients) >= row_count(2)
+        return field.tide_free() if has_c20 and spec.solid_tides != "none" else field
+
+    def _tabulate_sky(self, start_s: float) -> None:
+        forces, rows_s = self.forces, start_s + sky.SPACING_S * np.arange(_SKY_ROWS)
+        forces.sky[:] = tabulate_sky(self._epoch_ns, rows_s, self._ephemeris)
+        forces.settings["sky_start_s"] = self._path_forces.settings["sky_start_s"] = start_s
+        self._sky_end_s = rows_s[-2]
+        if self._tide_degree:
+            tides_s = start_s + TIDE_SPACING_S * np.arange(_TIDE_ROWS)
+            changes = tabulate_tides(self._spec, self._epoch_ns, tides_s, forces.sky, start_s)
+            weights = term_weights(self._still_coefficients + changes)
+            forces.tides[:] = weights.reshape(_TIDE_ROWS, -1)
+
+    def _tabulate_air(self, atmosphere: Atmosphere, seconds: float, state: Array) -> None:
         path = np.empty((_AIR_ROWS, 2, 3))
         compiled(predict_path)(self._path_forces, seconds, state, path)
         craft, sun = path[:, 0], path[:, 1]
-        longitude, latitude, height, _ = erfa.ufunc.gc2gd(_WGS84, craft)
-        sun_longitude, declination = erfa.ufunc.c2s(sun)
-        mjd = utc_mjd(self.epoch_ns + round(seconds * 1e9))
-        dates = mjd + np.arange(_AIR_ROWS) * (AIR_SPACING_S / DAY_S)
-        points = np.column_stack([height, latitude, longitude - sun_longitude, declination, dates])
-        weather = np.empty((_AIR_ROWS, 3))
-        weather[:] = atmosphere.f107_sfu, atmosphere.f107_mean_sfu, atmosphere.kp
-        compiled(jacchia.log_densities)(points, weather, self.forces.air)
+        rows_s = seconds + AIR_SPACING_S * np.arange(_AIR_ROWS)
+        self.forces.air[:, :PATH_RADIUS] = atmosphere.log_densities(rows_s, craft, sun)
         self.forces.air[:, PATH_RADIUS] = erfa.ufunc.pm(craft)

@@ -14,6 +14,8 @@ MAX_TICKS = 2_000_000_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
+    if (conflict := scenario.orbit.conflict_with(scenario.epoch_ns)) is not None:
+        yield Problem(("orbit",), conflict)
     yield from _timing(scenario)
     yield from _wiring(scenario)
     yield from _requirements(scenario)

@@ -58,9 +58,15 @@ def _flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, 
             yield (*prefix, name), value
 
 
+def _nested(key: Key, value: Any) -> Any:
+    for name in reversed(key):
+        value = {name: value}
+    return value
+
+
 def place_of(layers: list[Layer], *keys: Key) -> str:
-    """Where the deepest part of any of the keys was last set; failing that, the main file."""
-    found: str = next(layer.label for layer in reversed(layers) if layer.text is not None)
+    """Where the deepest part of any of the keys was last set; failing that, the main layer."""
+    found: str = next((one.label for one in layers[::-1] if one.text is not None), layers[0].label)
     best = (0, 0, False, 0)
     for order, layer in enumerate(layers):
         for known, place in layer.places():
@@ -68,7 +74,7 @@ def place_of(layers: list[Layer], *keys: Key) -> str:
                 depth = min(len(known), len(key))
                 # A key inside the table that is sought marks it too, but less well than a header.
                 score = (depth, order, len(known) <= len(key), -rank)
-                if known[:depth] == key[:depth] and score > best:
+                if depth and known[:depth] == key[:depth] and score > best:
                     best, found = score, place
     return found
 
@@ -122,8 +128,7 @@ def setting(label: str, dotted: str, value: Any) -> Layer:
     """A layer that sets one key."""
     if not re.fullmatch(_DOTTED, dotted.strip()):
         raise InputError(f'{label}: "{dotted}" is not a key like tasks.navigation.period_s.')
-    for name in reversed(split_key(dotted)):
-        value = {name: value}
+    value = _nested(split_key(dotted), value)
     if "extends" in value:
         raise InputError(f"{label}: extends can be given only in a file.")
     return Layer(label, value)
@@ -160,6 +165,15 @@ def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any
             raise InputError(f'{_removal_place(layer)}: remove: there is no "{dotted}" to remove.')
         del holder[last]
     _merge(base, {key: value for key, value in data.items() if key not in ("extends", "remove")})
+    anchor_paths(base, layer)
+
+
+def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
+    """Makes the layer's paths absolute in `base`. A path is from the file that states it."""
+    folder = Path() if layer.text is None else Path(layer.label).parent
+    for key, value in _flatten(layer.data):
+        if key[-1].endswith("_file") and isinstance(value, str) and value:
+            _merge(base, _nested(key, str((folder / value).absolute())))
 
 
 def _removal_place(layer: Layer) -> str:

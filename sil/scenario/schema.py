@@ -72,6 +72,7 @@ Sensor = Annotated[
     SensorSpec, _chosen_by_type(SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), _OWN_KEYS
 ]
 Task = Annotated[TaskSpec, _chosen_by_type(task_types(), task_spec), _OWN_KEYS]
+UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 
 
@@ -116,7 +117,7 @@ class Scenario(Spec):
     name: str = Field(min_length=1, max_length=100, description="By default, the file's name")
     description: str = Field("", description="One line, for `sil list` and the report")
     paper: str = Field("", description="The source of the requirements' published figures")
-    epoch_utc: Annotated[str, BeforeValidator(_to_utc_text)] = Field(
+    epoch_utc: UtcText = Field(
         description="The start, from 1972 to 2099; in quotes if it is a leap second"
     )
     duration_days: Days = Field(description="The length for which the requirements are stated")
@@ -154,6 +155,10 @@ class Scenario(Spec):
     @property
     def flown_ticks(self) -> int:
         return max(self.ticks((self.fly_days or self.duration_days) * DAY_S), 1)
+
+    @property
+    def flown_s(self) -> float:
+        return self.flown_ticks * self.step_ns / 1e9
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import tomlkit
 
 from sil.errors import InputError
-from sil.scenario.layers import overlay
+from sil.scenario.layers import anchor_paths, overlay
 from sil.scenario.loader import load
 from sil.scenario.schema import Scenario
 
@@ -20,6 +20,7 @@ def write_copy(name_or_path: str, path: Path) -> None:
     """Writes a scenario and all that it extends as one new file, with the comments."""
     base, *changes = load(name_or_path).layers
     document = tomlkit.parse(base.text or "")
+    anchor_paths(document, base)
     for layer in changes:
         overlay(document, layer, tomlkit.parse(layer.text or ""))
     document.pop("name", None)

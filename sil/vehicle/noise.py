@@ -1,17 +1,11 @@
 """One seeded stream of normal numbers for each device, drawn ahead of the compiled loop."""
 
-import hashlib
 from typing import NamedTuple
 
 import numpy as np
 
 from sil.kernels import Row
-
-
-def stream(seed: int, name: str) -> np.random.Generator:
-    """Depends on the seed and the name alone, so no source changes another's draws."""
-    key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key,)))
+from sil.streams import stream
 
 
 class Source(NamedTuple):

@@ -5,7 +5,6 @@ two ends. At each tick the thrust, and gravity's response to it, build up a smal
 that arc (Encke's method). So thrust may change at any tick, at no cost in force evaluations.
 """
 
-from sil.environment.constants import WGS84_FLATTENING, WGS84_RADIUS
 from sil.environment.forces import Areas, Forces, accelerations, coast_step, earth_axes
 from sil.environment.gravity import tidal_acceleration
 from sil.environment.magnetic import magnetic_field
@@ -17,7 +16,6 @@ from sil.vectors import (
     add_scaled,
     apply,
     apply_transposed,
-    norm,
     quaternion,
     rotate,
     scale,
@@ -111,10 +109,3 @@ def translate(
             velocity = slope / arc.length_s
         body.position[axis] = position + departure[axis]
         body.velocity[axis] = velocity + rate[axis]
-
-
-@kernel
-def height(position: Vector) -> float:
-    """Above the WGS 84 ellipsoid, to about 100 m: GCRF's z axis stands in for the Earth's."""
-    radius = norm(position)
-    return radius - WGS84_RADIUS * (1.0 - WGS84_FLATTENING * (position[2] / radius) ** 2)

@@ -1,11 +1,10 @@
 import erfa
 import numpy as np
 import pytest
-import reference
 from flights import bare_flight, fly_for
 
 from sil.environment import jacchia
-from sil.environment.almanac import sun_and_moon
+from sil.environment.ephemeris import analytic
 from sil.environment.timescales import tt_julian_date
 from sil.kernels import compiled
 
@@ -15,15 +14,6 @@ def log_density(height_m, latitude, hour_angle, declination, mjd, weather):
     point = np.array([[height_m, latitude, hour_angle, declination, mjd]])
     compiled(jacchia.log_densities)(point, np.array([weather], float), out)
     return out[0]
-
-
-@pytest.mark.parametrize("case", reference.cases("jacchia71"))
-def test_jacchia_matches_its_equations_and_gmat(case):
-    keys = "height_m", "lat_rad", "sun_hour_angle_rad", "sun_declination_rad", "mjd_utc"
-    weather = case["f107"], case["f107a"], case["kp"]
-    density = np.exp(log_density(*(case[key] for key in keys), weather)[0])
-    for source, tolerance in case["tolerance_rel"].items():
-        assert density / case[f"density_{source}_kg_m3"] == pytest.approx(1, abs=tolerance)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +59,7 @@ def test_the_loops_drag_is_that_of_the_density_at_the_true_place():
         utc_part = part - 66.184 / 86400
         fixed = erfa.c2t06a(whole, part, whole, utc_part, 0.0, 0.0)
         longitude, latitude, height = erfa.gc2gd(1, fixed @ position)
-        sun_longitude, declination = erfa.c2s(fixed @ sun_and_moon(time_ns, np.zeros(1))[0][0])
+        sun_longitude, declination = erfa.c2s(fixed @ analytic(time_ns, np.zeros(1))[0][0])
         angles = latitude, longitude - sun_longitude, declination
         density = np.exp(
             log_density(height, *angles, whole - 2400000.5 + utc_part, (180, 160, 4))[0]

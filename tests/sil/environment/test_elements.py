@@ -2,7 +2,6 @@ from math import pi
 
 import numpy as np
 import pytest
-import reference
 from flights import MU, distance
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,15 +9,6 @@ from hypothesis import strategies as st
 from sil.environment.elements import Elements, cartesian, osculating_from_mean
 
 angles = st.floats(-7, 7)
-
-
-@pytest.mark.parametrize("case", reference.cases("mean_elements"))
-def test_the_brouwer_lyddane_map_matches_basilisk(case):
-    expected = case["brouwer_lyddane"]
-    position, velocity = cartesian(osculating_from_mean(Elements(*case["mean"])))
-    limit_m = expected["tolerance"]["same_formulas_position_m"]
-    assert distance(position, expected["state"][:3]) < limit_m
-    assert distance(velocity, expected["state"][3:]) < 2e-3 * limit_m
 
 
 @given(st.floats(0, 0.95), st.floats(0, pi), angles, angles, angles)

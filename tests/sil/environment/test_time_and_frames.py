@@ -4,49 +4,17 @@ import erfa
 import numpy as np
 import pytest
 import reference
-from flights import distance
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sil.environment import sky
-from sil.environment.almanac import tabulate_sky
 from sil.environment.earth_orientation import coverage_notes, orientation
-from sil.environment.timescales import DAY_NS, format_utc, parse_utc, tt_julian_date
-from sil.vehicle.orbit_motion import height
-
-BETWEEN_ROWS_S = 1.37 * sky.SPACING_S
-
-
-def sky_at(epoch_utc):
-    """A table, and the place between two of its rows at which the epoch falls."""
-    start_ns = parse_utc(epoch_utc) - round(1e9 * BETWEEN_ROWS_S)
-    table = tabulate_sky(start_ns, sky.SPACING_S * np.arange(4))
-    return table, sky.sky_knots(table, 0.0, BETWEEN_ROWS_S)
-
-
-@pytest.mark.parametrize("case", reference.cases("frames"))
-def test_terrestrial_time_matches_erfa_through_a_leap_second(case):
-    ours, theirs = tt_julian_date(parse_utc(case["epoch_utc"])), case["tt_julian_date_parts"]
-    assert abs((ours[0] - theirs[0]) + (ours[1] - theirs[1])) * 86400 < 1e-9
-
-
-@pytest.mark.parametrize("case", reference.cases("frames"))
-def test_the_earths_axes_match_orekit(case):
-    axes = np.array(sky.itrf_from_gcrf(*sky_at(case["epoch_utc"]), BETWEEN_ROWS_S))
-    assert np.abs(axes - case["gcrf_to_itrf"]).max() < case["tolerance"]["matrix_own_eop"]
-    assert distance(axes @ case["r_gcrf_m"], case["r_itrf_m"]) < case["tolerance"]["r_m"]
+from sil.environment.geodesy import height
+from sil.environment.timescales import DAY_NS, format_utc, parse_utc
 
 
 @pytest.mark.parametrize("case", reference.cases("frames"))
 def test_the_quick_height_is_within_100_m_of_the_geodetic_one(case):
     assert height(case["r_gcrf_m"]) == pytest.approx(case["wgs84_height_m"], abs=100)
-
-
-@pytest.mark.parametrize("case", reference.cases("sun_moon"))
-@pytest.mark.parametrize(("name", "body"), [("sun", sky.SUN), ("moon", sky.MOON)])
-def test_the_sun_and_the_moon_match_de440(case, name, body):
-    position = sky.body_position(*sky_at(case["epoch_utc"]), body)
-    assert distance(position, case[f"{name}_gcrf_m"]) < case["tolerance_m"][f"{name}_analytic"]
 
 
 @given(st.datetimes(datetime(1972, 1, 1), datetime(2026, 1, 1)))

@@ -101,7 +101,7 @@ def test_the_residual_dipole_and_the_rods_feel_ppigrfs_field():
 
 
 def earth_axes_at_start(flight):
-    world = World(flight.scenario.environment, flight.scenario.epoch_ns)
+    world = World(flight.scenario.environment, flight.scenario.epoch_ns, 1.0, 1)
     world.look_ahead(0.0, np.ones(3), np.ones(3))
     return np.array(earth_axes(world.forces, 0.0))
 

@@ -1,0 +1,11 @@
+"""Random numbers."""
+
+import hashlib
+
+import numpy as np
+
+
+def stream(seed: int, name: str) -> np.random.Generator:
+    """Depends on the seed and the name alone, so no source changes another's draws."""
+    key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16])
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(key,)))

@@ -1,0 +1,119 @@
+"""Measure the truth model against its references, and print the tables of docs/validation.md.
+
+    tools/venv python tools/validate.py [points] [trajectories] [grace-fo] [steps] [halving]
+
+With no names it makes them all. `halving` flies 20 missions, and takes several minutes.
+"""
+
+import argparse
+import json
+import statistics
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+import sil
+from sil.scenario.loader import load
+from sil.scenario.shipped import shipped
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+import reference
+from flights import coasting_error_m
+from reference import comparisons
+
+HALVING_SEEDS = range(101, 111)
+
+
+def print_table(headings: list[str], rows: list[list[str]]) -> None:
+    for cells in [headings, ["---"] * len(headings), *rows]:
+        print(f"| {' | '.join(cells)} |")
+    print(flush=True)
+
+
+def points() -> None:
+    found = defaultdict(list)
+    for compare in comparisons.POINTS:
+        for case in reference.cases(compare.__name__):
+            for what, error, limit in compare(case):
+                found[what].append((error / limit if error else 0.0, error, limit))
+    print_table(
+        ["Quantity", "Cases", "Difference nearest its tolerance", "That tolerance"],
+        [
+            [what, str(len(rows)), *(f"{value:.2g}" for value in max(rows)[1:])]
+            for what, rows in found.items()
+        ],
+    )
+
+
+def trajectories() -> None:
+    cells: dict[str, dict[str, str]] = defaultdict(dict)
+    shares = []
+    for orbit, case_id in comparisons.coasting_cases():
+        (_, error, limit), (_, speed_error, speed_limit) = comparisons.trajectory(orbit, case_id)
+        cells[case_id][orbit] = f"{error:.2g} ({limit:g})"
+        shares.append(speed_error / speed_limit)
+    orbits = comparisons.TRAJECTORIES
+    rows = [[name, *(row.get(orbit, "") for orbit in orbits)] for name, row in cells.items()]
+    print_table(["Forces", *orbits], rows)
+    print(f"Velocities use at most {100 * max(shares):.0f} % of their tolerances.\n")
+
+
+def grace_fo() -> None:
+    if not comparisons.GRACE_FO.exists():
+        print("GRACE-FO: skipped. Name its orbit file in STATIONKEEP_GRACE_FO.\n")
+        return
+    data, rows = json.loads(comparisons.GRACE_FO.read_text()), []
+    for run in data["orekit_prediction"]["runs"]:
+        early, day = comparisons.grace_fo(data, run)
+        figures = early, run["max_error_first_90_min_m"], day, run["max_error_m"]
+        rows.append([run["id"], *(f"{figure:.3g}" for figure in figures)])
+    print_table(["Forces", "90 minutes, m", "Orekit", "The day, m", "Orekit"], rows)
+
+
+def steps() -> None:
+    rows = []
+    for name in shipped():
+        stated = load(name).scenario.steps
+        for factor, label in ((1, "shipped"), (0.5, "halved"), (2, "doubled")):
+            attitude_s, orbit_s = factor * stated.attitude_s, factor * stated.orbit_s
+            errors = [coasting_error_m(name, attitude_s, orbit_s, drag=on) for on in (True, False)]
+            figures = [f"{attitude_s:g}", f"{orbit_s:g}", *(f"{error:.2g}" for error in errors)]
+            rows.append([f"{name}, {label}", *figures])
+    headings = ["Scenario", "Attitude step, s", "Orbit step, s", "Error, m", "Without drag, m"]
+    print_table(headings, rows)
+
+
+def halving() -> None:
+    for name in shipped():
+        stated = load(name).scenario.steps
+        halved = {"steps.attitude_s": stated.attitude_s / 2, "steps.orbit_s": stated.orbit_s / 2}
+        before, after = (
+            [sil.run(name, seed=seed, settings=settings).metrics for seed in HALVING_SEEDS]
+            for settings in ({}, halved)
+        )
+        rows = []
+        for metric in before[0]:
+            old, new = ([run[metric] for run in runs] for runs in (before, after))
+            figures = statistics.fmean(new) - statistics.fmean(old), np.ptp(old)
+            rows.append(
+                [f"`{metric}`", f"{statistics.fmean(old):.4g}", *(f"{x:.2g}" for x in figures)]
+            )
+        print_table([f"Metric of {name}", "Mean", "Moved by halving", "Range over seeds"], rows)
+
+
+def main() -> None:
+    parts = {"points": points, "trajectories": trajectories, "grace-fo": grace_fo}
+    parts |= {"steps": steps, "halving": halving}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="|".join(parts))
+    names = parser.parse_args().parts or list(parts)
+    if unknown := [name for name in names if name not in parts]:
+        parser.error(f"there is no part {unknown[0]}")
+    for name in names:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
