@@ -1,5 +1,6 @@
 """The flight core's Python face: configure a core, exchange messages with it, read its logs."""
 
+from fsw import algorithms
 from fsw._core import CoreError
 from fsw.exports import export_lazily
 
@@ -8,7 +9,7 @@ if TYPE_CHECKING:
     from fsw.core import Core, TaskSetup
     from fsw.log import FlightLog, LogError
 
-__all__ = ["Core", "CoreError", "FlightLog", "LogError", "TaskSetup"]
+__all__ = ["Core", "CoreError", "FlightLog", "LogError", "TaskSetup", "algorithms"]
 
 __getattr__ = export_lazily(
     __name__,

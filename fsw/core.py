@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from fsw import _core
 from fsw._core import CoreError
-from fsw.declarations import STAMP, Record, layout, messages, task_types
+from fsw.declarations import MAX_ACTUATORS, STAMP, Record, layout, messages, task_types
 
 
 def nanoseconds(seconds: float) -> int:
     return round(seconds * 1e9)
+
+
+def _whole(time_ns: int) -> int:
+    if not isinstance(time_ns, Integral) or not -(2**63) <= int(time_ns) < 2**63:
+        raise CoreError(f"a time must be a 64-bit integer of nanoseconds, not {time_ns!r}")
+    return int(time_ns)
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,7 @@ class EventKind(NamedTuple):
     task: str
     name: str
     text: str
+    is_warning: bool
 
     def describe(self, value: float) -> str:
         return self.text.replace("{}", f"{value:.4g}")
@@ -88,25 +96,34 @@ class Core:
         """Opens a queue that keeps the latest `depth` messages. Call it before `start`."""
         if topic not in self.topics:
             raise CoreError(f'topic "{topic}" is read by the host but never written')
+        if depth < 1:
+            raise CoreError(f"a reader's depth must be at least 1, not {depth}")
         return Reader(self._handle, topic, self.topics[topic], depth)
 
     def start(self, time_ns: int) -> None:
         """Checks parameters and wiring. The first frame is due at `time_ns`."""
-        self._handle.start(time_ns)
+        self._handle.start(_whole(time_ns))
 
     def publish(self, topic: str, time_ns: int, **fields: Any) -> None:
-        """Publishes a message that was valid at `time_ns`. Fields left out are zero."""
+        """Publishes a message that was valid at `time_ns`.
+
+        Fields left out are zero, as are the actuators past the end of a list.
+        """
         number = self.input_number(topic)
         payload = np.zeros(1, layout(self.topics[topic].fields))
         for name, value in fields.items():
             if name not in (payload.dtype.names or ()):
                 raise CoreError(f'message {self.topics[topic].name} has no field "{name}"')
-            payload[name] = value
-        self._handle.publish(number, time_ns, payload.tobytes())
+            try:
+                is_per_actuator = payload[name].shape[1:] == (MAX_ACTUATORS,)
+                payload[name][..., : np.size(value) if is_per_actuator else None] = value
+            except (ValueError, TypeError):
+                raise CoreError(f'{value!r} does not fit the field "{name}"') from None
+        self._handle.publish(number, _whole(time_ns), payload.tobytes())
 
     def step(self, time_ns: int) -> None:
         """Runs the tasks that are due."""
-        self._handle.step(time_ns)
+        self._handle.step(_whole(time_ns))
 
     def input_number(self, topic: str) -> int:
         """What `sk_publish` calls this input."""

@@ -47,6 +47,8 @@ class TaskType(NamedTuple):
     events: dict[str, str]
 
 
+MAX_ACTUATORS = 16
+"""Of each kind: the length of a message's lists."""
 TIME = Field("time_ns", "ns", "TAI", "When the content was true, since 2000-01-01", is_integer=True)
 STAMP = (
     TIME,

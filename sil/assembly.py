@@ -13,7 +13,7 @@ from sil.kernels import Array, Layout, records
 from sil.loop import Vehicle
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.schema import Scenario
-from sil.scenario.tasks import TaskSpec
+from sil.scenario.tasks import TaskSpec, running_order
 from sil.vectors import (
     ZERO,
     add,
@@ -38,11 +38,7 @@ from sil.vehicle.sensors.base import SCHEDULE
 
 def task_setups(scenario: Scenario) -> list[TaskSetup]:
     """In the order in which they run."""
-    order = list(scenario.tasks)
-    for name, task in scenario.tasks.items():
-        if task.after is not None:
-            order.remove(name)
-            order.insert(order.index(task.after) + 1, name)
+    order = running_order(scenario.tasks)
     return [_task_setup(scenario, name, scenario.tasks[name]) for name in order]
 
 

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -79,19 +80,17 @@ def run(
     if seed is not None:
         settings.append(setting(f"--seed {seed}", "seed", seed))
     loaded = load(scenario, settings)
-    if out is not None and not overwrite:
-        folder.refuse_if_taken(out)
+    if out is None:
+        claim = partial(folder.claim_new, Path("runs"), loaded.scenario.name)
+    else:
+        folder.check(out, overwrite=overwrite)
+        claim = partial(folder.claim, out, overwrite=overwrite)
 
     from sil.runner import ready
     from sil.terminal import fly_visibly
 
-    flight = ready(loaded)
-    if out is None:
-        claimed = folder.claim_new(Path("runs"), loaded.scenario.name)
-    else:
-        claimed = folder.claim(out, overwrite=overwrite)
-    result, is_whole = fly_visibly(flight, claimed, replayable=replayable)
-    raise typer.Exit(BROKE_OFF if not is_whole else MET if result.passed else MISSED)
+    result = fly_visibly(ready(loaded), claim, replayable=replayable)
+    raise typer.Exit(BROKE_OFF if result.stopped else MET if result.passed else MISSED)
 
 
 def _option(metavar: str, meaning: str) -> Any:

@@ -116,7 +116,9 @@ class Flight:
     def notes(self) -> list[str]:
         """Whatever qualifies the results so far."""
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
+        is_dry = self.scenario.thrusters and self.vehicle.body["propellant"][0] <= 0
         return [
+            *(["The tank is empty."] if is_dry else []),
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self._time_ns),
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),

@@ -8,24 +8,31 @@ from sil.errors import InputError
 
 SCENARIO, LOG, SUMMARY, REPORT = "scenario.toml", "flight.log", "summary.json", "report.html"
 _FILES = (SCENARIO, LOG, SUMMARY, REPORT)
+RESOLVED_HEADING = "# Fully resolved: `sil run` on this file repeats the run.\n"
 
 
-def refuse_if_taken(folder: Path) -> None:
+def check(folder: Path, *, overwrite: bool) -> None:
+    """Refuses a folder with a run, unless that is to be replaced, or with a user's own files."""
     try:
         taken = [name for name in _FILES if (folder / name).exists()]
+        is_run = LOG in taken or (
+            SCENARIO in taken
+            and (folder / SCENARIO).read_bytes().startswith(RESOLVED_HEADING.encode())
+        )
     except OSError as error:
         raise _unusable(folder, error) from None
-    if taken:
+    if taken and not is_run:
+        raise InputError(f"{folder}: a run would replace your {taken[0]}. Choose another folder.")
+    if taken and not overwrite:
         raise InputError(
-            f"{folder}: already holds a run ({', '.join(taken)}). "
-            "Choose another folder, or replace the run with --overwrite."
+            f"{folder}: already holds a run. Choose another folder, or replace the run with "
+            "--overwrite (in Python, overwrite=True)."
         )
 
 
 def claim(folder: Path, *, overwrite: bool) -> Path:
     """Makes the folder ready for a run. Files that are not a run's are left alone."""
-    if not overwrite:
-        refuse_if_taken(folder)
+    check(folder, overwrite=overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name in _FILES if overwrite else ():
@@ -60,6 +67,8 @@ def write_whole(path: Path, text: str) -> None:
     try:
         partial.write_text(text, encoding="utf-8")
         partial.replace(path)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
 

@@ -1,5 +1,6 @@
 """What the flight log holds of a flight."""
 
+from collections import Counter
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,9 @@ class Recording:
         self._unthinned = {name for name, kind in topics.items() if replayable or kind.is_notice}
         self.scorer = Scorer(flight.scenario)
         self._replayable = replayable
+        self._event_kinds = flight.core.event_kinds
+        self._event_counts: Counter[int] = Counter()
+        self._first_events: dict[int, tuple[int, float]] = {}
 
     def prepare(self) -> None:
         """Compiles the kernels, or loads them from the cache, on a batch of no ticks."""
@@ -40,6 +44,9 @@ class Recording:
     def take_batch(self) -> dict[str, bytes]:
         """Scores what was flown since the last call, and packs it for the log."""
         history, messages = self._flight.take_batch()
+        for time_ns, _, _, code, value in messages["events"].tolist():
+            self._event_counts[code] += 1
+            self._first_events.setdefault(code, (time_ns, value))
         batch = self.scorer.score(history, messages)
         for name, rows in {**messages, TRUE_STATE: history.states}.items():
             if name in self._unthinned:
@@ -47,6 +54,15 @@ class Recording:
             else:
                 batch[name] = keep_samples(rows, self._epoch_ns, self._period_ns)
         return {name: rows for name, rows in batch.items() if rows}
+
+    def warnings(self) -> list[str]:
+        """One line for each kind of warning that a task has raised."""
+        return [
+            f"Task {kind.task} warned at {(time_ns - self._epoch_ns) / 1e9:.10g} s "
+            f"({self._event_counts[code]} in all): {kind.describe(value)}."
+            for code, (time_ns, value) in self._first_events.items()
+            if (kind := self._event_kinds[code]).is_warning
+        ]
 
     def _about(self) -> dict[str, Any]:
         """All that is needed to build the same core again, and to draw the report."""
@@ -60,7 +76,7 @@ class Recording:
             "frame_period_ns": flight.core.frame_period_ns,
             "inputs": scenario.inputs,
             "tasks": [vars(task) for task in flight.tasks],
-            "event_kinds": [kind._asdict() for kind in flight.core.event_kinds],
+            "event_kinds": [kind._asdict() for kind in self._event_kinds],
             "metrics": {
                 metric.name: {"meaning": metric.meaning, "is_settled": metric.is_settled}
                 for monitor in monitors

@@ -2,6 +2,7 @@
 
 import json
 import os
+import weakref
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from sil.errors import InputError
 from sil.kernels import Array
 
 SUMMARY_FORMAT = 1
+_HELD_UNTIL_EXIT: list[object] = []
 
 
 class Event(NamedTuple):
@@ -117,3 +119,14 @@ class JustFlown(Run):
     def __init__(self, folder: Path, summary: dict[str, Any]) -> None:
         self.folder = folder
         self.summary = summary
+
+    @cached_property
+    def log(self) -> FlightLog:
+        log = super().log
+        weakref.finalize(log, id, self.scratch)  # Holds the folder for as long as the log lives.
+        return log
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> Path:
+        if path is None and self.scratch is not None:
+            _HELD_UNTIL_EXIT.append(self.scratch)  # The caller may keep only the path.
+        return super().report(path)

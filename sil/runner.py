@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,9 @@ def run(
     """Flies a shipped scenario or a TOML file.
 
     `settings` maps dotted keys to values, as `--set` does. With `out` the whole run folder is
-    written there; without it, the files last as long as the result does. Bad input raises
-    `InputError`. A run that breaks off is returned, and says why in `stopped`. Ctrl-C raises
-    `KeyboardInterrupt` once the log and the summary are complete.
+    written there; without it, the files are temporary, and only this process can read them. Bad
+    input raises `InputError`. A run that breaks off is returned, and says why in `stopped`.
+    Ctrl-C raises `KeyboardInterrupt` once the log and the summary are complete.
     """
     layers = [
         setting(f"settings[{key!r}]", key, _plain(value)) for key, value in (settings or {}).items()
@@ -54,13 +55,11 @@ def run(
             layers.append(setting(f"{argument}={value!r}", key, _plain(value)))
     flight = ready(load(os.fspath(scenario), layers))
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
-    folder = run_folder.claim(Path(scratch.name if scratch else out or ""), overwrite=overwrite)
-    result = fly(flight, folder, replayable=replayable)
+    folder = Path(scratch.name if scratch else out or "")
+    run_folder.check(folder, overwrite=overwrite)
+    claim = partial(run_folder.claim, folder, overwrite=overwrite)
+    result = fly(flight, claim, replayable=replayable, with_report=out is not None)
     result.scratch = scratch
-    if out is not None:
-        # A run that broke off for a full disk says so in `stopped`; its report may fail likewise.
-        with suppress(*(OSError, LogError) if result.stopped else ()):
-            result.report()
     if flight.stop and flight.stop.reason == INTERRUPTED:
         raise KeyboardInterrupt
     return result
@@ -90,20 +89,22 @@ def ready(loaded: Loaded) -> Flight:
 
 def fly(
     flight: Flight,
-    folder: Path,
+    claim: Callable[[], Path],
     *,
     replayable: bool,
+    with_report: bool,
     on_compile: Callable[[], None] = lambda: print(COMPILING, file=sys.stderr),
     on_progress: Callable[[float], None] = lambda seconds: None,
     span_ticks: int | None = None,
 ) -> JustFlown:
-    """Writes everything but the report into a claimed folder."""
+    """The folder is claimed only once compiling is over, so an early Ctrl-C leaves nothing."""
     recording = Recording(flight, replayable=replayable)
     with announcing_compilation(on_compile):
         flight.prepare()
         recording.prepare()
     scenario_text = resolved_text(flight.scenario)
     with _noting_interrupts() as interrupted:
+        folder = claim()
         started = time.process_time()
         with _halting_on_storage_error(flight, folder):
             (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
@@ -115,10 +116,16 @@ def fly(
                 stopped = flight.stop and flight.stop._asdict()
                 log.finish({"simulated_s": flight.seconds, "stopped": stopped})
         loop_cpu_s = time.process_time() - started
-        with _halting_on_storage_error(flight, folder):
-            text = json.dumps(_summary(flight, recording, loop_cpu_s), indent=1)
-            run_folder.write_whole(folder / run_folder.SUMMARY, text + "\n")
-    return JustFlown(folder, _summary(flight, recording, loop_cpu_s))
+        result = JustFlown(folder, _summary(flight, recording, loop_cpu_s))
+        # A log cut off inside its header gives no report, and the run has said why already.
+        with _halting_on_storage_error(flight, folder), suppress(LogError):
+            run_folder.write_whole(
+                folder / run_folder.SUMMARY, json.dumps(result.summary, indent=1) + "\n"
+            )
+            if with_report:
+                result.report()
+        result.summary = _summary(flight, recording, loop_cpu_s)
+    return result
 
 
 def _batches(
@@ -153,7 +160,7 @@ def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[st
         "loop_cpu_s": loop_cpu_s,
         "passed": flight.stop is None and all(r["passed"] is not False for r in requirements),
         "stopped": flight.stop and flight.stop._asdict(),
-        "notes": flight.notes(),
+        "notes": [*flight.notes(), *recording.warnings()],
         "metrics": metrics,
         "requirements": requirements,
     }

@@ -15,9 +15,6 @@ from pydantic import (
 
 from sil.vectors import Vector, add, cross, unit, vector
 
-MAX_DEVICES = 16
-"""Of each kind. The flight core's commands have room for this many."""
-
 
 class Spec(BaseModel):
     """A table of a scenario: no unknown keys, no text for a number, nothing infinite."""
@@ -51,6 +48,19 @@ def _to_lower(text: Any) -> Any:
 ANY_CASE = BeforeValidator(_to_lower)
 """For a choice among words."""
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
+
+
+def triple_within(bound: float) -> Any:
+    """For a field's `Annotated`: no component may be larger than `bound`."""
+
+    def check(numbers: list[float]) -> list[float]:
+        if max(map(abs, numbers)) > bound:
+            raise ValueError(f"each component must be from {-bound:g} to {bound:g}")
+        return numbers
+
+    return AfterValidator(check)
+
+
 Direction = Annotated[Triple, AfterValidator(_to_unit)]
 Seconds = Annotated[float, Field(ge=1e-6, le=1e9)]
 
@@ -59,7 +69,7 @@ class ImperfectSpec(Spec):
     """A device with a fixed scale error and misalignment, of which the flight code is not told."""
 
     scale_error_ppm: float = Field(0.0, gt=-1e6, le=1e6, description="Fixed error of scale")
-    misalignment_mrad: Triple = Field(
+    misalignment_mrad: Annotated[Triple, triple_within(300)] = Field(
         [0.0, 0.0, 0.0], description="Small rotation e; a vector v becomes v - e x v"
     )
 

@@ -1,6 +1,7 @@
 """What the terminal shows: a run's progress and verdicts, or a propagated orbit."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from rich import box
@@ -8,12 +9,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from fsw.log import LogError
 from sil.analysis import wording
 from sil.environment.coasting import BrokeOff
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
 from sil.flight import Flight
+from sil.folder import REPORT
 from sil.kernels import announcing_compilation
 from sil.propagation import HEADER, Propagation, as_csv
 from sil.results import Run
@@ -27,8 +28,7 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
-def fly_visibly(flight: Flight, folder: Path, *, replayable: bool) -> tuple[Run, bool]:
-    """Returns the run, and whether it reached its end and was written whole."""
+def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) -> Run:
     errors = _console(stderr=True)
     total_days = flight.scenario.flown_s / DAY_S
     progress = Progress(
@@ -43,23 +43,21 @@ def fly_visibly(flight: Flight, folder: Path, *, replayable: bool) -> tuple[Run,
         bar = progress.add_task(flight.scenario.name, total=total_days)
         result = fly(
             flight,
-            folder,
+            claim,
+            with_report=True,
             replayable=replayable,
             on_compile=lambda: errors.print(COMPILING),
             on_progress=lambda seconds: progress.update(bar, completed=seconds / DAY_S),
         )
     _show_results(result)
-    try:
-        _console().print(f"Report: {result.report()}")
-    except (OSError, LogError) as error:
-        errors.print(f"{folder}: no report was written: {getattr(error, 'strerror', error)}")
-        return result, False
-    return result, result.stopped is None
+    if (report := result.folder / REPORT).exists():
+        _console().print(f"Report: {report}")
+    return result
 
 
 def _show_results(result: Run) -> None:
     console = _console()
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     table.add_column("Metric", overflow="fold")
     for heading in ("Value", "Limit", "Paper"):
         table.add_column(heading, justify="right", no_wrap=True)

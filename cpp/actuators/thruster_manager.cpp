@@ -47,6 +47,9 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
                                    p.thruster_min_on_times_s.rows()})) {
     return refusal;
   }
+  if (p.max_age_s < period_s()) {
+    return "max_age_s is less than the period, so continuous thrust would lapse between steps";
+  }
   for (int row = 0; row < p.thruster_max_thrusts_N.rows(); ++row) {
     if (p.thruster_min_thrusts_N[row] > p.thruster_max_thrusts_N[row]) {
       return "the least thrust of thruster " + std::to_string(row) + " is above its full thrust";

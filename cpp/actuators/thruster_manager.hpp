@@ -54,7 +54,7 @@ SK_PARAMETERS(
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
     (double, max_age_s, "s", "",
      "An older request is stale. Continuous thrust also stops by itself this long after the last "
-     "command, so it must exceed the task's period",
+     "command, so it must be at least the task's period",
      time_span().or_default(30.0)));
 
 class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
@@ -75,9 +75,11 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   Input<ThrustRequest> thrust_{*this, "thrust_request", Role::reads_if_connected};
   Queue<BurnRequest> burns_{*this, "burn_request", Role::reads_if_connected};
   Output<ThrusterCommand> command_{*this, "thruster_command"};
-  EventSource stale_{*this, "stale_request", "Zero thrust: the request is stale or not valid"};
+  EventSource stale_{*this, "stale_request", "Zero thrust: the request is stale or not valid",
+                     Severity::warning};
   EventSource refused_{*this, "burn_refused",
-                       "A burn on thruster {} was stale, too small, or found the thruster busy"};
+                       "A burn on thruster {} was stale, too small, or found the thruster busy",
+                       Severity::warning};
 
   std::array<ThrusterChannel, kMaxActuators> channels_;
 };

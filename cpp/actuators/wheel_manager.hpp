@@ -39,7 +39,8 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   Input<TorqueRequest> request_{*this, "torque_request"};
   Input<WheelSpeeds> speeds_{*this, "wheel_speeds"};
   Output<WheelCommand> command_{*this, "wheel_command"};
-  EventSource stale_{*this, "stale_request", "Zero torque: the request is stale or not finite"};
+  EventSource stale_{*this, "stale_request", "Zero torque: the request is stale or not finite",
+                     Severity::warning};
 
   AxisAllocation wheels_;
 };

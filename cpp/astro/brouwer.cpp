@@ -114,6 +114,18 @@ MeanElements mean_elements(const Cartesian& osculating) {
   };
 }
 
+MeanElements from_node_of(const MeanElements& other, const MeanElements& own) {
+  const double apart = own.node_rad - other.node_rad;
+  const double shift = std::atan2(std::cos(own.inclination_rad) * std::sin(apart), std::cos(apart));
+  MeanElements shifted = own;
+  shifted.eccentricity_x =
+      std::cos(shift) * own.eccentricity_x - std::sin(shift) * own.eccentricity_y;
+  shifted.eccentricity_y =
+      std::sin(shift) * own.eccentricity_x + std::cos(shift) * own.eccentricity_y;
+  shifted.latitude_argument_rad = wrap_angle(own.latitude_argument_rad + shift);
+  return shifted;
+}
+
 MeanElements element_error(const MeanElements& reference, const MeanElements& estimate) {
   return {reference.semi_major_axis_m - estimate.semi_major_axis_m,
           reference.eccentricity_x - estimate.eccentricity_x,

@@ -16,6 +16,10 @@ namespace stationkeep {
 [[nodiscard]] MeanElements element_error(const MeanElements& reference,
                                          const MeanElements& estimate);
 
+/// The same orbit's elements with its angles counted from another orbit's node, for planes that
+/// nearly coincide. Near the equator two such orbits can have nodes far apart.
+[[nodiscard]] MeanElements from_node_of(const MeanElements& other, const MeanElements& own);
+
 [[nodiscard]] inline double mean_motion(double semi_major_axis_m) {
   return std::sqrt(kEarthMu / semi_major_axis_m) / semi_major_axis_m;
 }

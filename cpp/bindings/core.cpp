@@ -63,7 +63,8 @@ py::list task_type_data() {
 py::list event_kind_data(const sk_core& core) {
   py::list kinds;
   for (const auto& kind : core.core.event_kinds()) {
-    kinds.append(py::make_tuple(kind.task, kind.name, kind.text));
+    kinds.append(
+        py::make_tuple(kind.task, kind.name, kind.text, kind.severity == Severity::warning));
   }
   return kinds;
 }

@@ -46,7 +46,9 @@ class CrossTrackLaw {
 };
 
 SK_PARAMETERS(
-    CrossTrackParameters, "Holds the mean inclination and node with short burns across the track.",
+    CrossTrackParameters,
+    "Raises the mean inclination and node to the reference's with short burns across the track. It "
+    "never lowers them, and has no meaning near the equator.",
     (Integer, thruster, "", "", "The thruster that pushes along body -Y or +Y",
      index_into("thrusters")),
     (Vector<2>, inclination_window_rad, "rad", "",

@@ -19,7 +19,7 @@ class ElementInputs {
       : reference_(task, "reference_elements"),
         estimate_(task, "estimated_elements"),
         mismatch_(task, "mismatched_times",
-                  "Idle: the reference and the estimate are valid {} s apart") {}
+                  "Idle: the reference and the estimate are valid {} s apart", Severity::warning) {}
 
   /// Both, if they are fresh and of one instant: a millisecond between them is 8 m along track.
   [[nodiscard]] std::optional<Pair> fresh(Time now, double max_age_s) {

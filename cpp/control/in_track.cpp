@@ -57,8 +57,10 @@ void InTrackTask::step(Time now) {
   const auto elements = elements_.fresh(now, params().max_age_s);
   const auto* mass = mass_.latest();
   if (!elements || mass == nullptr) return;  // The thruster manager times out to zero thrust.
-  const double thrust =
-      law_.update(elements->reference, elements->estimate, mass->mass_kg, interval_s);
+  const MeanElements estimate = params().uses_reference_node != 0
+                                    ? from_node_of(elements->reference, elements->estimate)
+                                    : elements->estimate;
+  const double thrust = law_.update(elements->reference, estimate, mass->mass_kg, interval_s);
   // The thruster idles at its least thrust instead of going out and igniting again.
   const double least = params().thruster_min_thrusts_N[static_cast<int>(params().thruster)];
   request_.publish(now, {params().thruster, std::max(thrust, least)});

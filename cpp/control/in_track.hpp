@@ -44,6 +44,10 @@ SK_PARAMETERS(
      non_negative()),
     (double, max_integral_N, "N", "", "Bound on the integral term; keep it well above the thrust",
      non_negative()),
+    (Integer, uses_reference_node, "", "",
+     "1 counts the angles from the reference's node, as an orbit near the equator needs; 0 counts "
+     "each from its own, as published",
+     between(0, 1).or_default(0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));

@@ -113,6 +113,7 @@ Refusal Core::find_task(std::string_view name, Task*& task) const {
 Refusal Core::start_task(const NamedTask& named, Time now) {
   if (named.task == nullptr) return {};
   if (auto refusal = named.task->parameters().check_complete()) return in_task(named.name, refusal);
+  named.task->period_ = named.period;
   if (auto refusal = named.task->start(now)) return in_task(named.name, refusal);
   for (Port* port : named.task->ports()) {
     if (port->role_ != Role::writes) continue;
@@ -141,8 +142,9 @@ Refusal Core::join_readers(const NamedTask& named) {
 }
 
 void Core::schedule(const NamedTask& named, Topic* events) {
-  const auto add_kind = [&](const char* name, const char* text) {
-    event_kinds_.push_back({named.name, name, text});
+  const auto add_kind = [&](const char* name, const char* text,
+                            Severity severity = Severity::warning) {
+    event_kinds_.push_back({named.name, name, text, severity});
     return static_cast<Integer>(event_kinds_.size()) - 1;
   };
   Executive::Entry entry;
@@ -157,7 +159,7 @@ void Core::schedule(const NamedTask& named, Topic* events) {
     }
     for (EventSource* source : named.task->events()) {
       source->topic_ = events;
-      source->code_ = add_kind(source->name_, source->text_);
+      source->code_ = add_kind(source->name_, source->text_, source->severity_);
     }
   }
   executive_.add(std::move(entry));

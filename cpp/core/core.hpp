@@ -30,6 +30,7 @@ class Core {
     std::string task;
     const char* name;
     const char* text;
+    Severity severity;
   };
 
   /// Tasks run in the order in which they are added. A null task is external: `step` pauses there.

@@ -40,10 +40,15 @@ class Task {
  protected:
   Task() = default;
 
+  /// Known from `start` on.
+  [[nodiscard]] double period_s() const { return to_seconds(period_); }
+
  private:
+  friend class Core;
   friend class Port;
   friend class EventSource;
 
+  Duration period_ = 0;
   std::vector<Port*> ports_;
   std::vector<EventSource*> events_;
 };
@@ -140,10 +145,14 @@ class Output : public Port {
   void publish(Time valid_at, const Message& message) { written_->publish(valid_at, &message); }
 };
 
+/// A warning says that a task cannot do its job; the harness shows those to the user.
+enum class Severity : std::uint8_t { routine, warning };
+
 /// One kind of event of one task. Its text may hold "{}" for the value that it is raised with.
 class EventSource {
  public:
-  EventSource(Task& task, const char* name, const char* text) : name_(name), text_(text) {
+  EventSource(Task& task, const char* name, const char* text, Severity severity = Severity::routine)
+      : name_(name), text_(text), severity_(severity) {
     task.events_.push_back(this);
   }
 
@@ -166,6 +175,7 @@ class EventSource {
 
   const char* name_;
   const char* text_;
+  Severity severity_;
   Topic* topic_ = nullptr;
   Integer code_ = 0;
   bool held_ = false;

@@ -14,7 +14,7 @@ SK_MESSAGE(OrbitState, "An estimated or a reference position and velocity.",
 
 SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
            (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Attitude"),
-           (Vector3, rate_rad_s, "rad/s", "body", "The latest gyro sample less the bias"),
+           (Vector3, rate_rad_s, "rad/s", "body", "The gyro's recent mean less the bias"),
            (Vector3, gyro_bias_rad_s, "rad/s", "body", "Gyro bias"),
            (Vector3, attitude_sigma_rad, "rad", "body", "Standard deviation of the attitude"),
            (Vector3, gyro_bias_sigma_rad_s, "rad/s", "body", "Standard deviation of the bias"));

@@ -15,12 +15,19 @@ SK_PARAMETERS(
 
 class MeanElementsTask final : public TaskWith<MeanElementsParameters> {
  public:
+  [[nodiscard]] Refusal start(Time now) override;
   void step(Time now) override;
 
  private:
   Input<OrbitState> orbit_{*this, "orbit"};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
   Output<MeanElements> elements_{*this, "elements"};
+  EventSource unsettled_{*this, "orbit_too_uncertain",
+                         "No elements for half an hour: the velocity's deviation is {} m/s, above "
+                         "max_velocity_sigma_m_s",
+                         Severity::warning};
+
+  Time last_settled_ = 0;
 };
 
 }  // namespace stationkeep

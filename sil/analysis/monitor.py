@@ -23,9 +23,6 @@ class Totals:
     def sum(self, column: str) -> float:
         return self._tallies[column][SUM]
 
-    def count(self, column: str) -> float:
-        return self._tallies[column][COUNT]
-
     def mean(self, *columns: str) -> float:
         return self._pooled(SUM, columns)
 

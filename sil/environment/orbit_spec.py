@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from sil.environment import eckstein_hechler, elements, tle
 from sil.environment.constants import EARTH_MU, EARTH_RATE, WGS84_RADIUS
 from sil.environment.timescales import DAY_NS, format_utc
-from sil.spec import ANY_CASE, Spec, Triple
+from sil.spec import ANY_CASE, Spec, Triple, triple_within
 from sil.vectors import Vector, add_scaled, apply_transposed, cross, dot, matrix, norm, vector
 
 _FARTHEST_APOGEE_M = 3e8
@@ -23,10 +23,10 @@ class OrbitSpec(Spec):
     """The planned orbit at the epoch. The flight code is told it, but not the injection error."""
 
     type: str
-    injection_error_m: Triple = Field(
+    injection_error_m: Annotated[Triple, triple_within(1e6)] = Field(
         [0.0, 0.0, 0.0], description="True less planned position: along track, across, up"
     )
-    injection_error_m_s: Triple = Field(
+    injection_error_m_s: Annotated[Triple, triple_within(1e3)] = Field(
         [0.0, 0.0, 0.0], description="True less planned inertial velocity, in the same axes"
     )
 

@@ -7,7 +7,7 @@ from sil.analysis.monitors import monitors_for
 from sil.errors import hint
 from sil.scenario.problems import Problem
 from sil.scenario.schema import UPLOADS, Scenario
-from sil.scenario.tasks import TaskSpec
+from sil.scenario.tasks import TaskSpec, running_order
 from sil.vehicle.actuators import COMMANDS
 
 MAX_TICKS = 2_000_000_000
@@ -25,9 +25,16 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
         if task.after is not None and task.after not in others:
             cause = f'there is no other task "{task.after}". {hint(task.after, others)}'
             yield Problem(("tasks", name, "after"), cause)
+    if all(task.after in (None, *scenario.tasks) for task in scenario.tasks.values()):
+        ordered = running_order(scenario.tasks)
+        if stuck := [name for name in scenario.tasks if name not in ordered]:
+            yield Problem(("tasks", stuck[0], "after"), f"goes in a loop among {', '.join(stuck)}")
 
 
 def _timing(scenario: Scenario) -> Iterator[Problem]:
+    if abs(1e9 * scenario.steps.attitude_s - scenario.step_ns) > 1e-3:
+        yield Problem(("steps", "attitude_s"), "must be a whole number of nanoseconds")
+        return
     times: dict[tuple[str, ...], float] = {("steps", "orbit_s"): scenario.steps.orbit_s}
     for name, sensor in scenario.sensors.items():
         times["sensors", name, "period_s"] = sensor.period_s

@@ -89,7 +89,7 @@ def refusal(layers: list[Layer], problems: Iterable[Problem]) -> InputError:
         mentioned = [(*key, word) for word in re.findall(r"\w+", cause)[:12]]
         subject = f"{'.'.join(key)}: " if names_key else ""
         ending = "" if cause.endswith((".", "?")) else "."
-        lines.append(f"{place_of(layers, key, *mentioned)}: {subject}{cause}{ending}")
+        lines.append(f"{place_of(layers, key, *mentioned, key[:-1])}: {subject}{cause}{ending}")
     if len(distinct) > _MOST_SHOWN:
         lines.append(f"... and {len(distinct) - _MOST_SHOWN} more.")
     return InputError("\n".join(lines))

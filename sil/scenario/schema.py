@@ -13,14 +13,14 @@ from pydantic import (
     model_validator,
 )
 
-from fsw.declarations import Record, messages, task_types
+from fsw.declarations import MAX_ACTUATORS, Record, messages, task_types
 from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec
 from sil.environment.timescales import format_utc, parse_utc
 from sil.errors import hint
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
-from sil.spec import MAX_DEVICES, Seconds, Spec
+from sil.spec import Seconds, Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
@@ -128,10 +128,10 @@ class Scenario(Spec):
     attitude: AttitudeSpec = Field(default_factory=AttitudeSpec)
     environment: EnvironmentSpec
     body: BodySpec
-    sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=4 * MAX_DEVICES)
-    thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_DEVICES)
-    wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_DEVICES)
-    magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_DEVICES)
+    sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=4 * MAX_ACTUATORS)
+    thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_ACTUATORS)
+    wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_ACTUATORS)
+    magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_ACTUATORS)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
     requirements: dict[str, RequirementSpec] = Field({})

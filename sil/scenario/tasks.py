@@ -1,5 +1,6 @@
 """The scenario's table for a flight task, derived from the task's declaration in the core."""
 
+from collections.abc import Iterator, Mapping
 from functools import cache
 from math import isfinite
 from typing import Annotated, Any
@@ -64,3 +65,15 @@ def task_spec(task_type: str) -> type[TaskSpec]:
     declared = declarations.task_types()[task_type].parameters
     fields: dict[str, Any] = {field.name: _parameter(field) for field in declared.fields}
     return create_model(declared.name, __base__=TaskSpec, **fields)
+
+
+def running_order(tasks: Mapping[str, TaskSpec]) -> list[str]:
+    """Each task, then those that are to come after it. Tasks in a loop of `after` are left out."""
+
+    def followers(leader: str | None) -> Iterator[str]:
+        for name, task in tasks.items():
+            if task.after == leader:
+                yield name
+                yield from followers(name)
+
+    return list(followers(None))

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from sil.kernels import Layout
-from sil.spec import Spec, Triple
+from sil.spec import Spec, Triple, triple_within
 from sil.vectors import cross, dot, vector
 
 
@@ -58,8 +58,12 @@ class BodySpec(Spec):
 class AttitudeSpec(Spec):
     """The attitude at the epoch, against the Frenet frame (X along the velocity, Y the normal)."""
 
-    offset_deg: Triple = Field([0.0, 0.0, 0.0], description="Rotation vector from that frame")
-    rate_deg_s: Triple = Field([0.0, 0.0, 0.0], description="Rate against that frame, in body axes")
+    offset_deg: Annotated[Triple, triple_within(360)] = Field(
+        [0.0, 0.0, 0.0], description="Rotation vector from that frame"
+    )
+    rate_deg_s: Annotated[Triple, triple_within(3600)] = Field(
+        [0.0, 0.0, 0.0], description="Rate against that frame, in body axes"
+    )
 
 
 BODY: Layout = [

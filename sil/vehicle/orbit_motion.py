@@ -16,6 +16,7 @@ from sil.vectors import (
     add_scaled,
     apply,
     apply_transposed,
+    norm,
     quaternion,
     rotate,
     scale,
@@ -32,6 +33,7 @@ ARC: Layout = [
     ("departure_rate", "f8", 3),
     # In GCRF, at the start and at the end; linear in between.
     ("drag_force", "f8", (2, 3)),
+    ("drag_size", "f8", 2),
     ("solar_force", "f8", (2, 3)),
     ("magnetic_field", "f8", (2, 3)),
     ("magnetic_degree", "i8"),
@@ -66,6 +68,7 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
     for end in range(2):
         store(arc.drag_force[end], scale(body.mass, drag if end else vector(first.drag)))
         store(arc.solar_force[end], scale(body.mass, sunlight if end else vector(first.sunlight)))
+        arc.drag_size[end] = norm(vector(arc.drag_force[end]))
         axes = earth_axes(forces, seconds + end * h)
         field = magnetic_field(magnetic, arc.magnetic_degree, apply(axes, r1 if end else r0))
         store(arc.magnetic_field[end], apply_transposed(axes, field))
@@ -80,7 +83,12 @@ def _between(ends: Array, share: float) -> Vector:
 @kernel
 def feel_surroundings(arc: Row, body: Row, share: float) -> None:
     attitude = quaternion(body.q_body_from_inertial)
-    store(body.drag_force, rotate(attitude, _between(arc.drag_force, share)))
+    # A straight line between two vectors cuts the corner, which would understate the mean drag.
+    drag = _between(arc.drag_force, share)
+    size = arc.drag_size[0] + share * (arc.drag_size[1] - arc.drag_size[0])
+    store(
+        body.drag_force, rotate(attitude, scale(size / norm(drag), drag) if size > 1e-100 else ZERO)
+    )
     store(body.solar_force, rotate(attitude, _between(arc.solar_force, share)))
     store(body.magnetic_field, rotate(attitude, _between(arc.magnetic_field, share)))
 

@@ -106,3 +106,17 @@ def test_the_stubs_name_everything_that_the_module_has():
         if isinstance(declared[name], ast.ClassDef):
             members = [getattr(node, "name", "_") for node in declared[name].body]
             assert public(members) == public(vars(getattr(fsw._core, name))), name
+
+
+def test_a_short_list_of_actuators_is_padded_and_other_slips_are_core_errors():
+    core = Core([], {"speeds": "WheelSpeeds", "gps": "GpsFix"})
+    with pytest.raises(CoreError, match="depth must be at least 1"):
+        core.reader("speeds", depth=-1)
+    reader = core.reader("speeds")
+    core.start(0)
+    core.publish("speeds", 0, speed_rad_s=[1, 2, 3])
+    assert reader.read()["speed_rad_s"].tolist() == [[1, 2, 3] + [0] * 13]
+    with pytest.raises(CoreError, match='does not fit the field "position_m"'):
+        core.publish("gps", 0, position_m=[1, 2])
+    with pytest.raises(CoreError, match="integer of nanoseconds"):
+        core.step(1e9)

@@ -186,3 +186,24 @@ def test_without_fresh_gyro_samples_no_attitude_is_published():
     for second in range(10, 70, 10):
         core.step(second * SECOND)
     assert (readers["attitude_estimate"].read()["time_ns"] // SECOND).tolist() == [10, 20, 30]
+
+
+@pytest.mark.parametrize("timing", [{}, {"period_s": 1}, {"offset_s": 5}])
+def test_the_filter_follows_burns_whatever_the_thruster_managers_timing(timing):
+    settings = {
+        "thrusters.resistojet.max_thrust_mN": 2000,
+        "orbit.injection_error_m_s": [0, -3, 0],
+        "tasks.thruster_manager": timing,
+        "analysis.settle_days": 0,
+    }
+    metrics = sil.run("leo-stationkeeping", days=0.5, settings=settings).metrics
+    assert metrics["resistojet_firings"] > 5
+    assert metrics["position_error_3rms_m"] < 30  # It is 42 if the burns are not modelled.
+
+
+def test_the_published_rate_is_the_mean_of_the_last_seconds_samples():
+    core, readers = navigation_core()
+    for tenth in range(1, 101):
+        core.publish("gyro", tenth * SECOND // 10, rate_rad_s=[1e-5 * tenth, 0, 0])
+    core.step(10 * SECOND)
+    assert readers["attitude_estimate"].read()["rate_rad_s"][-1] == pytest.approx([95.5e-5, 0, 0])

@@ -1,4 +1,6 @@
+import gc
 import json
+import signal
 import threading
 
 import numpy as np
@@ -26,7 +28,9 @@ def test_the_same_seed_gives_the_same_log_bit_for_bit():
 @pytest.mark.parametrize("span_ticks", [7, 1000])
 def test_the_length_of_the_spans_changes_nothing(span_ticks, tmp_path):
     flight = Flight(scenario_with({"fly_days": 0.1}, LEO))
-    chopped = fly(flight, tmp_path, replayable=False, span_ticks=span_ticks)
+    chopped = fly(
+        flight, lambda: tmp_path, replayable=False, with_report=False, span_ticks=span_ticks
+    )
     assert log_bytes(chopped) == log_bytes(sil.run(LEO, days=0.1))
 
 
@@ -113,3 +117,47 @@ def test_a_spin_too_fast_for_the_step_stops_the_run():
 def test_a_date_past_the_tables_is_noted():
     notes = sil.run(BARE, settings={"epoch_utc": "2095-01-01"}).summary["notes"]
     assert [note.split()[:2] for note in notes] == [["The", "Earth"], ["IGRF-14", "ends"]]
+
+
+def test_a_users_own_scenario_file_is_never_taken_for_a_run(tmp_path):
+    (tmp_path / "scenario.toml").write_text("# Mine.")
+    with pytest.raises(sil.InputError, match="would replace your scenario"):
+        sil.run(BARE, out=tmp_path, overwrite=True)
+    assert (tmp_path / "scenario.toml").read_text() == "# Mine."
+
+
+def test_an_interrupt_before_the_first_step_leaves_no_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(Flight, "prepare", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        sil.run(BARE, out=tmp_path / "run")
+    assert not (tmp_path / "run").exists()
+
+
+def test_a_temporary_runs_log_and_report_outlive_the_run_object():
+    log, report, folder = sil.run(BARE).log, sil.run(BARE).report(), sil.run(BARE).folder
+    gc.collect()
+    assert len(log.topic("truth.state")) == 4320
+    assert report.exists()
+    assert not folder.exists()
+
+
+def test_lifetime_ends_when_the_tank_does():
+    run = sil.run(LEO, days=0.6, settings={"body.propellant_kg": 0.01})
+    used = run.topic("truth.propulsion")
+    empty_days = used["t_s"][used["propellant_used_kg"] > 0.01 - 1e-9][0] / 86400
+    assert run.metrics["lifetime_days"] == pytest.approx(empty_days, abs=0.002)
+    assert empty_days < 0.4
+    assert "The tank is empty." in run.summary["notes"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "warning"),
+    [
+        ("tasks.navigation.acceleration_noise_m_s_sqrt_s", 0.01, "above max_velocity_sigma_m_s"),
+        ("sensors.gps.period_s", 310, "cannot start from fixes 310 s apart"),
+        ("tasks.navigation.offset_s", 5, "are valid 5 s apart"),
+    ],
+)
+def test_a_task_that_cannot_do_its_job_says_so_in_the_notes(key, value, warning, leo_day):
+    assert warning in " ".join(sil.run(LEO, days=0.03, settings={key: value}).summary["notes"])
+    assert leo_day.summary["notes"] == []

@@ -12,17 +12,20 @@ from sil.vehicle.actuators.thruster import FINISHED_IMPULSE, IGNITIONS, POWER, T
 
 
 @kernel
-def _measure(states: Array, history: Array, initial_mass_kg: float, out: Array) -> None:
+def _measure(
+    states: Array, history: Array, initial_mass_kg: float, dry_kg: float, out: Array
+) -> None:
     for row in range(len(states)):
         mass = states[row].mass_kg
         power = 0.0
         for index in range(history.shape[1]):
             power += history[row, index, POWER]
-            out[row, 2 + 3 * index] = 1e3 * history[row, index, THRUST]
-            out[row, 3 + 3 * index] = history[row, index, IGNITIONS]
-            out[row, 4 + 3 * index] = 1e3 * history[row, index, FINISHED_IMPULSE] / mass
+            out[row, 3 + 3 * index] = 1e3 * history[row, index, THRUST]
+            out[row, 4 + 3 * index] = history[row, index, IGNITIONS]
+            out[row, 5 + 3 * index] = 1e3 * history[row, index, FINISHED_IMPULSE] / mass
         out[row, 0] = initial_mass_kg - mass
         out[row, 1] = power
+        out[row, 2] = 1.0 if mass > dry_kg + 1e-9 * initial_mass_kg else 0.0
 
 
 def _propellant_kg(scenario: Scenario, thruster: str, totals: Totals) -> float:
@@ -61,14 +64,14 @@ def _overall_metrics(scenario: Scenario) -> list[Metric]:
         return sum(_propellant_kg(scenario, name, totals) for name in scenario.thrusters)
 
     def lifetime_days(totals: Totals) -> float:
-        days = totals.count("power_W") * scenario.steps.attitude_s / DAY_S
+        days = totals.sum("has_propellant") * scenario.steps.attitude_s / DAY_S
         return days * scenario.body.propellant_kg / used_kg(totals) if used_kg(totals) > 0 else nan
 
     return [
         Metric("propellant_kg", "Propellant used", Growth.TOTAL, used_kg, is_settled=False),
         Metric(
             "lifetime_days",
-            "How long a full tank lasts at this run's mean rate of use",
+            "How long a full tank lasts at the mean rate of use while it lasted",
             Growth.AVERAGE,
             lifetime_days,
             is_settled=False,
@@ -95,11 +98,13 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         return
 
     def measure(batch: Batch, out: Array) -> None:
-        compiled(_measure)(batch.states, batch.thrusters, scenario.body.mass_kg, out)
+        mass_kg, dry_kg = scenario.body.mass_kg, scenario.body.mass_kg - scenario.body.propellant_kg
+        compiled(_measure)(batch.states, batch.thrusters, mass_kg, dry_kg, out)
 
     columns = [
         Field("propellant_used_kg", "kg", "", "Since the epoch"),
         Field("power_W", "W", "", "Of all thrusters, mean over the step"),
+        Field("has_propellant", "", "", "1 until the tank is empty, then 0"),
     ]
     metrics, plots = _overall_metrics(scenario), []
     for name in scenario.thrusters:

@@ -2,8 +2,8 @@ from typing import Any
 
 from pydantic import Field
 
+from fsw.declarations import MAX_ACTUATORS
 from sil.kernels import Row, kernel
-from sil.spec import MAX_DEVICES
 from sil.vehicle.draws import draw
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
@@ -25,4 +25,4 @@ def sample(sensor: Row, scene: Scene, message: Row) -> None:
         message.speed_rad_s[index] = wheel.momentum / wheel.inertia + error
 
 
-MODEL = SensorModel(WheelSpeedsSpec, [("sigma", "f8")], "WheelSpeeds", sample, MAX_DEVICES)
+MODEL = SensorModel(WheelSpeedsSpec, [("sigma", "f8")], "WheelSpeeds", sample, MAX_ACTUATORS)

@@ -45,7 +45,7 @@ def test_the_three_forms_of_elements_agree(kind):
 
 
 def test_an_earth_fixed_state_gives_orekits_inertial_one():
-    case = reference.cases("frames")[1]
+    case = reference.cases("frames")[0]
     orbit = {"type": "state", "frame": "ITRF"}
     orbit |= {"position_m": case["r_itrf_m"], "velocity_m_s": case["v_itrf_m_s"]}
     position, velocity = state_of(orbit, case["epoch_utc"])
@@ -112,6 +112,9 @@ def test_circular_equatorial_retrograde_and_geo_orbits_fly_in_closed_loop(axis_k
         "thrusters.hall.min_thrust_mN": 0.001,
         "tasks.in_track.initial_integral_N": 0,
         "tasks.momentum_dumping.gain_per_s": 1e-5,
+        "tasks.in_track.uses_reference_node": 1,
+        "remove": ["tasks.cross_track"],
+        "tasks.thruster_manager.topics.burn_request": "",
         "analysis.settle_days": 0.02,
     }
     run = sil.run("leo-stationkeeping", days=0.1, settings=settings)
@@ -120,6 +123,18 @@ def test_circular_equatorial_retrograde_and_geo_orbits_fly_in_closed_loop(axis_k
     assert np.degrees(elements["inclination_rad"]) == pytest.approx(inclination_deg, abs=1e-3)
     assert run.metrics["pointing_max_deg"] < 0.35
     assert run.metrics["distance_max_m"] < 2000
+
+
+@pytest.mark.parametrize("inclination_deg", [0, 0.5, 180])
+def test_from_the_references_node_the_in_track_law_holds_an_equatorial_orbit(inclination_deg):
+    settings = {
+        "orbit.inclination_deg": inclination_deg,
+        "body.drag_area_m2": 0.13 if inclination_deg < 90 else 0.1,
+        "tasks.in_track.uses_reference_node": 1,
+        "remove": ["tasks.cross_track"],
+        "tasks.thruster_manager.topics.burn_request": "",
+    }
+    assert sil.run("leo-stationkeeping", days=3, settings=settings).metrics["distance_rms_m"] < 500
 
 
 def test_a_geostationary_orbit_of_date_stays_over_its_spot():

@@ -101,6 +101,9 @@ def test_mistakes_in_several_tables_come_at_once():
         ("tasks.in_track.after=nothing", 'no other task "nothing"'),
         ("tasks.in_track.topics.mass=", "this port needs a topic"),
         ("tasks.cross_track.topics.burn_request=gyro", "written twice"),
+        ("attitude.offset_deg=[1e200,0,0]", "from -360 to 360"),
+        ("thrusters.hal.max_thrust_mN=7", "in [thrusters.hal]"),
+        ("steps.attitude_s=0.33333333333", "whole number of nanoseconds"),
         ("seed", "expected KEY=VALUE"),
         ("a..b=1", "is not a key"),
         ('remove=["wheels.w"]', 'there is no "wheels.w" to remove'),
@@ -226,3 +229,34 @@ def test_the_flight_code_is_told_the_nominal_hardware_and_the_planned_orbit_only
         "wheels.x.scale_error_ppm": 5e4,
     }
     assert task_setups(scenario_with(errors, LEO)) == task_setups(scenario_with({}, LEO))
+
+
+def test_after_can_be_chained_but_not_looped():
+    chain = {
+        "tasks.navigation.after": "wheel_momentum",
+        "tasks.wheel_momentum.after": "wheel_manager",
+    }
+    order = [task.name for task in task_setups(scenario_with(chain, LEO))]
+    assert order[-3:] == ["wheel_manager", "wheel_momentum", "navigation"]
+    with pytest.raises(
+        sil.InputError, match="loop among navigation, wheel_momentum, wheel_manager"
+    ):
+        scenario_with(chain | {"tasks.wheel_manager.after": "navigation"}, LEO)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        "[magnetorquers]\nw = { axis = [1, 1, 1], max_dipole_A_m2 = 1 }",
+        "magnetorquers.w.axis = [1, 1, 1]\nmagnetorquers.w.max_dipole_A_m2 = 1",
+        "magnetorquers = { w = { axis = [1, 1, 1], max_dipole_A_m2 = 1 } }",
+    ],
+)
+def test_a_copy_keeps_the_order_of_entries_however_they_were_written(entry):
+    write_copy(written(f'format = 1\nextends = "{LEO}"\n{entry}\n'), Path("copy.toml"))
+    assert list(load("copy.toml").scenario.magnetorquers) == ["x", "y", "z", "w"]
+
+
+def test_a_thruster_manager_too_slow_to_keep_the_thrust_alive_is_refused():
+    with pytest.raises(sil.InputError, match="max_age_s is less than the period"):
+        sil.run(LEO, settings={"tasks.thruster_manager.period_s": 120})
