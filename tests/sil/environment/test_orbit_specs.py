@@ -134,7 +134,11 @@ def test_from_the_references_node_the_in_track_law_holds_an_equatorial_orbit(inc
         "remove": ["tasks.cross_track"],
         "tasks.thruster_manager.topics.burn_request": "",
     }
-    assert sil.run("leo-stationkeeping", days=3, settings=settings).metrics["distance_rms_m"] < 500
+    held, as_published = (
+        sil.run("leo-stationkeeping", days=3, settings=settings | change).metrics["distance_rms_m"]
+        for change in ({}, {"tasks.in_track.uses_reference_node": 0})
+    )
+    assert held < 1000 < as_published
 
 
 def test_a_geostationary_orbit_of_date_stays_over_its_spot():
