@@ -127,7 +127,10 @@ def test_a_users_own_scenario_file_is_never_taken_for_a_run(tmp_path):
 
 
 def test_an_interrupt_before_the_first_step_leaves_no_folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(Flight, "prepare", lambda _: signal.raise_signal(signal.SIGINT))
+    # The handler itself, since a shell starts a background job with the signal ignored.
+    monkeypatch.setattr(
+        Flight, "prepare", lambda _: signal.default_int_handler(signal.SIGINT, None)
+    )
     with pytest.raises(KeyboardInterrupt):
         sil.run(BARE, out=tmp_path / "run")
     assert not (tmp_path / "run").exists()
