@@ -1,5 +1,6 @@
 """One flight core, configured and driven from Python."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -10,7 +11,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from fsw import _core
 from fsw._core import CoreError
-from fsw.declarations import MAX_ACTUATORS, STAMP, Record, layout, messages, task_types
+from fsw.c_interface import FlightCalls, flight_calls
+from fsw.declarations import (
+    MAX_ACTUATORS,
+    MODES,
+    OWN_TOPICS,
+    STAMP,
+    Record,
+    layout,
+    messages,
+    task_types,
+)
+from fsw.spelling import hint
+
+_COMMAND_KINDS = ("mode", "parameter", "task", "sensor", "wheel", "thruster", "magnetorquer")
+"""In the order of their numbers, from 1."""
+_COMMAND_VALUES = messages()["Command"].fields[-1].columns
 
 
 def nanoseconds(seconds: float) -> int:
@@ -21,6 +37,12 @@ def _whole(time_ns: int) -> int:
     if not isinstance(time_ns, Integral) or not -(2**63) <= int(time_ns) < 2**63:
         raise CoreError(f"a time must be a 64-bit integer of nanoseconds, not {time_ns!r}")
     return int(time_ns)
+
+
+def _place(kind: str, name: str, known: Sequence[str]) -> int:
+    if name not in known:
+        raise CoreError(f'there is no {kind} "{name}". {hint(str(name), known)}')
+    return known.index(name)
 
 
 @dataclass(frozen=True)
@@ -40,15 +62,21 @@ class TaskSetup:
 
 
 class EventKind(NamedTuple):
-    """What an event's code stands for. `text` may hold "{}" for the event's value."""
+    """What an event's code stands for. Braces in `text` stand for the event's value."""
 
     task: str
     name: str
     text: str
     is_warning: bool
 
-    def describe(self, value: float) -> str:
-        return self.text.replace("{}", f"{value:.4g}")
+    def describe(self, value: float, names: Mapping[str, Sequence[str]] | None = None) -> str:
+        """Where the braces name one of the lists in `names`, the value is a place in it."""
+
+        def shown(braces: re.Match[str]) -> str:
+            listed = (names or {}).get(braces[1], ())
+            return listed[int(value)] if 0 <= value < len(listed) else f"{value:.4g}"
+
+        return re.sub(r"\{(\w*)\}", shown, self.text)
 
 
 class Reader:
@@ -80,14 +108,24 @@ class Core:
 
     `inputs` maps each topic that the host writes to the name of its message. Times are integer
     nanoseconds of TAI since 2000-01-01. Every refusal is a `CoreError`.
+
+    Four methods send commands, for the first frame at or after `time_ns`. Each returns the number
+    that the core's answer on the topic `events` will carry: it is the core that checks the values.
     """
 
     def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
+        self.tasks = list(tasks)
+        self.inputs = {**inputs, "commands": "Command"}
         self._handle = _core.Handle()
+        self.failure = "the core refused a frame"
+        """Why `calls.step` returned less than zero."""
+        self._commands_sent = 0
         self._inputs: dict[str, int] = {}
-        self.topics: dict[str, Record] = {"events": messages()["Event"]}
+        self.topics: dict[str, Record] = {
+            topic: messages()[name] for topic, name in OWN_TOPICS.items()
+        }
         """The message of every topic that is written."""
-        for topic, message in inputs.items():
+        for topic, message in self.inputs.items():
             self._add_input(topic, message)
         for task in tasks:
             self._add_task(task)
@@ -119,11 +157,44 @@ class Core:
                 payload[name][..., : np.size(value) if is_per_actuator else None] = value
             except (ValueError, TypeError):
                 raise CoreError(f'{value!r} does not fit the field "{name}"') from None
-        self._handle.publish(number, _whole(time_ns), payload.tobytes())
+        self._publish(number, _whole(time_ns), payload.tobytes())
 
     def step(self, time_ns: int) -> None:
         """Runs the tasks that are due."""
         self._handle.step(_whole(time_ns))
+
+    def set_mode(self, time_ns: int, mode: str) -> int:
+        """Commands the mode that the mode manager is to reach and keep."""
+        return self._command(time_ns, "mode", target=_place("mode", mode, MODES))
+
+    def set_parameter(self, time_ns: int, task: str, name: str, value: ArrayLike) -> int:
+        """Commands a new value for a task's parameter."""
+        target = self._task_number(task)
+        fields = task_types()[self.tasks[target].type].parameters.fields
+        item = _place("parameter", name, [field.name for field in fields])
+        given = np.ravel(value).tolist()
+        values = (given + [0.0] * _COMMAND_VALUES)[:_COMMAND_VALUES]
+        return self._command(
+            time_ns, "parameter", target=target, item=item, count=len(given), values=values
+        )
+
+    def enable_task(self, time_ns: int, task: str, *, enabled: bool = True) -> int:
+        """Commands a task to resume, or to stop."""
+        return self._command(time_ns, "task", target=self._task_number(task), item=enabled)
+
+    def mark_device(self, time_ns: int, kind: str, device: str | int, *, healthy: bool) -> int:
+        """Commands the health of a "sensor", by its topic, or of a "wheel", "thruster" or
+        "magnetorquer", by its number."""
+        _place("kind of device", kind, _COMMAND_KINDS[_COMMAND_KINDS.index("sensor") :])
+        target = self.input_number(str(device)) if kind == "sensor" else device
+        return self._command(time_ns, kind, target=target, item=healthy)
+
+    def notes(self) -> list[str]:
+        """Whatever the way to the core adds to a run's notes. In this process, nothing."""
+        return []
+
+    def close(self) -> None:
+        """Ends the flight. A core in this process has nothing to release."""
 
     def input_number(self, topic: str) -> int:
         """What `sk_publish` calls this input."""
@@ -137,6 +208,16 @@ class Core:
         return self._handle.address()
 
     @property
+    def calls(self) -> FlightCalls:
+        """What compiled code calls, with `address`, to publish, step and read."""
+        return flight_calls()
+
+    @property
+    def names(self) -> dict[str, list[str]]:
+        """The lists for `EventKind.describe` that the core knows. Known once started."""
+        return {"modes": list(MODES), "topics": self._handle.topic_names()}
+
+    @property
     def frame_period_ns(self) -> int:
         """The longest interval between steps that meets every release. Known once started."""
         return self._handle.frame_period()
@@ -145,6 +226,18 @@ class Core:
     def event_kinds(self) -> list[EventKind]:
         """What each code on the topic `events` means. Known once started."""
         return [EventKind(*kind) for kind in self._handle.event_kinds()]
+
+    def _publish(self, number: int, time_ns: int, payload: bytes) -> None:
+        self._handle.publish(number, time_ns, payload)
+
+    def _command(self, time_ns: int, kind: str, **fields: Any) -> int:
+        number = self._commands_sent
+        self.publish("commands", time_ns, id=number, kind=_COMMAND_KINDS.index(kind) + 1, **fields)
+        self._commands_sent += 1
+        return number
+
+    def _task_number(self, name: str) -> int:
+        return _place("task", name, [task.name for task in self.tasks])
 
     def _add_input(self, topic: str, message: str) -> None:
         if message not in messages():

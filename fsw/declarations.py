@@ -22,6 +22,17 @@ class Field(NamedTuple):
     excludes_lowest: bool = False
     default: float | None = None
     devices: str = ""
+    is_fixed: bool = False
+
+    def unmet_demand(self, value: float) -> str | None:
+        """What a parameter's finite value fails to be."""
+        if self.excludes_lowest and value <= self.lowest:
+            return f"above {self.lowest:g}"
+        if not self.lowest <= value <= self.highest:
+            return (
+                f"at least {self.lowest:g}" if value < self.lowest else f"at most {self.highest:g}"
+            )
+        return "a whole number" if self.is_integer and value != round(value) else None
 
 
 class Record(NamedTuple):
@@ -49,6 +60,10 @@ class TaskType(NamedTuple):
 
 MAX_ACTUATORS = 16
 """Of each kind: the length of a message's lists."""
+MODES = tuple(_core.mode_names())
+"""By their numbers."""
+OWN_TOPICS = {"events": "Event", "task_timing": "TaskTiming", "frame_timing": "FrameTiming"}
+"""The topics that the executive writes, and their messages."""
 TIME = Field("time_ns", "ns", "TAI", "When the content was true, since 2000-01-01", is_integer=True)
 STAMP = (
     TIME,
@@ -90,6 +105,6 @@ def task_types() -> dict[str, TaskType]:
 
 @cache
 def messages() -> dict[str, Record]:
-    """Every message that a built-in task reads or writes, by name."""
+    """Every message that the executive or a built-in task reads or writes, by name."""
     used = [port.message for task in task_types().values() for port in task.ports]
-    return {record.name: record for record in [_record(_core.event_record()), *used]}
+    return {record.name: record for record in [*map(_record, _core.own_records()), *used]}

@@ -8,10 +8,10 @@ a frame, `[crc32, body]`, whose body is the msgpack bytes of `[kind, content]`:
 - "end": `{...}`, once and last, if the writer lived to write it.
 """
 
-import difflib
 import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw.declarations import Field, Record, layout
+from fsw.spelling import hint
 
 FORMAT = 1
 _SIGNATURE = "stationkeep-log"
@@ -98,19 +99,20 @@ class FlightLog:
         data = {name: bytearray() for name in names}
         for name in data:
             if name not in self.topics:
-                close = difflib.get_close_matches(name, self.topics, n=1)
-                hint = (
-                    f'Did you mean "{close[0]}"?' if close else f"It has {', '.join(self.topics)}."
+                raise LogError(
+                    f'{self.path}: there is no topic "{name}". {hint(name, self.topics)}'
                 )
-                raise LogError(f'{self.path}: there is no topic "{name}". {hint}')
-        batches = (content for kind, content in self._frames() if kind == "batch")
-        for _, batch in zip(range(self._batches), batches, strict=False):
+        for batch in self.batches():
             for name, rows in data.items():
                 rows += batch.get(name, b"")
         return {
             name: np.frombuffer(rows, layout(self.topics[name].fields))
             for name, rows in data.items()
         }
+
+    def batches(self) -> Iterator[dict[str, bytes]]:
+        """Each whole batch in turn, as it was appended: packed rows by topic."""
+        yield from islice((rows for kind, rows in self._frames() if kind == "batch"), self._batches)
 
     def _survey(self) -> None:
         row_sizes: dict[str, int] | None = None

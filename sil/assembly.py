@@ -9,9 +9,11 @@ import numpy as np
 from fsw.core import Core, TaskSetup
 from fsw.declarations import layout, messages
 from sil.environment.constants import EARTH_MU
-from sil.kernels import Array, Layout, records
+from sil.injection import build_faults
+from sil.kernels import Array, Layout, Row, records
 from sil.loop import Vehicle
 from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.devices import Device
 from sil.scenario.schema import Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.vectors import (
@@ -100,12 +102,14 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
 def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
     """The noise lasts for `batch_ticks` between refills."""
     sources: list[Source] = []
+    signals: dict[Device, tuple[Row, int]] = {}
 
     def devices(
-        table: str, fields: Layout, rows: Mapping[str, dict[str, Any]], draws: int
+        table: str, fields: Layout, rows: Mapping[str, dict[str, Any]], draws: int, width: int = 2
     ) -> Array:
         array = records(fields, list(rows.values()))
         for index, (name, row) in enumerate(rows.items()):
+            signals[Device(table, name)] = array[index], width
             if draws:
                 samples = batch_ticks // row.get("period_ticks", 1) + 1
                 sources.append(Source(f"{table}.{name}", array[index], draws * samples))
@@ -124,9 +128,9 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
             if spec.type == model_name
         }
         message = records(layout(messages()[model.message].fields), [{}])
-        sensors.append(
-            (devices("sensors", SCHEDULE + model.layout, rows, model.most_draws), message)
-        )
+        signal = np.frombuffer(message.data, float)
+        own = devices("sensors", SCHEDULE + model.layout, rows, model.most_draws, len(signal))
+        sensors.append((own, message, signal))
     thrusters = actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK)
     wheels = actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
     rods = actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
@@ -134,6 +138,7 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
         "length_s": scenario.steps.orbit_s,
         "magnetic_degree": scenario.environment.magnetic_degree,
     }
-    noise = Noise(scenario.seed, sources)
+    faults, fault_sources = build_faults(scenario, signals, batch_ticks)
+    noise = Noise(scenario.seed, sources + fault_sources)
     body, arcs = _body(scenario, wheels), records(ARC, [arc])
-    return Vehicle(body, arcs, tuple(sensors), thrusters, wheels, rods, noise.draws), noise
+    return Vehicle(body, arcs, tuple(sensors), thrusters, wheels, rods, faults, noise.draws), noise

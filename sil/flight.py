@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsw.c_interface import flight_calls
-from fsw.core import Core
+from fsw.core import Core, TaskSetup
 from fsw.declarations import STAMP, layout, messages
 from sil import ground, loop
 from sil.assembly import build_vehicle, task_setups
@@ -16,6 +15,7 @@ from sil.environment import magnetic
 from sil.environment.harmonics import prepare_terms
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
+from sil.injection import idle_faults
 from sil.kernels import Array, records, specialised
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators import COMMANDS
@@ -24,6 +24,8 @@ from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
 _BATCH_NS = 3600 * 10**9
 _MOST_BATCH_TICKS = 7200
 _EVENTS_PER_TICK = 8
+
+CoreMaker = Callable[[list[TaskSetup], dict[str, str]], Core]
 
 
 class Stop(NamedTuple):
@@ -40,15 +42,15 @@ class Flight:
     Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, make_core: CoreMaker = Core) -> None:
         self.scenario = scenario
         self.batch_ticks = min(_BATCH_NS // scenario.step_ns, _MOST_BATCH_TICKS)
         self.stop: Stop | None = None
         self._epoch_ns = scenario.epoch_ns
-        self.tasks = task_setups(scenario)
-        self.core = Core(self.tasks, scenario.inputs)
+        self.core = make_core(task_setups(scenario), scenario.inputs)
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
+        depths["commands"] = len(scenario.commands) + 1
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = loop.Link(
             self.core.address, **{name: self._command(name) for name in COMMANDS}
@@ -72,6 +74,7 @@ class Flight:
         }
         self._clocks = records(loop.CLOCK, [clock])
         self._next_upload_ns = self._epoch_ns
+        self._timeline = ground.Timeline(scenario)
 
     @property
     def tick(self) -> int:
@@ -91,10 +94,12 @@ class Flight:
         self._loop(*self._loop_arguments(self.tick))
 
     def advance(self, end_tick: int) -> None:
-        """Flies until `end_tick`, the end of the batch, or a stop."""
+        """Flies until `end_tick`, the end of the batch, the next command, or a stop."""
         end_tick = min(end_tick, self._batch_start + self.batch_ticks)
         if self.tick == self._batch_start:
             self._update_slow_inputs()
+        self._timeline.send_due(self.core, self.tick)
+        end_tick = min(end_tick, self._timeline.next_tick or end_tick)
         while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
@@ -116,13 +121,20 @@ class Flight:
     def notes(self) -> list[str]:
         """Whatever qualifies the results so far."""
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
-        is_dry = self.scenario.thrusters and self.vehicle.body["propellant"][0] <= 0
+        idle = idle_faults(self.scenario, self.vehicle.faults)
         return [
-            *(["The tank is empty."] if is_dry else []),
+            *(["The tank is empty."] if self._is_tank_empty else []),
+            *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
+            *(f'Command "{name}" was not due in the time flown.' for name in self._timeline.unsent),
+            *self.core.notes(),
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self._time_ns),
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),
         ]
+
+    @property
+    def _is_tank_empty(self) -> bool:
+        return bool(self.scenario.thrusters and self.vehicle.body["propellant"][0] <= 0)
 
     @property
     def _batch_start(self) -> int:
@@ -140,7 +152,7 @@ class Flight:
 
     def _loop_arguments(self, end_tick: int) -> tuple[Any, ...]:
         world = self._world.forces, self._magnetic
-        calls = flight_calls()
+        calls = self.core.calls
         return self._clocks, end_tick, self.vehicle, *world, self._history, self._link, *calls
 
     @cached_property
@@ -164,10 +176,10 @@ class Flight:
 
     def _reason_for(self, status: int) -> str:
         body = self.vehicle.body[0]
+        if status == loop.CORE_FAILED:
+            return self.core.failure
         if status == loop.REENTERED:
-            tank = (
-                " with an empty tank" if self.scenario.thrusters and body["propellant"] <= 0 else ""
-            )
+            tank = " with an empty tank" * self._is_tank_empty
             floor_km = self.scenario.environment.reentry_height_km
             return f"the spacecraft re-entered{tank}: its height is below {floor_km:g} km"
         if status == loop.TOO_FAST:

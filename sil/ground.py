@@ -1,12 +1,37 @@
-"""What the ground uploads to the spacecraft."""
+"""What the ground sends to the spacecraft: the Earth's orientation, and the timeline."""
+
+from collections import deque
 
 import numpy as np
 
-from fsw.core import Core
+from fsw.core import Core, nanoseconds
 from sil.environment.earth_orientation import orientation
+from sil.scenario.commands import timeline
+from sil.scenario.schema import Scenario
 
 UPLOAD_PERIOD_NS = 6 * 3600 * 10**9
 """Straight lines this long follow the Earth's orientation to about 2 cm at its surface."""
+
+
+class Timeline:
+    """Sends each of a scenario's commands at its time, so that the store on board never fills."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._waiting = deque(timeline(scenario).items())
+
+    @property
+    def next_tick(self) -> int | None:
+        return self._scenario.first_tick_from(self._waiting[0][1].at_s) if self._waiting else None
+
+    @property
+    def unsent(self) -> list[str]:
+        return [name for name, _ in self._waiting]
+
+    def send_due(self, core: Core, tick: int) -> None:
+        while (due := self.next_tick) is not None and due <= tick:
+            _, command = self._waiting.popleft()
+            command.send(core, self._scenario, self._scenario.epoch_ns + nanoseconds(command.at_s))
 
 
 def upload_earth_orientation(core: Core, time_ns: int) -> None:

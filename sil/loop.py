@@ -24,11 +24,12 @@ from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorqu
 from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
 from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
 from sil.vehicle.attitude_motion import disturbance_torque, turn
+from sil.vehicle.faults import Faults
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
 
-SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST = range(5)
+SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED = range(6)
 """Why `advance` returned."""
 FASTEST_TURN_RAD = 1.0
 """In one tick. Beyond this the attitude integration is not worth trusting."""
@@ -57,6 +58,7 @@ STATE = Record(
         Field("mass_kg", "kg", "", "Mass, propellant included"),
         Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
         Field("drag_N", "N", "", "Size of the drag force"),
+        Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
     ),
 )
 
@@ -70,6 +72,7 @@ class Vehicle(NamedTuple):
     thrusters: Array
     wheels: Array
     magnetorquers: Array
+    faults: Faults
     noise: Array
 
 
@@ -97,12 +100,15 @@ def _has_arrived(command: tuple[int, Array], core: int, read: Any) -> bool:
 
 @kernel
 def _take_commands(vehicle: Vehicle, link: Link, read: Any) -> None:
+    body = vehicle.body[0]
     if _has_arrived(link.thruster_command, link.core, read):
-        command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
+        body.bad_commands += command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
     if _has_arrived(link.wheel_command, link.core, read):
-        command_wheels(vehicle.wheels, link.wheel_command[1][0])
+        body.bad_commands += command_wheels(vehicle.wheels, link.wheel_command[1][0])
     if _has_arrived(link.magnetorquer_command, link.core, read):
-        command_magnetorquers(vehicle.magnetorquers, link.magnetorquer_command[1][0])
+        body.bad_commands += command_magnetorquers(
+            vehicle.magnetorquers, link.magnetorquer_command[1][0]
+        )
 
 
 @kernel
@@ -116,6 +122,7 @@ def _note_state(state: Row, body: Row, time_ns: int) -> None:
     state.mass_kg = body.mass
     state.height_m = height(vector(body.position))
     state.drag_N = norm(vector(body.drag_force))
+    state.bad_commands = body.bad_commands
 
 
 @kernel
@@ -129,16 +136,17 @@ def _check_health(body: Row, clock: Row) -> int:
 
 
 @kernel
-def _move(vehicle: Vehicle, step_ns: int, share: float, thruster_history: Array) -> None:
+def _move(vehicle: Vehicle, tick: int, step_ns: int, share: float, thruster_history: Array) -> None:
     """Advances one tick, which ends at `share` of the orbit's arc."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
+    faults, noise, field = vehicle.faults, vehicle.noise, vector(body.magnetic_field)
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
     impulse, impulse_integral, torque = fire_thrusters(
-        vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
+        vehicle.thrusters, body, step_ns, faults, tick, noise, thruster_history
     )
     torque = add(torque, disturbance_torque(body))
-    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
-    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
+    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, field, faults, tick, noise))
+    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, faults, tick, noise))
 
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
@@ -177,14 +185,18 @@ def advance(
             begin_arc(arc, body, forces, magnetic, seconds)
         feel_surroundings(arc, body, into_arc / clock.orbit_ticks)
 
-        scene = Scene(seconds, body, vehicle.wheels, forces.sky, sky_start_s, vehicle.noise)
-        sample_sensors(vehicle.sensors, scene, tick, time_ns, publish, link.core)
+        scene = Scene(
+            seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise
+        )
+        sample_sensors(vehicle.sensors, scene, vehicle.faults, clock, publish, link.core)
         if tick % clock.frame_ticks == 0:
-            step(link.core, time_ns)
+            if step(link.core, time_ns) < 0:
+                return CORE_FAILED
             _take_commands(vehicle, link, read)
 
         row = tick - clock.history_start
         _note_state(history.states[row], body, time_ns)
-        _move(vehicle, clock.step_ns, (into_arc + 1) / clock.orbit_ticks, history.thrusters[row])
+        share = (into_arc + 1) / clock.orbit_ticks
+        _move(vehicle, tick, clock.step_ns, share, history.thrusters[row])
         clock.tick += 1
     return SPAN_DONE

@@ -10,6 +10,8 @@ from fsw.log import LogWriter
 from sil.analysis.scoring import Scorer
 from sil.flight import Flight
 from sil.loop import STATE
+from sil.scenario.commands import timeline
+from sil.scenario.devices import TABLES
 from sil.thinning import keep_samples
 
 TRUE_STATE = "truth.state"
@@ -27,6 +29,11 @@ class Recording:
         self.scorer = Scorer(flight.scenario)
         self._replayable = replayable
         self._event_kinds = flight.core.event_kinds
+        self._names = {
+            **flight.core.names,
+            **{table: list(getattr(flight.scenario, table)) for table in TABLES},
+            "commands": list(timeline(flight.scenario)),
+        }
         self._event_counts: Counter[int] = Counter()
         self._first_events: dict[int, tuple[int, float]] = {}
 
@@ -59,7 +66,7 @@ class Recording:
         """One line for each kind of warning that a task has raised."""
         return [
             f"Task {kind.task} warned at {(time_ns - self._epoch_ns) / 1e9:.10g} s "
-            f"({self._event_counts[code]} in all): {kind.describe(value)}."
+            f"({self._event_counts[code]} in all): {kind.describe(value, self._names)}."
             for code, (time_ns, value) in self._first_events.items()
             if (kind := self._event_kinds[code]).is_warning
         ]
@@ -74,9 +81,10 @@ class Recording:
             "epoch_ns": self._epoch_ns,
             "replayable": self._replayable,
             "frame_period_ns": flight.core.frame_period_ns,
-            "inputs": scenario.inputs,
-            "tasks": [vars(task) for task in flight.tasks],
+            "inputs": flight.core.inputs,
+            "tasks": [vars(task) for task in flight.core.tasks],
             "event_kinds": [kind._asdict() for kind in self._event_kinds],
+            "names": self._names,
             "metrics": {
                 metric.name: {"meaning": metric.meaning, "is_settled": metric.is_settled}
                 for monitor in monitors

@@ -25,6 +25,7 @@ class Event(NamedTuple):
     name: str
     value: float
     text: str
+    is_warning: bool
 
 
 class Run:
@@ -96,8 +97,16 @@ class Run:
     def events(self) -> list[Event]:
         """What the flight tasks decided or noticed, in order."""
         kinds = [EventKind(**kind) for kind in self.log.about["event_kinds"]]
+        names = self.log.about["names"]
         return [
-            Event(t_s, kinds[code].task, kinds[code].name, value, kinds[code].describe(value))
+            Event(
+                t_s,
+                (kind := kinds[code]).task,
+                kind.name,
+                value,
+                kind.describe(value, names),
+                kind.is_warning,
+            )
             for t_s, code, value in self.topic("events")[["t_s", "code", "value"]].tolist()
         ]
 

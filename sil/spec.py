@@ -45,6 +45,14 @@ def _to_lower(text: Any) -> Any:
     return text.strip().lower() if isinstance(text, str) else text
 
 
+def to_numbers(value: Any) -> list[float]:
+    """For a key that takes one number or a list."""
+    numbers = value if isinstance(value, list) else [value]
+    if not numbers or not all(type(n) in (int, float) and abs(n) < 1e300 for n in numbers):
+        raise ValueError("must be a finite number, or a list of them")
+    return [float(number) for number in numbers]
+
+
 ANY_CASE = BeforeValidator(_to_lower)
 """For a choice among words."""
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]

@@ -2,8 +2,10 @@
 /// Sets of actuators as tasks are told of them: parameter tables with one row for each.
 #pragma once
 
+#include <bitset>
 #include <initializer_list>
 
+#include "core/command.hpp"
 #include "core/refusal.hpp"
 #include "messages/actuators.hpp"
 
@@ -17,11 +19,26 @@ inline constexpr double kAlignedCosine = 0.9;
 
 [[nodiscard]] Refusal check_thruster(Integer thruster, const Table<3>& directions);
 
+/// Bit n stands for actuator n.
+using ActuatorSet = std::bitset<kMaxActuators>;
+
+/// The set after a command that `check_switch` has passed.
+[[nodiscard]] inline ActuatorSet switched(ActuatorSet healthy, const Command& command) {
+  healthy[static_cast<std::size_t>(command.target)] = command.item != 0;
+  return healthy;
+}
+
 /// Shares a body vector among actuators that each act along one axis, such as wheels or rods.
 class AxisAllocation {
  public:
   /// Refuses axes that do not span all three dimensions.
   [[nodiscard]] Refusal configure(const char* kind, const Table<3>& axes, const Table<1>& limits);
+
+  /// Gives the others no share from now on. If these span less than three dimensions, they give
+  /// what part of the total they can.
+  void use(const ActuatorSet& chosen);
+  [[nodiscard]] const ActuatorSet& in_use() const { return in_use_; }
+  [[nodiscard]] bool spans(const ActuatorSet& chosen) const;
 
   /// The shares of least norm that add up to `total`.
   [[nodiscard]] PerActuator share(const Vector3& total) const {
@@ -35,6 +52,9 @@ class AxisAllocation {
   using Axes = Eigen::Matrix<double, 3, kMaxActuators>;
   using Inverse = Eigen::Matrix<double, kMaxActuators, 3>;
 
+  [[nodiscard]] Axes axes_of(const ActuatorSet& chosen) const;
+
+  ActuatorSet in_use_;
   Axes axes_ = Axes::Zero();
   Inverse pseudo_inverse_ = Inverse::Zero();
   PerActuator limits_ = PerActuator::Ones();

@@ -1,44 +1,6 @@
 #include "actuators/thruster_manager.hpp"
 
-#include <algorithm>
-#include <cmath>
-
-#include "actuators/layout.hpp"
-
 namespace stationkeep {
-namespace {
-
-constexpr double kLongestBurn = 1e8;  // s; keeps the end of a burn within what `Time` can hold.
-
-}  // namespace
-
-bool ThrusterChannel::burn(Time now, double thrust_N, double duration_s) {
-  if (!(thrust_N > 0.0 && duration_s > 0.0) || (is_burn_ && now < off_at_)) return false;
-  const double impulse = thrust_N * duration_s;
-  double level = std::clamp(thrust_N, limits_.min_thrust_N, limits_.max_thrust_N);
-  if (impulse < level * limits_.min_on_time_s) level = impulse / limits_.min_on_time_s;
-  if (level < limits_.min_thrust_N || !(impulse / level <= kLongestBurn)) return false;
-  thrust_N_ = level;
-  off_at_ = now + from_seconds(impulse / level);
-  is_burn_ = true;
-  return true;
-}
-
-void ThrusterChannel::hold(Time now, double thrust_N, double lease_s) {
-  if (is_burn_ && now < off_at_) return;
-  if (now >= off_at_) may_stop_at_ = now + from_seconds(limits_.min_on_time_s);
-  thrust_N_ = std::clamp(thrust_N, limits_.min_thrust_N, limits_.max_thrust_N);
-  off_at_ = std::max(now + from_seconds(lease_s), may_stop_at_);
-  is_burn_ = false;
-}
-
-void ThrusterChannel::release() {
-  if (!is_burn_) off_at_ = std::min(off_at_, may_stop_at_);
-}
-
-void ThrusterChannel::cut() {
-  if (!is_burn_) off_at_ = kNever;
-}
 
 Refusal ThrusterManagerTask::start(Time /*now*/) {
   const auto& p = params();
@@ -47,52 +9,122 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
                                    p.thruster_min_on_times_s.rows()})) {
     return refusal;
   }
-  if (p.max_age_s < period_s()) {
-    return "max_age_s is less than the period, so continuous thrust would lapse between steps";
-  }
   for (int row = 0; row < p.thruster_max_thrusts_N.rows(); ++row) {
     if (p.thruster_min_thrusts_N[row] > p.thruster_max_thrusts_N[row]) {
       return "the least thrust of thruster " + std::to_string(row) + " is above its full thrust";
     }
-    channel(row) = ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
+    unit(row).channel = ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
                                     p.thruster_min_on_times_s[row]});
   }
   return {};
 }
 
+const char* ThrusterManagerTask::tune() {
+  if (params().max_age_s >= period_s()) return nullptr;
+  return "max_age_s is less than the period, so continuous thrust would lapse between steps";
+}
+
 void ThrusterManagerTask::step(Time now) {
-  take_burns(now);
-  take_continuous_thrust(now);
+  watch_answers(now);
+  watch_tank(now);
+  const bool is_allowed = mode_.current(now, params().max_age_s) == Mode::mission && !is_tank_empty_;
+  take_burns(now, is_allowed);
+  if (is_allowed) take_continuous_thrust(now);
   ThrusterCommand command;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
-    command.thrust_N[thruster] = channel(thruster).thrust_N(now);
-    command.on_time_s[thruster] = channel(thruster).on_time_s(now);
+    ThrusterChannel& channel = unit(thruster).channel;
+    if (!is_allowed || !is_ready(thruster)) channel.shut(now);
+    command.thrust_N[thruster] = channel.thrust_N(now);
+    command.on_time_s[thruster] = channel.on_time_s(now);
   }
   command_.publish(now, command);
 }
 
-void ThrusterManagerTask::take_burns(Time now) {
+Answer ThrusterManagerTask::obey(const Command& command) {
+  if (!is_kind(command, CommandKind::thruster)) return Answer::not_taken;
+  const Answer answer = check_switch(command, params().thruster_max_thrusts_N.rows());
+  if (answer != Answer::done) return answer;
+  unit(command.target).is_healthy = command.item != 0;
+  unit(command.target).rests_until.reset();
+  return answer;
+}
+
+void ThrusterManagerTask::stop(Time now) {
+  for (Unit& each : units_) each.channel.shut(now);
+  command_.publish(now, {});
+}
+
+void ThrusterManagerTask::watch_answers(Time now) {
+  const auto* status = status_.fresh(now, params().max_age_s);
+  const bool is_new = status != nullptr && status->sequence != last_status_;
+  if (is_new) last_status_ = status->sequence;
+  for (int thruster = 0; has_thruster(thruster); ++thruster) {
+    Unit& own = unit(thruster);
+    if (own.rests_until && now >= *own.rests_until) {
+      own.rests_until.reset();
+      relit_.raise(now, thruster);
+    }
+    if (const auto was_on = is_new ? own.channel.was_on(status->time_ns) : std::nullopt) {
+      watch_answer(now, thruster, *was_on, status->is_firing[thruster] != 0.0);
+    }
+  }
+}
+
+void ThrusterManagerTask::watch_answer(Time now, int thruster, bool was_on, bool is_firing) {
+  Unit& own = unit(thruster);
+  own.stray_readings = is_firing && !was_on ? own.stray_readings + 1 : 0;
+  if (own.stray_readings == params().readings_to_confirm) stray_.raise(now, thruster);
+  if (!was_on) return;  // Dark readings add up over several short burns.
+  own.dark_readings = is_firing ? 0 : own.dark_readings + 1;
+  if (is_firing && own.is_out) {
+    own.is_out = false;
+    recovered_.raise(now, thruster);
+  } else if (own.dark_readings >= params().readings_to_confirm) {
+    own.is_out = true;
+    own.dark_readings = 0;
+    own.rests_until = now + from_seconds(params().relight_after_s);
+    out_.raise(now, thruster);
+  }
+}
+
+void ThrusterManagerTask::watch_tank(Time now) {
+  const auto* gauge = gauge_.latest();
+  if (gauge == nullptr || gauge->sequence == last_gauge_) return;
+  last_gauge_ = gauge->sequence;
+  const bool reads_empty = gauge->propellant_kg <= params().reserve_kg;
+  contrary_readings_ = reads_empty != is_tank_empty_ ? contrary_readings_ + 1 : 0;
+  if (contrary_readings_ < params().readings_to_confirm) return;
+  contrary_readings_ = 0;
+  is_tank_empty_ = reads_empty;
+  (is_tank_empty_ ? empty_ : not_empty_).raise(now, gauge->propellant_kg);
+}
+
+void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
   while (const auto* request = burns_.next()) {
-    const bool is_started =
-        to_seconds(now - request->time_ns) <= params().max_age_s &&
-        has_thruster(request->thruster) &&
-        channel(request->thruster).burn(now, request->thrust_N, request->duration_s);
-    if (!is_started) refused_.raise(now, static_cast<double>(request->thruster));
+    const Integer thruster = request->thruster;
+    if (has_thruster(thruster) && !(is_allowed && is_ready(thruster))) {
+      inhibited_.raise(now, thruster);
+    } else if (!has_thruster(thruster) || to_seconds(now - request->time_ns) > params().max_age_s ||
+               !unit(thruster).channel.burn(now, request->thrust_N, request->duration_s)) {
+      refused_.raise(now, thruster);
+    }
   }
 }
 
 void ThrusterManagerTask::take_continuous_thrust(Time now) {
   const auto* request = thrust_.fresh(now, params().max_age_s);
-  const bool is_usable =
-      request != nullptr && std::isfinite(request->thrust_N) && has_thruster(request->thruster);
-  stale_.raise_at_onset(!is_usable && thrust_.latest() != nullptr, now);
+  const bool is_usable = request != nullptr && has_thruster(request->thruster);
+  if (request != nullptr) {
+    unknown_.raise_at_onset(!is_usable, now, static_cast<double>(request->thruster));
+  }
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
+    ThrusterChannel& channel = unit(thruster).channel;
     if (!is_usable) {
-      channel(thruster).cut();
-    } else if (thruster == request->thruster && request->thrust_N > 0.0) {
-      channel(thruster).hold(now, request->thrust_N, params().max_age_s);
+      channel.cut(now);
+    } else if (thruster == request->thruster && request->thrust_N > 0.0 && is_ready(thruster)) {
+      channel.hold(now, request->thrust_N, params().max_age_s);
     } else {
-      channel(thruster).release();
+      channel.release(now);
     }
   }
 }

@@ -1,57 +1,30 @@
 #pragma once
 
 #include <array>
-#include <limits>
+#include <optional>
 
-#include "core/task.hpp"
-#include "messages/actuators.hpp"
+#include "actuators/layout.hpp"
+#include "actuators/thruster_channel.hpp"
+#include "messages/sensors.hpp"
+#include "modes/mode.hpp"
 
 namespace stationkeep {
-
-/// One thruster's firings, kept within its thrust range and its minimum on-time.
-class ThrusterChannel {
- public:
-  struct Limits {
-    double min_thrust_N = 0.0;
-    double max_thrust_N = 0.0;
-    double min_on_time_s = 0.0;
-  };
-
-  ThrusterChannel() = default;
-  explicit ThrusterChannel(const Limits& limits) : limits_(limits) {}
-
-  /// Starts a burn with the requested impulse, longer or shorter if the limits demand it.
-  /// Returns false, and changes nothing, for an impulse too small to fire or a burn in progress.
-  bool burn(Time now, double thrust_N, double duration_s);
-  /// Thrusts continuously, for `lease_s` unless renewed. A burn in progress goes first.
-  void hold(Time now, double thrust_N, double lease_s);
-  /// Ends continuous thrust as soon as the minimum on-time allows.
-  void release();
-  /// Ends continuous thrust at once.
-  void cut();
-
-  [[nodiscard]] double thrust_N(Time now) const { return now < off_at_ ? thrust_N_ : 0.0; }
-  [[nodiscard]] double on_time_s(Time now) const {
-    return now < off_at_ ? to_seconds(off_at_ - now) : 0.0;
-  }
-
- private:
-  static constexpr Time kNever = std::numeric_limits<Time>::min();
-
-  Limits limits_;
-  double thrust_N_ = 0.0;
-  Time off_at_ = kNever;
-  Time may_stop_at_ = kNever;
-  bool is_burn_ = false;
-};
 
 SK_PARAMETERS(
     ThrusterManagerParameters,
     "Turns thrust and burn requests into thruster commands within each thruster's limits. A stale "
-    "or non-finite request gives zero thrust.",
+    "or non-finite request, any mode but mission, and an empty tank give zero thrust. A thruster that "
+    "does not fire is shut off and lit again later. Takes the command for a thruster's health.",
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
+    (Integer, readings_to_confirm, "", "",
+     "So many readings in a row show that a thruster does not answer, or that the tank is empty",
+     between(1, 1e6).or_default(3)),
+    (double, relight_after_s, "s", "", "A thruster that did not fire rests this long",
+     time_span().or_default(600.0)),
+    (double, reserve_kg, "kg", "", "With no more propellant than this, the tank counts as empty",
+     non_negative().or_default(0.0)),
     (double, max_age_s, "s", "",
      "An older request is stale. Continuous thrust also stops by itself this long after the last "
      "command, so it must be at least the task's period",
@@ -60,28 +33,63 @@ SK_PARAMETERS(
 class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
+  [[nodiscard]] Answer obey(const Command& command) override;
+  void stop(Time now) override;
 
  private:
-  void take_burns(Time now);
+  struct Unit {
+    ThrusterChannel channel;
+    bool is_healthy = true;
+    /// It has failed to fire, and has not fired since.
+    bool is_out = false;
+    std::optional<Time> rests_until;
+    Integer dark_readings = 0;
+    Integer stray_readings = 0;
+  };
+
+  void watch_answers(Time now);
+  void watch_answer(Time now, int thruster, bool was_on, bool is_firing);
+  void watch_tank(Time now);
+  void take_burns(Time now, bool is_allowed);
   void take_continuous_thrust(Time now);
   [[nodiscard]] bool has_thruster(Integer thruster) const {
     return thruster >= 0 && thruster < params().thruster_max_thrusts_N.rows();
   }
-  [[nodiscard]] ThrusterChannel& channel(Integer thruster) {
-    return channels_[static_cast<std::size_t>(thruster)];
+  [[nodiscard]] Unit& unit(Integer thruster) { return units_[static_cast<std::size_t>(thruster)]; }
+  [[nodiscard]] bool is_ready(Integer thruster) {
+    return unit(thruster).is_healthy && !unit(thruster).rests_until;
   }
 
+  ModeInput mode_{*this};
   Input<ThrustRequest> thrust_{*this, "thrust_request", Role::reads_if_connected};
   Queue<BurnRequest> burns_{*this, "burn_request", Role::reads_if_connected};
+  Input<ThrusterStatus> status_{*this, "thruster_status", Role::reads_if_connected};
+  Input<MassReading> gauge_{*this, "mass", Role::reads_if_connected};
   Output<ThrusterCommand> command_{*this, "thruster_command"};
-  EventSource stale_{*this, "stale_request", "Zero thrust: the request is stale or not valid",
-                     Severity::warning};
-  EventSource refused_{*this, "burn_refused",
-                       "A burn on thruster {} was stale, too small, or found the thruster busy",
+  EventSource unknown_{*this, "unknown_thruster", "Zero thrust: there is no thruster {}",
                        Severity::warning};
+  EventSource refused_{*this, "burn_refused",
+                       "A burn on thruster {thrusters} was stale, too small, or found it busy",
+                       Severity::warning};
+  EventSource inhibited_{*this, "burn_inhibited",
+                         "A burn on thruster {thrusters} was dropped: it may not fire now",
+                         Severity::warning};
+  EventSource out_{*this, "thruster_out", "Thruster {thrusters} does not fire, and is shut off",
+                   Severity::warning};
+  EventSource relit_{*this, "thruster_retried", "Thruster {thrusters} may be lit again"};
+  EventSource recovered_{*this, "thruster_recovered", "Thruster {thrusters} fires again"};
+  EventSource stray_{*this, "thruster_stuck_on", "Thruster {thrusters} fires without a command",
+                     Severity::warning};
+  EventSource empty_{*this, "tank_empty", "The tank is empty: no more thrust", Severity::warning};
+  EventSource not_empty_{*this, "tank_not_empty", "The gauge shows {} kg again"};
 
-  std::array<ThrusterChannel, kMaxActuators> channels_;
+  std::array<Unit, kMaxActuators> units_;
+  std::int64_t last_status_ = -1;
+  std::int64_t last_gauge_ = -1;
+  bool is_tank_empty_ = false;
+  Integer contrary_readings_ = 0;
 };
 
 }  // namespace stationkeep

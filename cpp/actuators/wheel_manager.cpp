@@ -1,5 +1,6 @@
 #include "actuators/wheel_manager.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace stationkeep {
@@ -17,35 +18,125 @@ PerActuator wheel_torques(const AxisAllocation& wheels, const Vector3& body_torq
   return torques;
 }
 
-Refusal WheelManagerTask::start(Time /*now*/) {
+Refusal WheelManagerTask::start(Time now) {
   const auto& p = params();
   if (auto refusal = check_counts("wheel", {p.wheel_axes.rows(), p.wheel_inertias_kg_m2.rows(),
                                             p.wheel_max_momenta_N_m_s.rows()})) {
     return refusal;
   }
-  return wheels_.configure("wheel", p.wheel_axes, p.wheel_max_torques_N_m);
+  if (auto refusal = wheels_.configure("wheel", p.wheel_axes, p.wheel_max_torques_N_m)) {
+    return refusal;
+  }
+  healthy_ = wheels_.in_use();
+  sent_at_ = now;
+  read_at_ = now - 1;
+  return {};
+}
+
+const char* WheelManagerTask::tune() {
+  const bool is_sound = params().drained_share < params().saturated_share;
+  return is_sound ? nullptr : "drained_share must be below saturated_share";
 }
 
 void WheelManagerTask::step(Time now) {
   const auto& p = params();
-  const auto* request = request_.fresh(now, p.max_age_s);
-  const bool is_usable = request != nullptr && request->torque_N_m.allFinite();
-  stale_.raise_at_onset(!is_usable && request_.latest() != nullptr, now);
+  PerActuator stored = PerActuator::Zero();
+  if (const auto* speeds = speeds_.fresh(now, p.max_age_s)) {
+    watch_answers(now, *speeds);
+    stored = momenta(*speeds);
+    watch_saturation(now, stored);
+  }
   WheelCommand command;
-  if (is_usable) {
-    command.torque_N_m = wheel_torques(wheels_, request->torque_N_m, momenta(now),
+  // A request for exactly nothing, as in standby and safe mode, also stops the null motion.
+  if (const auto* request = request_.fresh(now, p.max_age_s);
+      request != nullptr && !request->torque_N_m.isZero(0.0)) {
+    command.torque_N_m = wheel_torques(wheels_, request->torque_N_m, stored,
                                        p.wheel_max_momenta_N_m_s, p.null_gain_per_s);
   }
+  send(now, command.is_finite() ? command : WheelCommand{});
+  health_.publish(now, {static_cast<Integer>(wheels_.in_use().to_ulong()), has_three_axes_ ? 1 : 0,
+                        is_saturated_ ? 1 : 0});
+}
+
+Answer WheelManagerTask::obey(const Command& command) {
+  if (!is_kind(command, CommandKind::wheel)) return Answer::not_taken;
+  const Answer answer = check_switch(command, params().wheel_axes.rows());
+  if (answer != Answer::done) return answer;
+  healthy_ = switched(healthy_, command);
+  const ActuatorSet chosen = switched(wheels_.in_use(), command);
+  wheels_.use(wheels_.spans(chosen) ? chosen : healthy_);
+  has_three_axes_ = wheels_.spans(healthy_);
+  return answer;
+}
+
+void WheelManagerTask::send(Time now, const WheelCommand& command) {
+  impulses_N_m_s_ += to_seconds(now - sent_at_) * torques_N_m_;
+  torques_N_m_ = command.torque_N_m;
+  sent_at_ = now;
   command_.publish(now, command);
 }
 
-PerActuator WheelManagerTask::momenta(Time now) const {
+void WheelManagerTask::watch_answers(Time now, const Stamped<WheelSpeeds>& speeds) {
+  // A reading from before the last command cannot be matched with the torque in force then.
+  if (speeds.time_ns <= read_at_ || speeds.time_ns < sent_at_ || speeds.time_ns > now) return;
+  const auto& p = params();
+  const PerActuator latest = to_seconds(speeds.time_ns - sent_at_) * torques_N_m_;
+  const double interval_s = to_seconds(speeds.time_ns - read_at_);
+  for (int wheel = 0; wheel < p.wheel_axes.rows(); ++wheel) {
+    const auto index = static_cast<std::size_t>(wheel);
+    if (!wheels_.in_use()[index]) {
+      watches_[index] = {};
+      silent_[index] = false;
+      continue;
+    }
+    const bool answers = watches_[index].answers(
+        p.wheel_inertias_kg_m2[wheel] * speeds.speed_rad_s[wheel],
+        impulses_N_m_s_[wheel] + latest[wheel], interval_s,
+        {p.answer_tolerance_N_m_s, p.answer_memory_s, p.wheel_max_momenta_N_m_s[wheel]});
+    if (!answers && !silent_[index]) give_up(now, index);
+    silent_[index] = !answers;
+  }
+  impulses_N_m_s_ = -latest;
+  read_at_ = speeds.time_ns;
+}
+
+void WheelManagerTask::give_up(Time now, std::size_t wheel) {
+  ActuatorSet chosen = wheels_.in_use();
+  chosen[wheel] = false;
+  if (!wheels_.spans(chosen)) {
+    chosen = healthy_;
+    chosen[wheel] = false;
+  }
+  if (!wheels_.spans(chosen)) {
+    kept_.raise(now, wheel);
+    return;
+  }
+  dropped_.raise(now, wheel);
+  for (std::size_t other = 0; other < chosen.size(); ++other) {
+    if (chosen[other] && !wheels_.in_use()[other]) readmitted_.raise(now, other);
+  }
+  wheels_.use(chosen);
+}
+
+void WheelManagerTask::watch_saturation(Time now, const PerActuator& momenta_N_m_s) {
+  const auto& p = params();
+  int fullest = 0;
+  double share = 0.0;
+  for (int wheel = 0; wheel < p.wheel_axes.rows(); ++wheel) {
+    const double own = std::abs(momenta_N_m_s[wheel]) / p.wheel_max_momenta_N_m_s[wheel];
+    if (own > share) fullest = wheel;
+    share = std::max(share, own);
+  }
+  if (is_saturated_ ? share >= p.drained_share : share <= p.saturated_share) return;
+  is_saturated_ = !is_saturated_;
+  (is_saturated_ ? saturated_ : drained_).raise(now, fullest);
+}
+
+PerActuator WheelManagerTask::momenta(const WheelSpeeds& speeds) const {
   PerActuator momenta = PerActuator::Zero();
-  const auto* speeds = speeds_.fresh(now, params().max_age_s);
-  if (speeds == nullptr) return momenta;
   for (int wheel = 0; wheel < params().wheel_axes.rows(); ++wheel) {
-    const double speed = speeds->speed_rad_s[wheel];
-    if (std::isfinite(speed)) momenta[wheel] = params().wheel_inertias_kg_m2[wheel] * speed;
+    if (!wheels_.in_use()[static_cast<std::size_t>(wheel)]) continue;
+    momenta[wheel] = params().wheel_inertias_kg_m2[wheel] * speeds.speed_rad_s[wheel];
   }
   return momenta;
 }

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <array>
+#include <optional>
+
 #include "actuators/layout.hpp"
+#include "actuators/wheel_watch.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
+#include "messages/states.hpp"
 
 namespace stationkeep {
 
@@ -18,31 +23,70 @@ namespace stationkeep {
 SK_PARAMETERS(
     WheelManagerParameters,
     "Shares the requested torque among the wheels, within their limits. A stale or non-finite "
-    "request gives zero torque.",
+    "request gives zero torque. It does without a wheel that does not answer, if the others span "
+    "three axes, and takes the command for a wheel's health.",
     (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
     (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()),
     (Table<1>, wheel_max_torques_N_m, "N m", "", "Each motor's limit", positive()),
     (Table<1>, wheel_max_momenta_N_m_s, "N m s", "", "Each rotor's limit", positive()),
     (double, null_gain_per_s, "1/s", "", "Rate of decay of momentum that cancels among the wheels",
      non_negative().or_default(1e-3)),
+    (double, answer_tolerance_N_m_s, "N m s", "",
+     "Momentum that a wheel may fail to gain, beyond a fifth of what was commanded. Keep it above "
+     "six deviations of the noise over answer_memory_s",
+     positive()),
+    (double, answer_memory_s, "s", "", "Time constant with which that shortfall is forgotten",
+     positive().or_default(3000.0)),
+    (double, saturated_share, "", "", "A wheel with more than this share of its limit is saturated",
+     between(0.0, 1.0).or_default(0.95)),
+    (double, drained_share, "", "", "Saturation ends when every wheel has less than this",
+     between(0.0, 1.0).or_default(0.8)),
     (double, max_age_s, "s", "", "An older request is stale", time_span().or_default(30.0)));
 
 class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
+  [[nodiscard]] Answer obey(const Command& command) override;
+  void stop(Time now) override { send(now, {}); }
 
  private:
-  /// Zero for a wheel whose speed is not known.
-  [[nodiscard]] PerActuator momenta(Time now) const;
+  void send(Time now, const WheelCommand& command);
+  void watch_answers(Time now, const Stamped<WheelSpeeds>& speeds);
+  void give_up(Time now, std::size_t wheel);
+  void watch_saturation(Time now, const PerActuator& momenta_N_m_s);
+  /// Zero for a wheel that is not in use.
+  [[nodiscard]] PerActuator momenta(const WheelSpeeds& speeds) const;
 
   Input<TorqueRequest> request_{*this, "torque_request"};
   Input<WheelSpeeds> speeds_{*this, "wheel_speeds"};
   Output<WheelCommand> command_{*this, "wheel_command"};
-  EventSource stale_{*this, "stale_request", "Zero torque: the request is stale or not finite",
-                     Severity::warning};
+  Output<WheelHealth> health_{*this, "wheel_health"};
+  EventSource dropped_{*this, "wheel_dropped",
+                       "Wheel {wheels} does not answer its commands, and the others take over",
+                       Severity::warning};
+  EventSource kept_{*this, "wheel_silent",
+                    "Wheel {wheels} does not answer its commands, and no other can take over",
+                    Severity::warning};
+  EventSource readmitted_{*this, "wheel_readmitted", "Wheel {wheels} is needed, and tried again"};
+  EventSource saturated_{*this, "wheel_saturated", "Wheel {wheels} is saturated",
+                         Severity::warning};
+  EventSource drained_{*this, "wheels_drained", "The wheels are no longer saturated"};
 
   AxisAllocation wheels_;
+  /// As the ground has marked them.
+  ActuatorSet healthy_;
+  /// Those that have been reported, and have not answered since.
+  ActuatorSet silent_;
+  bool has_three_axes_ = true;
+  bool is_saturated_ = false;
+  std::array<WheelWatch, kMaxActuators> watches_;
+  PerActuator torques_N_m_ = PerActuator::Zero();
+  Time sent_at_ = 0;
+  /// Commanded from the last reading of the tachometers to the last command.
+  PerActuator impulses_N_m_s_ = PerActuator::Zero();
+  Time read_at_ = 0;
 };
 
 }  // namespace stationkeep

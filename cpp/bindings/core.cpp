@@ -1,6 +1,7 @@
 // The core for Python: the C interface with exceptions, and the declarations as plain data.
 #include <pybind11/stl.h>
 
+#include <chrono>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -9,6 +10,7 @@
 #include "bindings/bindings.hpp"
 #include "interface/handle.hpp"
 #include "interface/task_types.hpp"
+#include "modes/mode.hpp"
 
 namespace stationkeep {
 namespace {
@@ -37,9 +39,15 @@ py::tuple record_data(const Record& record) {
     fields.append(py::make_tuple(field.name, field.unit, field.frame, field.meaning, field.columns,
                                  field.storage == Storage::integer, field.storage == Storage::table,
                                  rule.lowest, rule.highest, rule.excludes_lowest, rule.fallback,
-                                 rule.devices));
+                                 rule.devices, field.is_fixed()));
   }
   return py::make_tuple(record.name, record.meaning, record.is_notice, fields);
+}
+
+py::dict event_data(const EventOwner& owner) {
+  py::dict events;
+  for (const EventSource* event : owner.events()) events[event->name()] = event->text();
+  return events;
 }
 
 py::list task_type_data() {
@@ -52,10 +60,8 @@ py::list task_type_data() {
                                   port->role() == Role::writes,
                                   port->role() == Role::reads_if_connected));
     }
-    py::dict events;
-    for (const EventSource* event : task->events()) events[event->name()] = event->text();
     types.append(
-        py::make_tuple(type.name, record_data(task->parameters().record()), ports, events));
+        py::make_tuple(type.name, record_data(task->parameters().record()), ports, event_data(*task)));
   }
   return types;
 }
@@ -67,6 +73,32 @@ py::list event_kind_data(const sk_core& core) {
         py::make_tuple(kind.task, kind.name, kind.text, kind.severity == Severity::warning));
   }
   return kinds;
+}
+
+Time steady_time(void* /*context*/) {
+  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+/// Runs frames `first` up to `end`, each after the stamped messages that it was the first to see.
+/// `inputs` holds, for each input, its messages in order, all of one size.
+void replay(sk_core& core, Time start, Duration period, std::int64_t first, std::int64_t end,
+            const std::vector<std::string>& inputs) {
+  std::vector<std::size_t> taken(inputs.size());
+  for (std::int64_t frame = first; frame <= end; ++frame) {
+    for (int input = 0; input < std::min<int>(core.core.input_count(), static_cast<int>(inputs.size())); ++input) {
+      const std::string& rows = inputs[static_cast<std::size_t>(input)];
+      const Topic& topic = core.core.input(input);
+      std::size_t& at = taken[static_cast<std::size_t>(input)];
+      for (; at + topic.slot_size() <= rows.size(); at += topic.slot_size()) {
+        Stamp stamp{};
+        std::memcpy(&stamp, &rows[at], sizeof stamp);
+        if (stamp.frame > frame) break;
+        checked(core, sk_publish(&core, input, stamp.time_ns, &rows[at + sizeof stamp],
+                                 static_cast<std::int64_t>(topic.payload_size())));
+      }
+    }
+    if (frame < end) checked(core, sk_step(&core, start + frame * period));
+  }
 }
 
 void bind_configuration(py::class_<sk_core>& handle) {
@@ -95,6 +127,7 @@ void bind_configuration(py::class_<sk_core>& handle) {
            [](sk_core& core, Text topic, std::int64_t depth) {
              return checked(core, sk_add_output(&core, topic.c_str(), depth));
            })
+      .def("use_steady_clock", [](sk_core& core) { sk_set_clock(&core, &steady_time, nullptr); })
       .def("start", [](sk_core& core, Time now) { checked(core, sk_start(&core, now)); });
 }
 
@@ -118,6 +151,14 @@ void bind_flight(py::class_<sk_core>& handle) {
       .def("frame_period", [](sk_core& core) { return checked(core, sk_frame_period(&core)); })
       .def("address",
            [](sk_core& core) { return py::reinterpret_steal<py::int_>(PyLong_FromVoidPtr(&core)); })
+      .def("fingerprint", [](sk_core& core) { return checked(core, sk_fingerprint(&core)); })
+      .def("topic_names",
+           [](sk_core& core) {
+             py::list names;
+             for (const auto& topic : core.core.bus().topics()) names.append(topic->name());
+             return names;
+           })
+      .def("replay", &replay)
       .def("event_kinds", &event_kind_data);
 }
 
@@ -126,7 +167,12 @@ void bind_flight(py::class_<sk_core>& handle) {
 void bind_core(py::module_& module) {
   py::register_exception<CoreError>(module, "CoreError", PyExc_ValueError);
   module.def("task_types", &task_type_data);
-  module.def("event_record", [] { return record_data(Event::describe()); });
+  module.def("own_records", [] {
+    return py::make_tuple(record_data(Event::describe()), record_data(Command::describe()),
+                          record_data(TaskTiming::describe()), record_data(FrameTiming::describe()));
+  });
+  module.def("mode_names", [] { return kModeNames; });
+  module.def("command_events", [] { return event_data(Commander()); });
   py::class_<sk_core> handle(module, "Handle");
   handle.def(py::init<>());
   bind_configuration(handle);

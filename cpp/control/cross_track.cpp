@@ -38,12 +38,17 @@ Refusal CrossTrackTask::start(Time /*now*/) {
   }
   const double along_normal = p.thruster_directions[static_cast<int>(p.thruster)].y();
   if (std::abs(along_normal) < kAlignedCosine) return "its thruster must push along body -Y or +Y";
-  const auto& inclination = p.inclination_window_rad;
-  const auto& node = p.node_window_rad;
+  law_ = CrossTrackLaw({}, {}, along_normal > 0.0);
+  return {};
+}
+
+const char* CrossTrackTask::tune() {
+  const auto& inclination = params().inclination_window_rad;
+  const auto& node = params().node_window_rad;
   if (inclination[0] >= inclination[1]) return "inclination_window_rad must go from low to high";
   if (node[0] >= node[1]) return "node_window_rad must go from low to high";
-  law_ = CrossTrackLaw({inclination[0], inclination[1]}, {node[0], node[1]}, along_normal > 0.0);
-  return {};
+  law_.set_windows({inclination[0], inclination[1]}, {node[0], node[1]});
+  return nullptr;
 }
 
 void CrossTrackTask::step(Time now) {

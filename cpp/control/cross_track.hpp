@@ -26,6 +26,11 @@ class CrossTrackLaw {
   /// `pushes_along_normal` is false for the paper's thruster, which fires at u = pi and 3 pi/2.
   CrossTrackLaw(Window inclination, Window node, bool pushes_along_normal);
 
+  void set_windows(Window inclination, Window node) {
+    inclination_.window = inclination;
+    node_.window = node;
+  }
+
   /// The burn whose point the argument of latitude has passed since the last call.
   Burn update(double inclination_error_rad, double node_error_rad, double latitude_argument_rad);
   /// Forgets the last argument of latitude, so that a point passed during a gap gets no burn.
@@ -63,6 +68,7 @@ SK_PARAMETERS(
 class CrossTrackTask final : public TaskWith<CrossTrackParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
 
  private:

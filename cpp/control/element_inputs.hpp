@@ -28,7 +28,7 @@ class ElementInputs {
     if (reference == nullptr || estimate == nullptr) return {};
     const Duration apart = reference->time_ns - estimate->time_ns;
     mismatch_.raise_at_onset(apart != 0, now, to_seconds(apart));
-    if (apart != 0 || !std::isfinite(estimate->semi_major_axis_m)) return {};
+    if (apart != 0) return {};
     return Pair{*reference, *estimate};
   }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "actuators/layout.hpp"
 
@@ -24,46 +23,70 @@ double InTrackLaw::update(const MeanElements& reference, const MeanElements& est
   const double axis_error = phasing_axis(reference.semi_major_axis_m, error.latitude_argument_rad,
                                          gains_.phase_per_m_sqrt_m) -
                             a;
-  // The thrust is clipped routinely, by noise. Freezing the integral then would bias it.
-  integral_N_ = std::clamp(integral_N_ + mass_kg * gains_.integral_per_s3 * axis_error * interval_s,
-                           0.0, gains_.max_integral_N);
   const double eccentricity_error =
       std::cos(u) * error.eccentricity_x + std::sin(u) * error.eccentricity_y;
   const double feedback =
       a * gains_.axis_per_s3 * axis_error + gains_.eccentricity_m2_s3 * eccentricity_error;
-  return 2.0 * mass_kg * feedback / (mean_motion(a) * a) + integral_N_;
+  const double feedback_N = 2.0 * mass_kg * feedback / (mean_motion(a) * a);
+  // The thrust is clipped routinely, by noise, and freezing the integral then would bias it. It
+  // rests only when the demand is far out of range, as it is for a day after a flame-out.
+  const bool is_wound = axis_error > 0.0 ? feedback_N + integral_N_ > gains_.highest_wound_N
+                                         : feedback_N + integral_N_ < gains_.lowest_wound_N;
+  const double gained_N = mass_kg * gains_.integral_per_s3 * axis_error * interval_s;
+  if (!is_wound && std::isfinite(gained_N)) {
+    integral_N_ = std::clamp(integral_N_ + gained_N, 0.0, gains_.max_integral_N);
+  }
+  return feedback_N + integral_N_;
 }
 
-Refusal InTrackTask::start(Time now) {
+Refusal InTrackTask::start(Time /*now*/) {
   const auto& p = params();
   if (auto refusal = check_thruster(p.thruster, p.thruster_directions)) return refusal;
   if (auto refusal = check_counts(
-          "thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows()})) {
+          "thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows(), p.thruster_max_thrusts_N.rows()})) {
     return refusal;
   }
   if (p.thruster_directions[static_cast<int>(p.thruster)].x() < kAlignedCosine) {
     return "its thruster must push along body +X";
   }
-  if (p.initial_integral_N > p.max_integral_N) return "initial_integral_N is above max_integral_N";
-  law_ = InTrackLaw({p.axis_gain_per_s3, p.eccentricity_gain_m2_s3, p.phase_gain_per_m_sqrt_m,
-                     p.integral_gain_per_s3, p.max_integral_N},
-                    p.initial_integral_N);
-  previous_step_ = now;
+  law_ = InTrackLaw({}, p.initial_integral_N);
   return {};
 }
 
+const char* InTrackTask::tune() {
+  const auto& p = params();
+  if (p.initial_integral_N > p.max_integral_N) return "initial_integral_N is above max_integral_N";
+  const double least = p.thruster_min_thrusts_N[static_cast<int>(p.thruster)];
+  const double full = p.thruster_max_thrusts_N[static_cast<int>(p.thruster)];
+  law_.set_gains({p.axis_gain_per_s3, p.eccentricity_gain_m2_s3, p.phase_gain_per_m_sqrt_m,
+                  p.integral_gain_per_s3, p.max_integral_N, least - p.windup_margin * full,
+                  full + p.windup_margin * full});
+  return nullptr;
+}
+
 void InTrackTask::step(Time now) {
-  const double interval_s = to_seconds(now - std::exchange(previous_step_, now));
-  const auto elements = elements_.fresh(now, params().max_age_s);
-  const auto* mass = mass_.latest();
-  if (!elements || mass == nullptr) return;  // The thruster manager times out to zero thrust.
-  const MeanElements estimate = params().uses_reference_node != 0
-                                    ? from_node_of(elements->reference, elements->estimate)
-                                    : elements->estimate;
-  const double thrust = law_.update(elements->reference, estimate, mass->mass_kg, interval_s);
+  const auto& p = params();
+  const int thruster = static_cast<int>(p.thruster);
+  if (const auto* mass = mass_.latest(); mass != nullptr && mass->mass_kg > 0.0) {
+    mass_kg_ = mass->mass_kg;
+  }
+  const auto elements = elements_.fresh(now, p.max_age_s);
+  double thrust = law_.integral_N();
+  if (elements && mass_kg_) {
+    const MeanElements estimate = p.uses_reference_node != 0
+                                      ? from_node_of(elements->reference, elements->estimate)
+                                      : elements->estimate;
+    // While the thruster is inhibited or out, the error says nothing about the drag.
+    const auto* command = thrusters_.latest();
+    const bool is_obeyed = command == nullptr || command->thrust_N[thruster] > 0.0;
+    thrust = law_.update(elements->reference, estimate, *mass_kg_, is_obeyed ? period_s() : 0.0);
+    last_guided_ = now;
+  } else if (!last_guided_ || to_seconds(now - *last_guided_) > p.max_hold_s) {
+    return;  // The thruster manager times out to zero thrust.
+  }
+  holding_.raise_at_onset(last_guided_ != now, now, thrust);
   // The thruster idles at its least thrust instead of going out and igniting again.
-  const double least = params().thruster_min_thrusts_N[static_cast<int>(params().thruster)];
-  request_.publish(now, {params().thruster, std::max(thrust, least)});
+  request_.publish(now, {p.thruster, std::max(thrust, p.thruster_min_thrusts_N[thruster])});
 }
 
 }  // namespace stationkeep

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <limits>
+#include <optional>
+
 #include "control/element_inputs.hpp"
 #include "messages/sensors.hpp"
 
@@ -17,6 +20,9 @@ class InTrackLaw {
     double phase_per_m_sqrt_m = 0.0;
     double integral_per_s3 = 0.0;
     double max_integral_N = 0.0;
+    /// The integral does not push the thrust further outside this range.
+    double lowest_wound_N = -std::numeric_limits<double>::infinity();
+    double highest_wound_N = std::numeric_limits<double>::infinity();
   };
 
   InTrackLaw() = default;
@@ -26,6 +32,10 @@ class InTrackLaw {
   /// Integrates the error over `interval_s` and returns the thrust, before any limit.
   double update(const MeanElements& reference, const MeanElements& estimate, double mass_kg,
                 double interval_s);
+
+  void set_gains(const Gains& gains) { gains_ = gains; }
+  /// In the long run, the drag.
+  [[nodiscard]] double integral_N() const { return integral_N_; }
 
  private:
   Gains gains_;
@@ -41,29 +51,41 @@ SK_PARAMETERS(
     (double, phase_gain_per_m_sqrt_m, "1/m^1.5", "", "K_u", non_negative()),
     (double, integral_gain_per_s3, "1/s^3", "", "K_I", non_negative()),
     (double, initial_integral_N, "N", "", "The integral term at the start: the expected drag",
-     non_negative()),
+     non_negative().fixed()),
     (double, max_integral_N, "N", "", "Bound on the integral term; keep it well above the thrust",
      non_negative()),
+    (double, windup_margin, "", "",
+     "The integral rests while the law asks for more than this share of full thrust beyond the "
+     "thruster's range. Noise alone should not reach it",
+     non_negative().or_default(0.3)),
+    (double, max_hold_s, "s", "", "Without elements, the integral term alone is flown this long",
+     time_span().or_default(0.0)),
     (Integer, uses_reference_node, "", "",
      "1 counts the angles from the reference's node, as an orbit near the equator needs; 0 counts "
      "each from its own, as published",
      between(0, 1).or_default(0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
+    (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
 
 class InTrackTask final : public TaskWith<InTrackParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
 
  private:
   ElementInputs elements_{*this};
   Input<MassReading> mass_{*this, "mass"};
+  Input<ThrusterCommand> thrusters_{*this, "thruster_command", Role::reads_if_connected};
   Output<ThrustRequest> request_{*this, "thrust_request"};
+  EventSource holding_{*this, "holding_thrust", "No elements: holding {} N against the drag",
+                       Severity::warning};
 
   InTrackLaw law_;
-  Time previous_step_ = 0;
+  std::optional<double> mass_kg_;
+  std::optional<Time> last_guided_;
 };
 
 }  // namespace stationkeep

@@ -15,6 +15,7 @@ Refusal Bus::add_writer(std::string_view topic, std::string_view message, std::s
            std::to_string(kMaxPayload) + " bytes, not " + std::to_string(payload_size);
   }
   Topic& added = *topics_.emplace_back(std::make_unique<Topic>());
+  added.number_ = std::ssize(topics_) - 1;
   added.name_ = topic;
   added.message_ = message;
   added.payload_size_ = payload_size;
@@ -40,7 +41,6 @@ Refusal Bus::add_reader(std::string_view topic, std::string_view message, std::s
            std::to_string(kMaxDepth);
   }
   found->depth_ = std::max(found->depth_, depth);
-  found->readers_.emplace_back(reader);
   return {};
 }
 

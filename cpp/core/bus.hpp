@@ -47,13 +47,13 @@ class Topic {
   [[nodiscard]] std::size_t payload_size() const { return payload_size_; }
   [[nodiscard]] std::size_t slot_size() const { return sizeof(Stamp) + payload_size_; }
   [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] const std::string& message() const { return message_; }
-  [[nodiscard]] const std::string& writer() const { return writer_; }
-  [[nodiscard]] const std::vector<std::string>& readers() const { return readers_; }
+  /// Its place among the bus's topics.
+  [[nodiscard]] std::int64_t number() const { return number_; }
 
  private:
   friend class Bus;
 
+  std::int64_t number_ = 0;
   std::int64_t count_ = 0;
   std::int64_t head_ = 0;
   std::int64_t depth_ = 1;
@@ -63,7 +63,6 @@ class Topic {
   std::string name_;
   std::string message_;
   std::string writer_;
-  std::vector<std::string> readers_;
 };
 
 /// One reader's place in a topic. It sees only its own depth, whoever else reads the topic.
@@ -75,6 +74,7 @@ class Subscription {
   /// The oldest unread message, or null.
   [[nodiscard]] const void* peek() {
     if (topic_ == nullptr) return nullptr;
+    if (is_muted_) next_ = topic_->count();
     const std::int64_t waiting = topic_->count() - next_;
     if (waiting > depth_) {
       lost_ += waiting - depth_;
@@ -92,8 +92,13 @@ class Subscription {
 
   /// The newest message, read or not, or null.
   [[nodiscard]] const void* latest() const {
-    return topic_ != nullptr && topic_->count() > 0 ? topic_->at(topic_->count() - 1) : nullptr;
+    return has_begun() && !is_muted_ ? topic_->at(topic_->count() - 1) : nullptr;
   }
+
+  /// Whether the topic has ever carried a message.
+  [[nodiscard]] bool has_begun() const { return topic_ != nullptr && topic_->count() > 0; }
+  /// A muted reader is given nothing, as if the writer were silent.
+  void set_muted(bool is_muted) { is_muted_ = is_muted; }
 
   /// How many messages overflowed the queue before they were read.
   [[nodiscard]] std::int64_t lost() const { return lost_; }
@@ -104,6 +109,7 @@ class Subscription {
   std::int64_t depth_ = 1;
   std::int64_t next_ = 0;
   std::int64_t lost_ = 0;
+  bool is_muted_ = false;
 };
 
 /// The topics of one core.

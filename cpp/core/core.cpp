@@ -6,7 +6,12 @@ namespace stationkeep {
 namespace {
 
 constexpr const char* kHost = "the host";
+constexpr const char* kExecutive = "executive";
 constexpr const char* kEventTopic = "events";
+constexpr const char* kCommandTopic = "commands";
+constexpr const char* kTaskTimingTopic = "task_timing";
+constexpr const char* kFrameTimingTopic = "frame_timing";
+constexpr Duration kLongestPeriod = 1'000'000'000 * kSecond;
 
 std::string task_label(std::string_view name) {
   return "task " + in_quotes(name);
@@ -25,6 +30,7 @@ Refusal Core::add_task(std::string_view name, std::unique_ptr<Task> task, Durati
     if (named.name == name) return task_label(name) + " is added twice";
   }
   if (period <= 0) return in_task(name, "the period must be above zero");
+  if (period > kLongestPeriod) return in_task(name, "the period must be at most 1e9 s");
   if (offset < 0 || offset >= period) {
     return in_task(name, "the offset must be at least zero and less than the period");
   }
@@ -60,6 +66,8 @@ Refusal Core::add_input(std::string_view topic, std::string_view message,
     return refusal;
   }
   inputs_.push_back(bus_.find(topic));
+  fingerprint_.add(topic);
+  fingerprint_.add(message);
   return {};
 }
 
@@ -72,25 +80,35 @@ Refusal Core::add_output(std::string_view topic, std::int64_t depth) {
 Refusal Core::start(Time now) {
   if (auto refusal = check_configuring()) return refusal;
   phase_ = Phase::failed;
-  if (auto refusal = bus_.add_writer(kEventTopic, Event::describe().name, sizeof(Event),
-                                     "the executive", &executive_.frame())) {
-    return refusal;
-  }
+  if (!is_in_range(now)) return "the start is over 139 years from 2000";
+  fingerprint_.add(now);
+  if (auto refusal = add_own_topics()) return refusal;
   for (const NamedTask& named : tasks_) {
     if (auto refusal = start_task(named, now)) return refusal;
   }
   for (const NamedTask& named : tasks_) {
     if (auto refusal = join_readers(named)) return refusal;
-    schedule(named, bus_.find(kEventTopic));
+    schedule(named);
   }
+  if (auto refusal = start_commander()) return refusal;
   for (HostQueue& queue : outputs_) {
     if (auto refusal = bus_.add_reader(queue.topic, "", 0, kHost, queue.depth)) return refusal;
     queue.subscription = {bus_.find(queue.topic), queue.depth};
   }
   bus_.allocate();
   executive_.start(now, bus_.find(kEventTopic));
+  executive_.stopwatch().start(executive_.frame_period(), bus_.find(kTaskTimingTopic),
+                               bus_.find(kFrameTimingTopic));
   phase_ = Phase::running;
   return {};
+}
+
+int Core::step(Time now) {
+  if (!executive_.is_paused()) {
+    executive_.begin_frame(now);
+    commander_.step(now);
+  }
+  return executive_.run();
 }
 
 Refusal Core::check_configuring() const {
@@ -114,10 +132,18 @@ Refusal Core::start_task(const NamedTask& named, Time now) {
   if (named.task == nullptr) return {};
   if (auto refusal = named.task->parameters().check_complete()) return in_task(named.name, refusal);
   named.task->period_ = named.period;
+  named.task->started_ = now;
   if (auto refusal = named.task->start(now)) return in_task(named.name, refusal);
+  if (const char* conflict = named.task->tune()) return in_task(named.name, conflict);
+  const Parameters& parameters = named.task->parameters();
+  fingerprint_.add(parameters.record());
+  for (const Field& field : parameters.record().fields) fingerprint_.add(parameters.bytes_of(field));
   for (Port* port : named.task->ports()) {
+    const Record record = port->record();
+    fingerprint_.add(port->topic_name_);
+    fingerprint_.add(record);
     if (port->role_ != Role::writes) continue;
-    if (auto refusal = bus_.add_writer(port->topic_name_, port->record_.name, port->record_.size,
+    if (auto refusal = bus_.add_writer(port->topic_name_, record.name, record.size,
                                        task_label(named.name), &executive_.frame())) {
       return refusal;
     }
@@ -129,8 +155,9 @@ Refusal Core::start_task(const NamedTask& named, Time now) {
 Refusal Core::join_readers(const NamedTask& named) {
   if (named.task == nullptr) return {};
   for (Port* port : named.task->ports()) {
-    if (port->role_ == Role::writes || port->topic_name_.empty()) continue;
-    if (auto refusal = bus_.add_reader(port->topic_name_, port->record_.name, port->record_.size,
+    if (port->role_ == Role::writes || !port->is_connected()) continue;
+    const Record record = port->record();
+    if (auto refusal = bus_.add_reader(port->topic_name_, record.name, record.size,
                                        task_label(named.name), port->depth_)) {
       if (port->role_ == Role::reads) return refusal;
       return *refusal + " (port " + in_quotes(port->name_) +
@@ -141,28 +168,60 @@ Refusal Core::join_readers(const NamedTask& named) {
   return {};
 }
 
-void Core::schedule(const NamedTask& named, Topic* events) {
-  const auto add_kind = [&](const char* name, const char* text,
-                            Severity severity = Severity::warning) {
-    event_kinds_.push_back({named.name, name, text, severity});
-    return static_cast<Integer>(event_kinds_.size()) - 1;
+Refusal Core::add_own_topics() {
+  const auto add = [this](const char* topic, const Record& record) {
+    return bus_.add_writer(topic, record.name, record.size, "the executive", &executive_.frame());
   };
+  if (auto refusal = add(kEventTopic, Event::describe())) return refusal;
+  if (auto refusal = add(kTaskTimingTopic, TaskTiming::describe())) return refusal;
+  return add(kFrameTimingTopic, FrameTiming::describe());
+}
+
+Refusal Core::start_commander() {
+  const Topic* commands = bus_.find(kCommandTopic);
+  if (commands != nullptr) {
+    if (auto refusal = bus_.add_reader(kCommandTopic, Command::describe().name, sizeof(Command),
+                                       "the executive", Commander::kCapacity)) {
+      return refusal;
+    }
+  }
+  add_events(kExecutive, commander_);
+  commander_.start(commands, executive_.entries(), inputs_);
+  return {};
+}
+
+void Core::schedule(const NamedTask& named) {
+  fingerprint_.add(named.period);
+  fingerprint_.add(named.offset);
   Executive::Entry entry;
   entry.task = named.task.get();
   entry.period = named.period;
   entry.offset = named.offset;
-  entry.overflow_code = add_kind("queue_overflow", "{} messages overflowed a queue");
-  entry.missed_code = add_kind("missed_release", "{} releases fell between two frames");
+  entry.overflow_code = add_event_kind(
+      {named.name, "queue_overflow", "{} messages overflowed a queue", Severity::warning});
+  entry.missed_code = add_event_kind(
+      {named.name, "missed_release", "{} releases fell between two frames", Severity::warning});
   if (named.task != nullptr) {
-    for (const Port* port : named.task->ports()) {
+    for (Port* port : named.task->ports()) {
       if (port->role_ != Role::writes) entry.queues.push_back(&port->subscription_);
     }
-    for (EventSource* source : named.task->events()) {
-      source->topic_ = events;
-      source->code_ = add_kind(source->name_, source->text_, source->severity_);
-    }
+    add_events(named.name, *named.task);
   }
   executive_.add(std::move(entry));
+}
+
+void Core::add_events(std::string_view name, const EventOwner& owner) {
+  for (EventSource* source : owner.events()) {
+    source->topic_ = bus_.find(kEventTopic);
+    source->code_ = add_event_kind({name, source->name(), source->text(), source->severity()});
+  }
+}
+
+Integer Core::add_event_kind(EventKind kind) {
+  fingerprint_.add(kind.task);
+  fingerprint_.add(kind.name);
+  event_kinds_.push_back(kind);
+  return std::ssize(event_kinds_) - 1;
 }
 
 }  // namespace stationkeep

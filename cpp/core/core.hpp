@@ -9,7 +9,9 @@
 #include <vector>
 
 #include "core/bus.hpp"
+#include "core/commander.hpp"
 #include "core/executive.hpp"
+#include "core/fingerprint.hpp"
 #include "core/task.hpp"
 
 namespace stationkeep {
@@ -27,7 +29,7 @@ class Core {
   };
 
   struct EventKind {
-    std::string task;
+    std::string_view task;
     const char* name;
     const char* text;
     Severity severity;
@@ -41,13 +43,17 @@ class Core {
   /// Joins a port to a topic of another name. An empty topic leaves an optional port unconnected.
   [[nodiscard]] Refusal connect(std::string_view task, std::string_view port,
                                 std::string_view topic);
-  /// Declares a topic that the host writes. Inputs are numbered from 0 as they are added.
+  /// Declares a topic that the host writes. Inputs are numbered from 0 as they are added. The
+  /// core obeys the input "commands", if there is one.
   [[nodiscard]] Refusal add_input(std::string_view topic, std::string_view message,
                                   std::size_t payload_size);
   /// Gives the host a queue on a topic. Outputs are numbered from 0 as they are added.
   [[nodiscard]] Refusal add_output(std::string_view topic, std::int64_t depth);
   /// Checks parameters and wiring. A core whose start was refused cannot be used further.
   [[nodiscard]] Refusal start(Time now);
+  /// Runs the commands and the tasks that are due, or resumes a paused frame. Returns as
+  /// `Executive::run` does.
+  int step(Time now);
 
   [[nodiscard]] bool running() const { return phase_ == Phase::running; }
   [[nodiscard]] int input_count() const { return static_cast<int>(inputs_.size()); }
@@ -58,6 +64,9 @@ class Core {
   }
   [[nodiscard]] Executive& executive() { return executive_; }
   [[nodiscard]] const Bus& bus() const { return bus_; }
+  /// Stands for the start time, the inputs, and the tasks with their parameters, wiring, messages
+  /// and events. The host's outputs and clock are no part of it.
+  [[nodiscard]] std::int64_t fingerprint() const { return fingerprint_.value(); }
   /// Every event that this core can raise, by code.
   [[nodiscard]] const std::vector<EventKind>& event_kinds() const { return event_kinds_; }
 
@@ -74,11 +83,17 @@ class Core {
   [[nodiscard]] Refusal find_task(std::string_view name, Task*& task) const;
   [[nodiscard]] Refusal start_task(const NamedTask& named, Time now);
   [[nodiscard]] Refusal join_readers(const NamedTask& named);
-  void schedule(const NamedTask& named, Topic* events);
+  [[nodiscard]] Refusal add_own_topics();
+  [[nodiscard]] Refusal start_commander();
+  void schedule(const NamedTask& named);
+  void add_events(std::string_view name, const EventOwner& owner);
+  Integer add_event_kind(EventKind kind);
 
   Phase phase_ = Phase::configuring;
   Bus bus_;
   Executive executive_;
+  Commander commander_;
+  Fingerprint fingerprint_;
   std::vector<NamedTask> tasks_;
   std::vector<Topic*> inputs_;
   std::vector<HostQueue> outputs_;

@@ -10,18 +10,27 @@ void Executive::start(Time now, Topic* events) {
   for (Entry& entry : entries_) entry.release = now + entry.offset;
 }
 
-int Executive::step(Time now) {
+void Executive::begin_frame(Time now) {
   now_ = now;
+  stopwatch_.begin_frame();
+}
+
+int Executive::run() {
+  if (is_paused()) stopwatch_.end_task(now_, static_cast<Integer>(resume_at_) - 1);
   for (std::size_t index = resume_at_; index < entries_.size(); ++index) {
     Entry& entry = entries_[index];
-    if (now < entry.release) continue;
+    if (now_ < entry.release) continue;
     release(entry);
+    if (!entry.is_enabled) continue;
+    stopwatch_.begin_task();
     if (entry.task == nullptr) {
       resume_at_ = index + 1;
       return static_cast<int>(index);
     }
-    run(entry);
+    call(entry);
+    stopwatch_.end_task(now_, static_cast<Integer>(index));
   }
+  stopwatch_.end_frame(now_);
   resume_at_ = 0;
   ++frame_;
   return kFrameDone;
@@ -44,13 +53,14 @@ void Executive::release(Entry& entry) {
   raise(entry.missed_code, missed);
 }
 
-void Executive::run(const Entry& entry) {
+void Executive::call(const Entry& entry) {
   const auto lost = [&entry] {
     std::int64_t total = 0;
     for (const Subscription* queue : entry.queues) total += queue->lost();
     return total;
   };
   const std::int64_t lost_before = lost();
+  entry.task->now_ = now_;
   entry.task->step(now_);
   if (const std::int64_t count = lost() - lost_before; count > 0) raise(entry.overflow_code, count);
 }

@@ -1,5 +1,6 @@
 #include "core/parameters.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdio>
@@ -15,20 +16,28 @@ std::string number_text(double value) {
   return text.data();
 }
 
-Refusal check_value(const Field& field, double value) {
+/// What a value fails to be: some words, and the bound that they speak of, if any.
+struct Demand {
+  const char* words;
+  std::optional<double> bound = std::nullopt;
+};
+
+std::optional<Demand> unmet_demand(const Field& field, double value) {
   const Rule& rule = field.rule;
-  const auto broken = [&](const std::string& demand) {
-    return std::string(field.name) + " (" + number_text(value) + ") must be " + demand;
-  };
-  if (!std::isfinite(value)) return broken("finite");
-  if (rule.excludes_lowest && value <= rule.lowest) {
-    return broken("above " + number_text(rule.lowest));
-  }
-  if (value < rule.lowest) return broken("at least " + number_text(rule.lowest));
-  if (value > rule.highest) return broken("at most " + number_text(rule.highest));
+  if (!std::isfinite(value)) return Demand{"finite"};
+  if (rule.excludes_lowest && value <= rule.lowest) return Demand{"above ", rule.lowest};
+  if (value < rule.lowest) return Demand{"at least ", rule.lowest};
+  if (value > rule.highest) return Demand{"at most ", rule.highest};
   const bool is_whole = field.storage == Storage::integer || *rule.devices != '\0';
-  if (is_whole && value != std::floor(value)) return broken("a whole number");
+  if (is_whole && value != std::floor(value)) return Demand{"a whole number"};
   return {};
+}
+
+Refusal check_value(const Field& field, double value) {
+  const auto demand = unmet_demand(field, value);
+  if (!demand) return {};
+  return std::string(field.name) + " (" + number_text(value) + ") must be " + demand->words +
+         (demand->bound ? number_text(*demand->bound) : "");
 }
 
 Refusal check_count(const Field& field, std::size_t count) {
@@ -65,6 +74,33 @@ Refusal Parameters::set(std::string_view name, std::span<const double> values) {
     return {};
   }
   return "there is no parameter " + in_quotes(name);
+}
+
+Answer Parameters::exchange(Integer number, std::span<double> values) {
+  if (number < 0 || number >= std::ssize(record_.fields)) return Answer::no_such_target;
+  const Field& field = record_.fields[static_cast<std::size_t>(number)];
+  if (field.is_fixed()) return Answer::fixed;
+  if (std::ssize(values) != field.columns) return Answer::wrong_count;
+  for (const double value : values) {
+    if (unmet_demand(field, value)) return Answer::out_of_range;
+  }
+  void* member = storage_ + field.offset;
+  if (field.storage == Storage::integer) {
+    values.front() = static_cast<double>(
+        std::exchange(*static_cast<Integer*>(member), std::llround(values.front())));
+  } else {
+    std::swap_ranges(values.begin(), values.end(), static_cast<double*>(member));
+  }
+  return Answer::done;
+}
+
+std::span<const std::byte> Parameters::bytes_of(const Field& field) const {
+  const std::byte* member = storage_ + field.offset;
+  if (field.storage != Storage::table) {
+    return {member, sizeof(double) * static_cast<std::size_t>(field.columns)};
+  }
+  const void* table = member;
+  return std::as_bytes(std::span(*static_cast<const std::vector<double>*>(table)));
 }
 
 Refusal Parameters::check_complete() const {

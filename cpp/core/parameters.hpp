@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/command.hpp"
 #include "core/record.hpp"
 #include "core/refusal.hpp"
 
@@ -16,9 +17,13 @@ class Parameters {
 
   /// A refused value leaves the parameter as it was. A table is given row after row.
   [[nodiscard]] Refusal set(std::string_view name, std::span<const double> values);
+  /// For use in flight, by the field's number: if the new values are allowed, swaps them with the
+  /// old, so that a second call undoes the first.
+  [[nodiscard]] Answer exchange(Integer number, std::span<double> values);
   /// Refuses while a parameter without a default has not been set.
   [[nodiscard]] Refusal check_complete() const;
   [[nodiscard]] const Record& record() const { return record_; }
+  [[nodiscard]] std::span<const std::byte> bytes_of(const Field& field) const;
 
  private:
   void store(const Field& field, std::span<const double> values);

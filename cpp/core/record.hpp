@@ -4,6 +4,7 @@
 /// log's schema and the reference page derive.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -41,6 +42,14 @@ struct Rule {
   std::optional<double> fallback = std::nullopt;
   /// For an index into a list of devices, the list's name. Scenarios give the device's name.
   const char* devices = "";
+  bool is_fixed = false;
+
+  /// Bars commands from changing the parameter, as they are barred from any table.
+  [[nodiscard]] Rule fixed() const {
+    Rule rule = *this;
+    rule.is_fixed = true;
+    return rule;
+  }
 
   /// Makes the parameter optional. An optional table is empty unless it is set.
   [[nodiscard]] Rule or_default(double value = 0.0) const {
@@ -67,7 +76,7 @@ struct Rule {
   return between(0.0, 1e9);
 }
 [[nodiscard]] inline Rule index_into(const char* devices) {
-  return {.lowest = 0.0, .highest = 1e3, .devices = devices};
+  return {.lowest = 0.0, .highest = 1e3, .devices = devices, .is_fixed = true};
 }
 
 enum class Storage : std::uint8_t { real, integer, table };
@@ -81,6 +90,8 @@ struct Field {
   const char* frame = "";
   const char* meaning = "";
   Rule rule = {};
+
+  [[nodiscard]] bool is_fixed() const { return rule.is_fixed || storage == Storage::table; }
 };
 
 struct Record {
@@ -100,6 +111,7 @@ struct FieldType<double> {
   static constexpr Storage kStorage = Storage::real;
   static constexpr int kColumns = 1;
   static double zero() { return 0.0; }
+  static bool is_finite(double value) { return std::isfinite(value); }
 };
 
 template <>
@@ -107,6 +119,7 @@ struct FieldType<Integer> {
   static constexpr Storage kStorage = Storage::integer;
   static constexpr int kColumns = 1;
   static Integer zero() { return 0; }
+  static bool is_finite(Integer /*value*/) { return true; }
 };
 
 template <int Size>
@@ -114,6 +127,7 @@ struct FieldType<Vector<Size>> {
   static constexpr Storage kStorage = Storage::real;
   static constexpr int kColumns = Size;
   static Vector<Size> zero() { return Vector<Size>::Zero(); }
+  static bool is_finite(const Vector<Size>& values) { return (0.0 * values).sum() == 0.0; }
 };
 
 template <int Columns>
@@ -121,6 +135,7 @@ struct FieldType<Table<Columns>> {
   static constexpr Storage kStorage = Storage::table;
   static constexpr int kColumns = Columns;
   static Table<Columns> zero() { return {}; }
+  static bool is_finite(const Table<Columns>& /*table*/) { return true; }
 };
 
 }  // namespace stationkeep
@@ -137,12 +152,14 @@ struct FieldType<Table<Columns>> {
 #define SK_EACH_REST() SK_EACH_FIRST
 
 #define SK_MEMBER(Type, name, ...) Type name = ::stationkeep::FieldType<Type>::zero();
+#define SK_FINITE(Type, name, ...) &&::stationkeep::FieldType<Type>::is_finite(name)
 #define SK_FIELD(Type, name, ...)                                                             \
   {#name, ::stationkeep::FieldType<Type>::kStorage, ::stationkeep::FieldType<Type>::kColumns, \
    offsetof(Self, name), __VA_ARGS__},
 #define SK_RECORD(Name, meaning, is_notice, ...)                                          \
   struct Name {                                                                           \
     SK_EACH(SK_MEMBER, __VA_ARGS__)                                                       \
+    [[nodiscard]] bool is_finite() const { return true SK_EACH(SK_FINITE, __VA_ARGS__); } \
     static ::stationkeep::Record describe() {                                             \
       using Self = Name;                                                                  \
       return {#Name, meaning, sizeof(Self), is_notice, {SK_EACH(SK_FIELD, __VA_ARGS__)}}; \

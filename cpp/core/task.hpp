@@ -3,54 +3,55 @@
 /// register with their task as it is built.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "core/bus.hpp"
+#include "core/command.hpp"
+#include "core/event.hpp"
 #include "core/parameters.hpp"
 #include "core/record.hpp"
 
 namespace stationkeep {
 
-SK_NOTICE(Event, "A decision or a mishap. Every task shares the topic `events`.",
-          (Integer, code, "", "", "Index into the core's list of events"),
-          (double, value, "", "", "The number that the event's text shows in place of {}"));
-
 class Port;
-class EventSource;
 
-class Task {
+class Task : public EventOwner {
  public:
-  Task(const Task&) = delete;
-  Task(Task&&) = delete;
-  Task& operator=(const Task&) = delete;
-  Task& operator=(Task&&) = delete;
-  virtual ~Task() = default;
-
-  /// Checks the parameters against each other and prepares. The last chance to allocate.
+  /// Checks and prepares what never changes in flight. The last chance to allocate.
   [[nodiscard]] virtual Refusal start(Time /*now*/) { return {}; }
+  /// Takes up the parameters, after `start` and after each change in flight. Returns null, or why
+  /// they conflict, having then changed nothing.
+  [[nodiscard]] virtual const char* tune() { return nullptr; }
   virtual void step(Time now) = 0;
+  /// Is offered each command that the core does not carry out itself.
+  [[nodiscard]] virtual Answer obey(const Command& /*command*/) { return Answer::not_taken; }
+  /// The task is being disabled: it leaves its actuators off.
+  virtual void stop(Time /*now*/) {}
   [[nodiscard]] virtual Parameters& parameters() = 0;
 
   [[nodiscard]] const std::vector<Port*>& ports() const { return ports_; }
-  [[nodiscard]] const std::vector<EventSource*>& events() const { return events_; }
 
  protected:
-  Task() = default;
-
   /// Known from `start` on.
   [[nodiscard]] double period_s() const { return to_seconds(period_); }
 
  private:
   friend class Core;
+  friend class Executive;
   friend class Port;
-  friend class EventSource;
 
   Duration period_ = 0;
+  Time started_ = 0;
+  Time now_ = 0;
   std::vector<Port*> ports_;
-  std::vector<EventSource*> events_;
+  EventSource not_finite_{*this, "input_not_finite", "Ignoring {topics}: it is not finite",
+                          Severity::warning};
+  EventSource stale_{*this, "input_stale", "Nothing fresh on {topics}", Severity::warning};
+  EventSource restored_{*this, "input_restored", "Fresh data on {topics} again"};
 };
 
 template <class Declared>
@@ -69,17 +70,33 @@ class TaskWith : public Task {
 enum class Role : std::uint8_t { reads, reads_if_connected, writes };
 
 /// A task's end of a topic. It joins the topic of its own name unless it is connected elsewhere.
+///
+/// A reading port never hands over a message that is not finite, and it raises the events for
+/// input that is not finite, stale or back again. So no task has to.
 class Port {
  public:
   [[nodiscard]] const char* name() const { return name_; }
-  [[nodiscard]] const Record& record() const { return record_; }
+  [[nodiscard]] Record record() const { return describe_(); }
   [[nodiscard]] Role role() const { return role_; }
+  [[nodiscard]] bool is_connected() const { return !topic_name_.empty(); }
+  /// Of a connected reading port, for an event whose text holds "{topics}".
+  [[nodiscard]] std::int64_t topic_number() const { return subscription_.topic()->number(); }
 
  protected:
-  Port(Task& task, const char* name, Record record, Role role)
-      : name_(name), topic_name_(name), record_(std::move(record)), role_(role) {
+  Port(Task& task, const char* name, Record (*describe)(), Role role)
+      : task_(&task), name_(name), topic_name_(name), describe_(describe), role_(role) {
     task.ports_.push_back(this);
   }
+
+  bool note_finite(bool is_finite) {
+    if (was_finite_ && !is_finite) raise(task_->not_finite_);
+    return was_finite_ = is_finite;
+  }
+  bool note_fresh(bool is_fresh) {
+    if (was_fresh_ != is_fresh) raise(is_fresh ? task_->restored_ : task_->stale_);
+    return was_fresh_ = is_fresh;
+  }
+  [[nodiscard]] Time started() const { return task_->started_; }
 
   Subscription subscription_;
   Topic* written_ = nullptr;
@@ -88,10 +105,17 @@ class Port {
  private:
   friend class Core;
 
+  void raise(const EventSource& event) const {
+    event.raise(task_->now_, topic_number());
+  }
+
+  Task* task_;
   const char* name_;
   std::string topic_name_;
-  Record record_;
+  Record (*describe_)();
   Role role_;
+  bool was_finite_ = true;
+  bool was_fresh_ = true;
 };
 
 /// Reads the latest message.
@@ -99,17 +123,22 @@ template <class Message>
 class Input : public Port {
  public:
   Input(Task& task, const char* name, Role role = Role::reads)
-      : Port(task, name, Message::describe(), role) {}
+      : Port(task, name, &Message::describe, role) {}
 
-  [[nodiscard]] const Stamped<Message>* latest() const {
-    return static_cast<const Stamped<Message>*>(subscription_.latest());
+  /// Null if there is none, or it is not finite.
+  [[nodiscard]] const Stamped<Message>* latest() {
+    const auto* message = static_cast<const Stamped<Message>*>(subscription_.latest());
+    return message != nullptr && note_finite(message->is_finite()) ? message : nullptr;
   }
 
-  /// The latest message, or null if there is none or it is older than `max_age_s`.
-  [[nodiscard]] const Stamped<Message>* fresh(Time now, double max_age_s) const {
+  /// As `latest`, and null too if its time is further than `max_age_s` from now.
+  [[nodiscard]] const Stamped<Message>* fresh(Time now, double max_age_s) {
+    if (!subscription_.has_begun()) return nullptr;
     const auto* message = latest();
-    return message != nullptr && to_seconds(now - message->time_ns) <= max_age_s ? message
-                                                                                 : nullptr;
+    return note_fresh(message != nullptr &&
+                      std::abs(to_seconds(now - message->time_ns)) <= max_age_s)
+               ? message
+               : nullptr;
   }
 };
 
@@ -120,19 +149,37 @@ class Queue : public Port {
   static constexpr std::int64_t kDefaultDepth = 16;
 
   Queue(Task& task, const char* name, Role role = Role::reads)
-      : Port(task, name, Message::describe(), role) {
+      : Port(task, name, &Message::describe, role) {
     depth_ = kDefaultDepth;
   }
 
   /// To be called from `Task::start`.
   void set_depth(std::int64_t depth) { depth_ = depth; }
 
+  /// The oldest unread message that is finite, or null.
   [[nodiscard]] const Stamped<Message>* peek() {
-    return static_cast<const Stamped<Message>*>(subscription_.peek());
+    for (std::int64_t skipped = 0; skipped < depth_; ++skipped) {
+      const auto* message = static_cast<const Stamped<Message>*>(subscription_.peek());
+      if (message == nullptr || note_finite(message->is_finite())) return message;
+      subscription_.next();
+    }
+    return nullptr;
   }
   const Stamped<Message>* next() {
-    return static_cast<const Stamped<Message>*>(subscription_.next());
+    const auto* message = peek();
+    if (message != nullptr) subscription_.next();
+    return message;
   }
+
+  /// The task vouches for a message that it has read, as of this time.
+  void note_heard(Time time) { heard_ = time; }
+  /// Whether it did so at most `max_age_s` ago, or started as recently.
+  bool is_alive(Time now, double max_age_s) {
+    return note_fresh(to_seconds(now - heard_.value_or(started())) <= max_age_s);
+  }
+
+ private:
+  std::optional<Time> heard_;
 };
 
 template <class Message>
@@ -140,45 +187,9 @@ class Output : public Port {
   static_assert(sizeof(Stamped<Message>) == sizeof(Stamp) + sizeof(Message));
 
  public:
-  Output(Task& task, const char* name) : Port(task, name, Message::describe(), Role::writes) {}
+  Output(Task& task, const char* name) : Port(task, name, &Message::describe, Role::writes) {}
 
   void publish(Time valid_at, const Message& message) { written_->publish(valid_at, &message); }
-};
-
-/// A warning says that a task cannot do its job; the harness shows those to the user.
-enum class Severity : std::uint8_t { routine, warning };
-
-/// One kind of event of one task. Its text may hold "{}" for the value that it is raised with.
-class EventSource {
- public:
-  EventSource(Task& task, const char* name, const char* text, Severity severity = Severity::routine)
-      : name_(name), text_(text), severity_(severity) {
-    task.events_.push_back(this);
-  }
-
-  void raise(Time now, double value = 0.0) const {
-    const Event event{code_, value};
-    topic_->publish(now, &event);
-  }
-
-  /// For a lasting condition: raises the event each time that the condition begins.
-  void raise_at_onset(bool holds, Time now, double value = 0.0) {
-    if (holds && !held_) raise(now, value);
-    held_ = holds;
-  }
-
-  [[nodiscard]] const char* name() const { return name_; }
-  [[nodiscard]] const char* text() const { return text_; }
-
- private:
-  friend class Core;
-
-  const char* name_;
-  const char* text_;
-  Severity severity_;
-  Topic* topic_ = nullptr;
-  Integer code_ = 0;
-  bool held_ = false;
 };
 
 }  // namespace stationkeep

@@ -12,6 +12,12 @@ using Duration = std::int64_t;
 
 inline constexpr Duration kSecond = 1'000'000'000;
 
+/// Within about 140 years of 2000. Two such times can be subtracted, and a period added to either.
+[[nodiscard]] inline bool is_in_range(Time time) {
+  constexpr Time kFurthest = 4'400'000'000 * kSecond;
+  return time > -kFurthest && time < kFurthest;
+}
+
 [[nodiscard]] inline double to_seconds(Duration duration) {
   return static_cast<double>(duration) / static_cast<double>(kSecond);
 }

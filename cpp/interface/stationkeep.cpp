@@ -10,6 +10,7 @@ static_assert(sizeof(sk_stamp) == sizeof(stationkeep::Stamp));
 
 constexpr int64_t kRefused = -1;
 constexpr const char* kNotRunning = "the core has not started";
+constexpr const char* kFarTime = "the time is over 139 years from 2000";
 constexpr const char* kNoSuchOutput = "there is no output with this number";
 
 int64_t refuse(sk_core* core, const char* reason) {
@@ -72,6 +73,11 @@ int64_t sk_add_output(sk_core* core, const char* topic, int64_t depth) {
   return result_of(core, core->core.add_output(topic, depth), number);
 }
 
+int64_t sk_set_clock(sk_core* core, int64_t (*read)(void* context), void* context) {
+  core->core.executive().stopwatch().set_clock({read, context});
+  return 0;
+}
+
 int64_t sk_start(sk_core* core, int64_t time_ns) {
   return result_of(core, core->core.start(time_ns));
 }
@@ -79,6 +85,17 @@ int64_t sk_start(sk_core* core, int64_t time_ns) {
 int64_t sk_frame_period(sk_core* core) {
   if (!core->core.running()) return refuse(core, kNotRunning);
   return core->core.executive().frame_period();
+}
+
+int64_t sk_fingerprint(sk_core* core) {
+  if (!core->core.running()) return refuse(core, kNotRunning);
+  return core->core.fingerprint();
+}
+
+int64_t sk_message_size(sk_core* core, int64_t output) {
+  if (!core->core.running()) return refuse(core, kNotRunning);
+  if (output < 0 || output >= core->core.output_count()) return refuse(core, kNoSuchOutput);
+  return static_cast<int64_t>(core->core.output(static_cast<int>(output)).topic()->slot_size());
 }
 
 int64_t sk_publish(sk_core* core, int64_t input, int64_t time_ns, const void* payload,
@@ -91,24 +108,24 @@ int64_t sk_publish(sk_core* core, int64_t input, int64_t time_ns, const void* pa
   if (size != static_cast<int64_t>(topic.payload_size())) {
     return refuse(core, "the payload's size is not the one that its topic declared");
   }
+  if (!stationkeep::is_in_range(time_ns)) return refuse(core, kFarTime);
   topic.publish(time_ns, payload);
   return 0;
 }
 
 int64_t sk_step(sk_core* core, int64_t time_ns) {
   if (!core->core.running()) return refuse(core, kNotRunning);
-  auto& executive = core->core.executive();
-  if (!executive.accepts(time_ns)) {
+  if (!stationkeep::is_in_range(time_ns)) return refuse(core, kFarTime);
+  if (!core->core.executive().accepts(time_ns)) {
     return refuse(core, "a new frame needs a later time, and a paused frame its own");
   }
-  return executive.step(time_ns) - stationkeep::Executive::kFrameDone;
+  return core->core.step(time_ns) - stationkeep::Executive::kFrameDone;
 }
 
 int64_t sk_read(sk_core* core, int64_t output, void* buffer, int64_t size) {
-  if (!core->core.running()) return refuse(core, kNotRunning);
-  if (output < 0 || output >= core->core.output_count()) return refuse(core, kNoSuchOutput);
+  const int64_t slot_size = sk_message_size(core, output);
+  if (slot_size < 0) return kRefused;
   auto& queue = core->core.output(static_cast<int>(output));
-  const auto slot_size = static_cast<int64_t>(queue.topic()->slot_size());
   if (size < slot_size) return refuse(core, "the buffer is too small for one message");
   int64_t count = 0;
   for (; (count + 1) * slot_size <= size; ++count) {

@@ -1,6 +1,6 @@
 /* The flight core's C interface: create, configure, start, then publish, step and read.
  *
- * Times are nanoseconds of TAI since 2000-01-01T00:00:00 TAI. A negative result is a refusal, and
+ * Times are nanoseconds of TAI since 2000-01-01T00:00:00 TAI, within 139 years of it. A negative result is a refusal, and
  * sk_error says why. After sk_start nothing allocates until sk_destroy. Cores share nothing, and
  * each belongs to one thread at a time.
  */
@@ -36,14 +36,23 @@ int64_t sk_set_parameter(sk_core* core, const char* task, const char* name, cons
                          int64_t count);
 /* Joins a task's port to a topic of another name. "" leaves an optional port unconnected. */
 int64_t sk_connect(sk_core* core, const char* task, const char* port, const char* topic);
-/* Declares a topic that the caller writes. Returns its number for sk_publish. */
+/* Declares a topic that the caller writes. Returns its number for sk_publish.
+ * The core obeys the topic "commands", of the message "Command". */
 int64_t sk_add_input(sk_core* core, const char* topic, const char* message, int64_t payload_size);
 /* Opens a queue of `depth` messages on any topic. Returns its number for sk_read. */
 int64_t sk_add_output(sk_core* core, const char* topic, int64_t depth);
+/* Makes the executive time every frame and task, and publish that on "frame_timing" and
+ * "task_timing". `read` gives the present time, on the scale of sk_step's. It changes no other
+ * output. */
+int64_t sk_set_clock(sk_core* core, int64_t (*read)(void* context), void* context);
 /* Checks the parameters and the wiring. The first frame is due at `time_ns`. */
 int64_t sk_start(sk_core* core, int64_t time_ns);
 /* The longest interval between calls of sk_step that meets every task's release; 0 if no tasks. */
 int64_t sk_frame_period(sk_core* core);
+/* A number that differs between cores of different configurations or declarations. */
+int64_t sk_fingerprint(sk_core* core);
+/* The bytes that sk_read needs for one message of this queue, stamp included. */
+int64_t sk_message_size(sk_core* core, int64_t output);
 
 /* Publishes one payload that was valid at `time_ns`. */
 int64_t sk_publish(sk_core* core, int64_t input, int64_t time_ns, const void* payload,

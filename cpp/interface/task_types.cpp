@@ -10,6 +10,7 @@
 #include "control/momentum_dumping.hpp"
 #include "guidance/reference_attitude.hpp"
 #include "guidance/reference_orbit.hpp"
+#include "modes/mode_manager.hpp"
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
 #include "navigation/wheel_momentum.hpp"
@@ -28,6 +29,7 @@ constexpr std::array kTaskTypes{
     type_named<MeanElementsTask>("mean_elements"),
     type_named<ReferenceOrbitTask>("reference_orbit"),
     type_named<ReferenceAttitudeTask>("reference_attitude"),
+    type_named<ModeManagerTask>("mode_manager"),
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
     type_named<MomentumDumpingTask>("momentum_dumping"),

@@ -20,6 +20,9 @@ SK_MESSAGE(MagneticField, "A three-axis magnetometer's sample.",
 SK_MESSAGE(WheelSpeeds, "The wheels' tachometers.",
            (PerActuator, speed_rad_s, "rad/s", "wheel axes", "Each rotor's speed"));
 
+SK_MESSAGE(ThrusterStatus, "What the thrusters' electronics see, such as an anode current.",
+           (PerActuator, is_firing, "", "", "1 for each thruster that is firing, else 0"));
+
 SK_MESSAGE(MassReading, "The propellant gauge.",
            (double, mass_kg, "kg", "", "Mass of the spacecraft, propellant included"),
            (double, propellant_kg, "kg", "", "Propellant left"));

@@ -19,6 +19,9 @@ SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
            (Vector3, attitude_sigma_rad, "rad", "body", "Standard deviation of the attitude"),
            (Vector3, gyro_bias_sigma_rad_s, "rad/s", "body", "Standard deviation of the bias"));
 
+SK_MESSAGE(RateEstimate, "The estimated rate, which needs no attitude.",
+           (Vector3, rate_rad_s, "rad/s", "body", "The gyro's recent mean less the bias"));
+
 SK_MESSAGE(Innovation, "How one measurement compared with the filter's prediction.",
            (Vector3, residual, "m or rad", "GCRF or body", "Measured less predicted"),
            (Vector3, sigma, "m or rad", "GCRF or body", "The residual's predicted deviation"),
@@ -39,5 +42,10 @@ SK_MESSAGE(AttitudeTarget, "The attitude that guidance wants.",
 
 SK_MESSAGE(WheelMomentum, "The angular momentum stored in the wheels.",
            (Vector3, momentum_N_m_s, "N m s", "body", "Sum over the wheels"));
+
+SK_MESSAGE(WheelHealth, "What the wheels can still do.",
+           (Integer, in_use, "", "", "Bit n is set while wheel n is used"),
+           (Integer, spans_three_axes, "", "", "1 if those in use can turn the body about any axis"),
+           (Integer, is_saturated, "", "", "1 while a wheel in use is nearly full"));
 
 }  // namespace stationkeep

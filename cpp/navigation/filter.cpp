@@ -21,6 +21,19 @@ Eigen::Matrix<double, 6, 6> isotropic(double first, double between, double secon
   return from_blocks(first * unit, between * unit, between * unit, second * unit);
 }
 
+Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double h) {
+  const Matrix3 gradient = gravity_gradient(orbit.position_m + 0.5 * h * orbit.velocity_m_s);
+  const Matrix3 same = Matrix3::Identity() + (h * h / 2.0) * gradient;
+  const Matrix3 drift = h * Matrix3::Identity() + (h * h * h / 6.0) * gradient;
+  return from_blocks(same, drift, gradient * drift, same);
+}
+
+Cartesian j2_step(const Cartesian& orbit, double h, const Vector3& earth_axis) {
+  return nystrom_step(orbit, h, [&](double /*seconds*/, const Vector3& position) {
+    return j2_gravity(position, earth_axis);
+  });
+}
+
 }  // namespace
 
 void NavigationFilter::start_orbit(const Vector3& earlier_m, const Vector3& later_m,
@@ -38,9 +51,30 @@ void NavigationFilter::start_orbit(const Vector3& earlier_m, const Vector3& late
 
 void NavigationFilter::start_attitude(const Quaternion& q_body_from_inertial, double sigma_rad) {
   attitude_ = q_body_from_inertial.normalized();
-  bias_.setZero();
+  bias_ = bias_level_;
   restart_half(kAttitude, isotropic(sigma_rad * sigma_rad, 0.0,
                                     tuning_.bias_sigma_rad_s * tuning_.bias_sigma_rad_s));
+}
+
+void NavigationFilter::calibrate_bias(double sigma_rad_s) {
+  bias_.setZero();
+  is_calibrating_ = true;
+  covariance_.middleRows<3>(kBias).setZero();
+  covariance_.middleCols<3>(kBias).setZero();
+  covariance_.block<3, 3>(kBias, kBias) = sigma_rad_s * sigma_rad_s * Matrix3::Identity();
+}
+
+void NavigationFilter::adopt_orbit(const NavigationFilter& other) {
+  orbit_ = other.orbit_;
+  restart_half(kPosition, other.covariance_.block<6, 6>(kPosition, kPosition));
+}
+
+void NavigationFilter::adopt_attitude(const NavigationFilter& other) {
+  attitude_ = other.attitude_;
+  bias_ = other.bias_;
+  bias_level_ = other.bias_level_;
+  is_calibrating_ = other.is_calibrating_;
+  restart_half(kAttitude, other.covariance_.block<6, 6>(kAttitude, kAttitude));
 }
 
 void NavigationFilter::propagate_orbit(double interval_s, const Vector3& earth_axis) {
@@ -50,20 +84,20 @@ void NavigationFilter::propagate_orbit(double interval_s, const Vector3& earth_a
       tuning_.acceleration_noise_m_s_sqrt_s * tuning_.acceleration_noise_m_s_sqrt_s;
   const Matrix6 noise = isotropic(density * h * h * h / 3.0, density * h * h / 2.0, density * h);
   for (int step = 0; step < steps; ++step) {
-    const Matrix3 gradient = gravity_gradient(orbit_.position_m + 0.5 * h * orbit_.velocity_m_s);
-    const Matrix3 same = Matrix3::Identity() + (h * h / 2.0) * gradient;
-    const Matrix3 drift = h * Matrix3::Identity() + (h * h * h / 6.0) * gradient;
-    transform_half(kPosition, from_blocks(same, drift, gradient * drift, same), noise);
-    orbit_ = nystrom_step(orbit_, h, [&](double /*seconds*/, const Vector3& position) {
-      return j2_gravity(position, earth_axis);
-    });
+    transform_half(kPosition, orbit_transition(orbit_, h), noise);
+    orbit_ = j2_step(orbit_, h, earth_axis);
   }
 }
 
 void NavigationFilter::propagate_attitude(const Quaternion& q_new_from_old, double interval_s) {
   const double h = interval_s;
   const double decay = std::exp(-h / tuning_.bias_time_constant_s);
-  const Matrix3 turn = q_new_from_old.toRotationMatrix();
+  if (is_calibrating_) {
+    bias_level_ = bias_;
+    is_calibrating_ = sigma(kBias).maxCoeff() > tuning_.bias_sigma_rad_s;
+  }
+  const Quaternion q_turn = less_bias(q_new_from_old, h);
+  const Matrix3 turn = q_turn.toRotationMatrix();
   const Matrix3 unit = Matrix3::Identity();
   const double angle_walk =
       tuning_.angle_random_walk_rad_sqrt_s * tuning_.angle_random_walk_rad_sqrt_s * h;
@@ -72,8 +106,14 @@ void NavigationFilter::propagate_attitude(const Quaternion& q_new_from_old, doub
   transform_half(kAttitude,
                  from_blocks(turn, -0.5 * h * (unit + turn), Matrix3::Zero(), decay * unit),
                  isotropic(angle_walk + bias_walk * h * h / 3.0, -bias_walk * h / 2.0, bias_walk));
-  attitude_ = (q_new_from_old * attitude_).normalized();
-  bias_ *= decay;
+  attitude_ = (q_turn * attitude_).normalized();
+  bias_ = bias_level_ + decay * (bias_ - bias_level_);
+}
+
+// The trapezoidal rule: half of the bias's turn in the old axes, and half in the new.
+Quaternion NavigationFilter::less_bias(const Quaternion& q_new_from_old, double interval_s) const {
+  const Quaternion half = turn_axes(-0.5 * interval_s * bias_);
+  return half * q_new_from_old * half;
 }
 
 void NavigationFilter::apply_burn(const Vector3& delta_v_body_m_s, double relative_sigma) {
@@ -90,13 +130,25 @@ void NavigationFilter::apply_burn(const Vector3& delta_v_body_m_s, double relati
       (relative_sigma * relative_sigma) * delta_v * delta_v.transpose();
 }
 
-Innovation NavigationFilter::update_position(const Vector3& position_m, double sigma_m) {
-  return update(kPosition, position_m - orbit_.position_m, sigma_m);
+Innovation NavigationFilter::update_position(const Vector3& position_m, double sigma_m,
+                                             double lag_s, const Vector3& earth_axis) {
+  Cartesian then = orbit_;
+  const int steps = lag_s > 0.0 ? orbit_step_count(lag_s) : 0;
+  for (int step = 0; step < steps; ++step) then = j2_step(then, -lag_s / steps, earth_axis);
+  const double drift = tuning_.acceleration_noise_m_s_sqrt_s * lag_s;
+  return update(kPosition, orbit_transition(orbit_, -lag_s).topRows<3>(),
+                position_m - then.position_m, sigma_m * sigma_m + drift * drift * lag_s / 3.0);
 }
 
 Innovation NavigationFilter::update_attitude(const Quaternion& q_body_from_inertial,
-                                             double sigma_rad) {
-  return update(kAttitude, turn_of(q_body_from_inertial * attitude_.conjugate()), sigma_rad);
+                                             double sigma_rad, double lag_s,
+                                             const Quaternion& q_new_from_old) {
+  const Quaternion turn = less_bias(q_new_from_old, lag_s);
+  Eigen::Matrix<double, 3, 6> sensitivity;
+  sensitivity << Matrix3::Identity(), 0.5 * lag_s * (Matrix3::Identity() + turn.toRotationMatrix());
+  const double walk = tuning_.angle_random_walk_rad_sqrt_s;
+  return update(kAttitude, sensitivity, turn_of(turn * q_body_from_inertial * attitude_.conjugate()),
+                sigma_rad * sigma_rad + walk * walk * lag_s);
 }
 
 void NavigationFilter::restart_half(int first, const Matrix6& covariance) {
@@ -115,21 +167,23 @@ void NavigationFilter::transform_half(int first, const Matrix6& transition, cons
   covariance_.block<6, 6>(other, first) = cross.transpose();
 }
 
-// Each measurement sees one part of the state directly, so H only picks rows and columns.
-Innovation NavigationFilter::update(int part, const Vector3& residual, double sigma) {
+Innovation NavigationFilter::update(int first, const Eigen::Matrix<double, 3, 6>& sensitivity,
+                                    const Vector3& residual, double variance) {
   using Tall = Eigen::Matrix<double, 12, 3>;
-  const double variance = sigma * sigma;
-  const Matrix3 spread = covariance_.block<3, 3>(part, part) + variance * Matrix3::Identity();
+  const Tall seen = covariance_.middleCols<6>(first).lazyProduct(sensitivity.transpose());
+  const Matrix3 spread =
+      sensitivity.lazyProduct(seen.middleRows<6>(first)) + variance * Matrix3::Identity();
   const Matrix3 weight = spread.inverse();
   Innovation innovation{residual, spread.diagonal().cwiseSqrt(), residual.dot(weight * residual),
                         0};
-  if (!std::isfinite(innovation.normalised_square)) return innovation;
+  if (!(std::abs(innovation.normalised_square) <= tuning_.gate)) return innovation;
   innovation.used = 1;
 
   // Joseph's form, (I - KH) P (I - KH)' + K R K', which tolerates rounding in K as eq. 39 does not.
-  const Tall gain = covariance_.middleCols<3>(part).lazyProduct(weight);
-  const Covariance reduced = covariance_ - gain.lazyProduct(covariance_.middleRows<3>(part));
-  const Tall remainder = variance * gain - reduced.middleCols<3>(part);
+  const Tall gain = seen.lazyProduct(weight);
+  const Covariance reduced = covariance_ - gain.lazyProduct(seen.transpose());
+  const Tall remainder =
+      variance * gain - reduced.middleCols<6>(first).lazyProduct(sensitivity.transpose());
   const Covariance joseph = reduced + remainder.lazyProduct(gain.transpose());
   covariance_ = 0.5 * (joseph + joseph.transpose());
 

@@ -6,14 +6,8 @@
 #include "astro/frames.hpp"
 
 namespace stationkeep {
-namespace {
 
-/// Fixes further apart give a velocity too poor to linearise about.
-constexpr double kLongestStartInterval = 300.0;  // s
-
-}  // namespace
-
-Refusal NavigationTask::start(Time /*now*/) {
+Refusal NavigationTask::start(Time now) {
   const auto& p = params();
   for (const double thruster : p.burn_thrusters.values) {
     if (auto refusal = check_thruster(static_cast<Integer>(thruster), p.thruster_directions)) {
@@ -23,137 +17,133 @@ Refusal NavigationTask::start(Time /*now*/) {
       return "burn_thrusters names a thruster twice";
     }
   }
-  filter_ = NavigationFilter({p.acceleration_noise_m_s_sqrt_s, p.angle_random_walk_rad_sqrt_s,
-                              p.bias_sigma_rad_s, p.bias_time_constant_s});
-  gps_.set_depth(p.queue_depth);
+  gps_.queue.set_depth(p.queue_depth);
   thrusters_.set_depth(p.queue_depth);
-  gyro_.set_depth(p.queue_depth);
-  star_tracker_.set_depth(p.queue_depth);
+  gyro_.queue.set_depth(p.queue_depth);
+  star_tracker_.queue.set_depth(p.queue_depth);
+  track_.restart(now);
   return {};
 }
 
+const char* NavigationTask::tune() {
+  const auto& p = params();
+  filter_.set({{p.acceleration_noise_m_s_sqrt_s, p.angle_random_walk_rad_sqrt_s, p.bias_sigma_rad_s,
+                p.bias_time_constant_s, p.gate},
+               p.gps_sigma_m,
+               p.star_tracker_sigma_rad,
+               p.fixes_to_restart,
+               p.restart_bias_sigma_rad_s});
+  screen_.set_limits(p.max_delay_s, p.max_repeats);
+  track_.set_memory(from_seconds(p.max_delay_s + period_s()));
+  return nullptr;
+}
+
 void NavigationTask::step(Time now) {
-  window_start_ = now - from_seconds(params().rate_window_s);
-  window_sum_.setZero();
-  window_count_ = 0;
-  step_attitude(now);
-  if (const auto* earth = earth_.latest()) step_orbit(now, *earth);
+  const auto measured_rate = take_gyro(now);
+  const bool has_gyro = gyro_.queue.is_alive(now, params().max_gyro_age_s);
+  if (!has_gyro) filter_.lose_attitude();
+  take_star_tracker(now, has_gyro);
+  filter_.turn(track_.head());
+  if (const auto* earth = earth_.latest()) take_gps(now, *earth);
+  gps_.queue.is_alive(now, params().max_fix_age_s);
+  star_tracker_.queue.is_alive(now, params().max_fix_age_s);
 
-  using Filter = NavigationFilter;
-  if (orbit_time_) {
-    orbit_.publish(now, {filter_.orbit().position_m, filter_.orbit().velocity_m_s,
-                         filter_.sigma(Filter::kPosition), filter_.sigma(Filter::kVelocity)});
+  const NavigationFilter& estimate = filter_.estimate();
+  if (filter_.orbit_time() == now) {
+    orbit_.publish(now, {estimate.orbit().position_m, estimate.orbit().velocity_m_s,
+                         filter_.position_sigma_m(), estimate.sigma(NavigationFilter::kVelocity)});
   }
-  if (attitude_time_ && latest_rate_ &&
-      to_seconds(now - latest_rate_->time_ns) <= params().max_gyro_age_s) {
-    const Vector3 rate =
-        window_count_ > 0 ? Vector3(window_sum_ / window_count_) : latest_rate_->rate_rad_s;
-    attitude_.publish(
-        now, {to_scalar_first(filter_.q_body_from_inertial()), rate - filter_.gyro_bias(),
-              filter_.gyro_bias(), filter_.sigma(Filter::kAttitude), filter_.sigma(Filter::kBias)});
-  }
+  if (!has_gyro || !measured_rate) return;
+  const Vector3 rate = *measured_rate - estimate.gyro_bias();
+  rate_.publish(now, {rate});
+  if (filter_.has_attitude()) publish_attitude(now, rate);
 }
 
-void NavigationTask::step_attitude(Time now) {
-  for (const auto* fix = star_tracker_.peek(); fix != nullptr && fix->time_ns <= now;
-       fix = star_tracker_.peek()) {
-    star_tracker_.next();
-    const Quaternion measured = from_scalar_first(fix->q_body_from_inertial);
-    if (!attitude_time_) {
-      if (!measured.coeffs().allFinite()) continue;
-      filter_.start_attitude(measured, params().star_tracker_sigma_rad);
-      attitude_time_ = fix->time_ns;
-      attitude_started_.raise(now);
-    } else if (fix->time_ns < *attitude_time_) {
-      too_late_.raise(now, to_seconds(*attitude_time_ - fix->time_ns));
-      star_tracker_innovation_.publish(fix->time_ns, {});
-    } else {
-      turn_until(fix->time_ns);
-      star_tracker_innovation_.publish(
-          fix->time_ns, filter_.update_attitude(measured, params().star_tracker_sigma_rad));
+// The filter goes no further than the gyro has, so that a late sample still counts in full.
+void NavigationTask::publish_attitude(Time now, const Vector3& rate_rad_s) {
+  const NavigationFilter& estimate = filter_.estimate();
+  const Quaternion turn = turn_axes(to_seconds(now - track_.head().time) * rate_rad_s);
+  attitude_.publish(
+      now, {to_scalar_first(turn * estimate.q_body_from_inertial()), rate_rad_s,
+            estimate.gyro_bias(), filter_.attitude_sigma_rad(),
+            estimate.sigma(NavigationFilter::kBias)});
+}
+
+std::optional<Vector3> NavigationTask::take_gyro(Time now) {
+  const Time window_start = now - from_seconds(params().rate_window_s);
+  Vector3 sum = Vector3::Zero();
+  int count = 0;
+  while (const auto* sample = screen_.next(gyro_, now, now)) {
+    if (to_seconds(sample->time_ns - track_.head().time) > params().max_gyro_age_s) {
+      track_.restart(sample->time_ns);
+      filter_.lose_attitude();
+    }
+    track_.advance(sample->time_ns, sample->rate_rad_s);
+    latest_rate_ = sample->rate_rad_s;
+    if (sample->time_ns > window_start) {
+      sum += sample->rate_rad_s;
+      ++count;
     }
   }
-  turn_until(now);
+  return count > 0 ? std::optional<Vector3>(sum / count) : latest_rate_;
 }
 
-// A gyro sample is the mean rate up to its own time. Past the last one, that rate is held.
-void NavigationTask::turn_until(Time time) {
-  const Time from = attitude_time_.value_or(time);
-  Time reached = from;
-  Quaternion turn = Quaternion::Identity();
-  const auto turn_at = [&](const Vector3& rate, Time until) {
-    if (until <= reached) return;
-    turn = turn_axes(to_seconds(until - reached) * (rate - filter_.gyro_bias())) * turn;
-    reached = until;
-  };
-  for (const auto* sample = gyro_.peek(); sample != nullptr; sample = gyro_.peek()) {
-    const bool is_sound = sample->rate_rad_s.allFinite();
-    if (is_sound) turn_at(sample->rate_rad_s, std::min(sample->time_ns, time));
-    if (sample->time_ns > time) break;
-    if (is_sound) latest_rate_ = *sample;
-    if (is_sound && sample->time_ns > window_start_) {
-      window_sum_ += sample->rate_rad_s;
-      ++window_count_;
+// A fix waits in its queue until the gyro's samples have reached its time.
+void NavigationTask::take_star_tracker(Time now, bool has_gyro) {
+  while (const auto* fix = screen_.next(star_tracker_, has_gyro ? track_.head().time : now, now)) {
+    if (!has_gyro) continue;
+    const auto mark = track_.at(fix->time_ns);
+    if (!mark || to_seconds(track_.head().time - mark->time) > params().max_delay_s + period_s()) {
+      report_late(attitude_reports_, fix->time_ns, now);
+      continue;
     }
-    gyro_.next();
+    const Quaternion measured = from_scalar_first(fix->q_body_from_inertial).normalized();
+    report(attitude_reports_, filter_.take_attitude(*mark, measured), fix->time_ns, now);
   }
-  if (time == from) return;
-  if (latest_rate_) turn_at(latest_rate_->rate_rad_s, time);
-  filter_.propagate_attitude(turn, to_seconds(time - from));
-  attitude_time_ = time;
 }
 
-void NavigationTask::step_orbit(Time now, const Stamped<EarthOrientation>& earth) {
+void NavigationTask::take_gps(Time now, const Stamped<EarthOrientation>& earth) {
   const Vector3 earth_axis = cirs_from_gcrf(earth, now).row(2);
-  for (const auto* fix = gps_.peek(); fix != nullptr && fix->time_ns <= now; fix = gps_.peek()) {
-    gps_.next();
+  while (const auto* fix = screen_.next(gps_, now, now)) {
+    if (to_seconds(now - fix->time_ns) > params().max_delay_s + period_s()) {
+      report_late(orbit_reports_, fix->time_ns, now);
+      continue;
+    }
     // The noise is the same on every axis, so the fix can be turned instead of H (eq. 43).
     const Vector3 position = itrf_from_gcrf(earth, fix->time_ns).transpose() * fix->position_m;
-    if (!orbit_time_) {
-      start_orbit(now, fix->time_ns, position, earth_axis);
-    } else if (fix->time_ns < *orbit_time_) {
-      too_late_.raise(now, to_seconds(*orbit_time_ - fix->time_ns));
-      gps_innovation_.publish(fix->time_ns, {});
-    } else {
-      coast_until(fix->time_ns, earth_axis);
-      gps_innovation_.publish(fix->time_ns,
-                              filter_.update_position(position, params().gps_sigma_m));
-    }
+    coast_until(fix->time_ns, earth_axis);
+    report(orbit_reports_, filter_.take_position(fix->time_ns, position, earth_axis), fix->time_ns,
+           now);
   }
   coast_until(now, earth_axis);
-  if (!orbit_time_) static_cast<void>(take_commanded_impulse(now, now));
-}
-
-void NavigationTask::start_orbit(Time now, Time time, const Vector3& position_m,
-                                 const Vector3& earth_axis) {
-  if (!position_m.allFinite()) return;
-  if (first_fix_) {
-    const double interval_s = to_seconds(time - first_fix_->time);
-    too_sparse_.raise_at_onset(interval_s > kLongestStartInterval, now, interval_s);
-    if (interval_s > 0.0 && interval_s <= kLongestStartInterval) {
-      filter_.start_orbit(first_fix_->position_m, position_m, interval_s, params().gps_sigma_m,
-                          earth_axis);
-      orbit_time_ = time;
-      orbit_started_.raise(now);
-    }
-  }
-  first_fix_ = {time, position_m};
+  if (!filter_.orbit_time()) static_cast<void>(take_commanded_impulse(now, now));
 }
 
 void NavigationTask::coast_until(Time time, const Vector3& earth_axis) {
-  if (!orbit_time_ || time <= *orbit_time_) return;
-  const double interval_s = to_seconds(time - *orbit_time_);
-  const Vector3 impulse = take_commanded_impulse(*orbit_time_, time);
+  const Time from = filter_.orbit_time().value_or(time);
+  if (time <= from) return;
+  const Vector3 impulse = take_commanded_impulse(from, time);
   const auto* mass = mass_.latest();
-  const Vector3 delta_v = mass != nullptr ? Vector3(impulse / mass->mass_kg) : Vector3::Zero();
-  if (attitude_time_ && !delta_v.isZero(0.0) && delta_v.allFinite()) {
-    filter_.propagate_orbit(0.5 * interval_s, earth_axis);
-    filter_.apply_burn(delta_v, params().burn_relative_sigma);
-    filter_.propagate_orbit(0.5 * interval_s, earth_axis);
-  } else {
-    filter_.propagate_orbit(interval_s, earth_axis);
-  }
-  orbit_time_ = time;
+  filter_.coast(time, earth_axis,
+                mass != nullptr ? Vector3(impulse / mass->mass_kg) : Vector3::Zero(),
+                params().burn_relative_sigma);
+}
+
+void NavigationTask::report(Reports& reports, const GatedFilter::Result& result, Time valid_at,
+                            Time now) {
+  using Outcome = GatedFilter::Outcome;
+  if (result.outcome == Outcome::started) reports.started.raise(now);
+  if (result.outcome == Outcome::too_sparse) too_sparse_.raise(now);
+  if (!result.innovation) return;
+  reports.innovation.publish(valid_at, *result.innovation);
+  if (result.outcome == Outcome::used) return;
+  const auto& event = result.outcome == Outcome::rejected ? reports.rejected : reports.restarted;
+  event.raise(now, result.innovation->residual.norm());
+}
+
+void NavigationTask::report_late(Reports& reports, Time valid_at, Time now) {
+  too_late_.raise(now, to_seconds(now - valid_at));
+  reports.innovation.publish(valid_at, {});
 }
 
 // Each command counts from its own time until the next one's.

@@ -4,7 +4,8 @@
 
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
-#include "navigation/filter.hpp"
+#include "navigation/gated_filter.hpp"
+#include "navigation/measurements.hpp"
 
 namespace stationkeep {
 
@@ -29,56 +30,85 @@ SK_PARAMETERS(
      between(-1.0, 1.0).or_default()),
     (double, rate_window_s, "s", "", "The published rate is the mean of the samples this recent",
      time_span().or_default(1.0)),
-    (double, max_gyro_age_s, "s", "", "With an older gyro sample no attitude is published",
+    (double, max_gyro_age_s, "s", "", "With an older gyro sample no rate is published, and the attitude is lost",
      time_span().or_default(30.0)),
+    (double, max_fix_age_s, "s", "", "A longer wait for a GPS or star tracker fix is an event",
+     time_span().or_default(120.0)),
+    (double, max_delay_s, "s", "", "A fix that arrives up to this late is used at its own time",
+     between(0.0, 300.0).or_default(60.0)),
+    (double, gate, "", "", "A fix whose innovation has a larger chi-square statistic is rejected",
+     positive().or_default(50.0)),
+    (Integer, fixes_to_restart, "", "",
+     "So many rejected fixes in a row, if they agree with each other, replace the estimate",
+     between(3, 1e6).or_default(6)),
+    (double, restart_bias_sigma_rad_s, "rad/s", "", "How large a jump of the gyro bias may be then",
+     positive().or_default(5e-3)),
+    (Integer, max_repeats, "", "",
+     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
+     between(0, 1e6).or_default(0)),
     (Integer, queue_depth, "", "", "Messages of each kind that can wait between two steps",
-     between(1, 100'000).or_default(256)));
+     between(1, 100'000).or_default(256).fixed()));
 
 class NavigationTask final : public TaskWith<NavigationParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
 
  private:
-  struct FirstFix {
-    Time time;
-    Vector3 position_m;
+  /// Of one half of the filter.
+  struct Reports {
+    Output<Innovation> innovation;
+    EventSource started;
+    EventSource rejected;
+    EventSource restarted;
   };
 
-  void step_attitude(Time now);
-  void step_orbit(Time now, const Stamped<EarthOrientation>& earth);
-  void turn_until(Time time);
+  /// The recent mean of the gyro's samples, once there is one.
+  [[nodiscard]] std::optional<Vector3> take_gyro(Time now);
+  void take_star_tracker(Time now, bool has_gyro);
+  void take_gps(Time now, const Stamped<EarthOrientation>& earth);
   void coast_until(Time time, const Vector3& earth_axis);
-  void start_orbit(Time now, Time time, const Vector3& position_m, const Vector3& earth_axis);
+  void report(Reports& reports, const GatedFilter::Result& result, Time valid_at, Time now);
+  void report_late(Reports& reports, Time valid_at, Time now);
+  void publish_attitude(Time now, const Vector3& rate_rad_s);
   [[nodiscard]] Vector3 take_commanded_impulse(Time from, Time to);
   [[nodiscard]] Vector3 impulse_between(Time from, Time to) const;
 
-  Queue<GpsFix> gps_{*this, "gps"};
-  Queue<GyroRate> gyro_{*this, "gyro"};
-  Queue<StarTrackerFix> star_tracker_{*this, "star_tracker"};
+  MeasurementScreen screen_{*this};
+  MeasurementScreen::Sensor<GpsFix, 3> gps_{{*this, "gps"}, &GpsFix::position_m, 6e6, 2e9};
+  MeasurementScreen::Sensor<GyroRate, 3> gyro_{{*this, "gyro"}, &GyroRate::rate_rad_s, 0.0, 100.0};
+  MeasurementScreen::Sensor<StarTrackerFix, 4> star_tracker_{
+      {*this, "star_tracker"}, &StarTrackerFix::q_body_from_inertial, 0.99, 1.01};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
   Input<MassReading> mass_{*this, "mass", Role::reads_if_connected};
   Queue<ThrusterCommand> thrusters_{*this, "thruster_command", Role::reads_if_connected};
   Output<OrbitState> orbit_{*this, "orbit_estimate"};
   Output<AttitudeEstimate> attitude_{*this, "attitude_estimate"};
-  Output<Innovation> gps_innovation_{*this, "gps_innovation"};
-  Output<Innovation> star_tracker_innovation_{*this, "star_tracker_innovation"};
-  EventSource orbit_started_{*this, "orbit_started", "The orbit estimate started from two fixes"};
-  EventSource attitude_started_{*this, "attitude_started", "The attitude estimate started"};
-  EventSource too_late_{*this, "late_measurement",
-                        "A measurement {} s behind the filter was not used", Severity::warning};
-  EventSource too_sparse_{*this, "fixes_too_sparse", "The orbit cannot start from fixes {} s apart",
-                          Severity::warning};
+  Output<RateEstimate> rate_{*this, "rate_estimate"};
+  Reports orbit_reports_{
+      {*this, "gps_innovation"},
+      {*this, "orbit_started", "The orbit estimate started from two fixes"},
+      {*this, "gps_rejected", "A GPS fix {} m from the estimate was rejected", Severity::warning},
+      {*this, "orbit_restarted", "The orbit estimate was {} m off, and restarted from the fixes",
+       Severity::warning}};
+  Reports attitude_reports_{
+      {*this, "star_tracker_innovation"},
+      {*this, "attitude_started", "The attitude estimate started"},
+      {*this, "star_tracker_rejected", "A star tracker fix {} rad from the estimate was rejected",
+       Severity::warning},
+      {*this, "attitude_restarted",
+       "The attitude estimate was {} rad off, and restarted with a new gyro bias",
+       Severity::warning}};
+  EventSource too_late_{*this, "late_measurement", "A fix that came {} s late was not used",
+                        Severity::warning};
+  EventSource too_sparse_{*this, "fixes_too_sparse",
+                          "The orbit cannot start from fixes over 300 s apart", Severity::warning};
 
-  NavigationFilter filter_;
-  std::optional<Time> orbit_time_;
-  std::optional<Time> attitude_time_;
-  std::optional<FirstFix> first_fix_;
-  std::optional<Stamped<GyroRate>> latest_rate_;
+  GatedFilter filter_;
+  GyroTrack track_;
+  std::optional<Vector3> latest_rate_;
   std::optional<Stamped<ThrusterCommand>> command_in_force_;
-  Time window_start_ = 0;
-  Vector3 window_sum_ = Vector3::Zero();
-  int window_count_ = 0;
 };
 
 }  // namespace stationkeep

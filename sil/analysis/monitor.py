@@ -53,6 +53,7 @@ class Growth(Enum):
     TROUGH = "trough"
     AVERAGE = "average"
     TOTAL = "total"
+    OUTCOME = "outcome"
 
 
 class Metric(NamedTuple):
@@ -62,6 +63,20 @@ class Metric(NamedTuple):
     value: Callable[[Totals], float]
     is_settled: bool = True
     """Whether it leaves out the scenario's settling time."""
+
+
+def lasting_since(state: str) -> tuple[list[Field], Callable[[Totals], float]]:
+    """Two columns, and from them the time after which a state lasts until the end.
+
+    Each row has its time in days in the first column if the state holds, and else in the second.
+    """
+    holding, failing = f"{state}_days", f"not_{state}_days"
+
+    def since(totals: Totals) -> float:
+        return totals.peak(failing) if totals.peak(holding) > totals.peak(failing) else nan
+
+    meaning = "The time from the epoch if so, else 0"
+    return [Field(name, "d", "", meaning) for name in (holding, failing)], since
 
 
 class Plot(NamedTuple):

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from fsw.declarations import Port
+from fsw.declarations import OWN_TOPICS, Port
+from fsw.spelling import hint
 from sil.analysis.monitors import monitors_for
-from sil.errors import hint
+from sil.scenario.commands import command_problems
+from sil.scenario.faults import fault_problems
 from sil.scenario.problems import Problem
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.scenario.tasks import TaskSpec, running_order
@@ -19,6 +21,8 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
     yield from _timing(scenario)
     yield from _wiring(scenario)
     yield from _requirements(scenario)
+    yield from fault_problems(scenario)
+    yield from command_problems(scenario)
     for name, task in scenario.tasks.items():
         yield from _device_names(scenario, name, task)
         others = [other for other in scenario.tasks if other != name]
@@ -55,7 +59,7 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _wiring(scenario: Scenario) -> Iterator[Problem]:
-    writers = {"events": "the executive", **dict.fromkeys(UPLOADS, "the ground")}
+    writers = dict.fromkeys(OWN_TOPICS, "the executive") | dict.fromkeys(UPLOADS, "the ground")
     claims = [(name, ("sensors", name)) for name in scenario.sensors] + [
         (task.topic_of(port), ("tasks", name))
         for name, task in scenario.tasks.items()

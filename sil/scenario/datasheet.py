@@ -12,8 +12,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sil.scenario.schema import Scenario
 
-_ON_BOARD_DEGREE = 70
-
 
 def _each(devices: str, key: str, to_si: float | None = None) -> Callable[[Scenario], list[Any]]:
     def values(scenario: Scenario) -> list[Any]:
@@ -23,10 +21,11 @@ def _each(devices: str, key: str, to_si: float | None = None) -> Callable[[Scena
     return values
 
 
-def _gravity_coefficients(_: Scenario) -> Any:
+def _gravity_coefficients(scenario: Scenario) -> Any:
     from sil.environment.gravity import egm96
 
-    return egm96(_ON_BOARD_DEGREE, _ON_BOARD_DEGREE).tolist()
+    degree = max(getattr(task, "gravity_degree", 0) for task in scenario.tasks.values())
+    return egm96(degree, degree).tolist()
 
 
 DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {

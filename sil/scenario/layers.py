@@ -10,6 +10,7 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fsw.spelling import typed_value
 from sil.errors import InputError
 from sil.scenario.shipped import find
 from sil.textfile import read_text
@@ -140,15 +141,7 @@ def typed_setting(assignment: str) -> Layer:
     dotted, equals, text = assignment.partition("=")
     if not equals:
         raise InputError(f"{label}: expected KEY=VALUE.")
-    text = text.strip()
-    try:
-        spelling = text.lower() if text.lower() in ("true", "false") else text
-        value = tomllib.loads("value = " + re.sub(r"^([+-]?)\.(?=\d+$)", r"\g<1>0.", spelling))[
-            "value"
-        ]
-    except (ValueError, RecursionError):
-        value = text
-    return setting(label, dotted, value)
+    return setting(label, dotted, typed_value(text))
 
 
 def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any]) -> None:

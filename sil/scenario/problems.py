@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from sil.errors import InputError, nearest
+from fsw.spelling import nearest
+from sil.errors import InputError
 from sil.scenario.layers import Key, Layer, place_of
 
 _MOST_SHOWN = 40

@@ -14,11 +14,13 @@ from pydantic import (
 )
 
 from fsw.declarations import MAX_ACTUATORS, Record, messages, task_types
+from fsw.spelling import hint
 from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec
 from sil.environment.timescales import format_utc, parse_utc
-from sil.errors import hint
+from sil.scenario.commands import COMMAND_TYPES, CommandSpec
+from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
 from sil.spec import Seconds, Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
@@ -31,7 +33,9 @@ from sil.vehicle.sensors.base import SensorSpec
 FORMAT = 1
 MAX_DAYS = 3660
 MAX_TASKS = 64
-UPLOADS = {"earth_orientation": "EarthOrientation"}
+MAX_FAULTS = 64
+MAX_COMMANDS = 1000
+UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
 
 
@@ -72,6 +76,10 @@ Sensor = Annotated[
     SensorSpec, _chosen_by_type(SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), _OWN_KEYS
 ]
 Task = Annotated[TaskSpec, _chosen_by_type(task_types(), task_spec), _OWN_KEYS]
+Fault = Annotated[FaultSpec, _chosen_by_type(FAULT_TYPES, fault_spec), _OWN_KEYS]
+Command = Annotated[
+    CommandSpec, _chosen_by_type(COMMAND_TYPES, COMMAND_TYPES.__getitem__), _OWN_KEYS
+]
 UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 
@@ -91,6 +99,7 @@ class AnalysisSpec(Spec):
 
     settle_days: float = Field(0.0, ge=0, le=MAX_DAYS, description="Left out of settled metrics")
     box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
+    recovery_m: float = Field(1000.0, gt=0, description="Within this, the orbit counts as regained")
     pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
 
 
@@ -133,6 +142,8 @@ class Scenario(Spec):
     wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_ACTUATORS)
     magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_ACTUATORS)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
+    faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
+    commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
     requirements: dict[str, RequirementSpec] = Field({})
 
@@ -147,6 +158,9 @@ class Scenario(Spec):
     def ticks(self, seconds: float) -> int:
         """To the nearest tick."""
         return round(1e9 * seconds / self.step_ns)
+
+    def first_tick_from(self, seconds: float) -> int:
+        return -(-round(1e9 * seconds) // self.step_ns)
 
     @property
     def stated_ticks(self) -> int:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from sil.errors import InputError, nearest
+from fsw.spelling import nearest
+from sil.errors import InputError
 
 
 def shipped() -> dict[str, Path]:

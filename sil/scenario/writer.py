@@ -12,7 +12,7 @@ from sil.scenario.layers import anchor_paths, overlay
 from sil.scenario.loader import load
 from sil.scenario.schema import Scenario
 
-_ORDERED_SECTIONS = {"tasks", "thrusters", "wheels", "magnetorquers"}
+_ORDERED_SECTIONS = {"tasks", "thrusters", "wheels", "magnetorquers", "faults", "commands"}
 
 
 def resolved_text(scenario: Scenario) -> str:

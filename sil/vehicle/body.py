@@ -76,6 +76,7 @@ BODY: Layout = [
     ("wheel_momentum", "f8", 3),
     ("mass", "f8"),
     ("propellant", "f8"),
+    ("bad_commands", "i8"),
     # The surroundings at the current tick, in body axes.
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),

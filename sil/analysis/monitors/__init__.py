@@ -1,11 +1,18 @@
 """The monitors. Each applies to any scenario that has the topics or the devices that it needs."""
 
 from sil.analysis.monitor import Monitor
-from sil.analysis.monitors import navigation, pointing, propulsion, surroundings, tracking
+from sil.analysis.monitors import (
+    navigation,
+    operations,
+    pointing,
+    propulsion,
+    surroundings,
+    tracking,
+)
 from sil.scenario.schema import Scenario
 
 
 def monitors_for(scenario: Scenario) -> list[Monitor]:
     """In the order of the report."""
-    modules = (navigation, tracking, pointing, propulsion, surroundings)
+    modules = (navigation, tracking, pointing, propulsion, operations, surroundings)
     return [monitor for module in modules for monitor in module.monitors(scenario)]

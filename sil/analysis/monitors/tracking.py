@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from math import inf
 
 from fsw.declarations import Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals, lasting_since
+from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
 from sil.vectors import apply, frenet_axes, norm, store, subtract, vector
@@ -34,9 +35,14 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if scenario.topics.get("reference_orbit") != messages()["OrbitState"]:
         return
     box_m = scenario.analysis.box_m
+    epoch_ns = scenario.epoch_ns
+    recovery_columns, regained_since = lasting_since("regained")
 
     def measure(batch: Batch, out: Array) -> None:
         compiled(_measure)(batch.states, batch.messages, box_m or inf, out)
+        days = (batch.states["time_ns"] - epoch_ns) / (1e9 * DAY_S)
+        is_near = out[:, 3] <= scenario.analysis.recovery_m
+        out[:, 5], out[:, 6] = days * is_near, days * ~is_near
 
     metrics = [
         Metric(
@@ -49,6 +55,13 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         *(
             _peak(axis, f"Greatest error from the reference, {label}")
             for axis, label in _AXES.items()
+        ),
+        Metric(
+            "orbit_regained_days",
+            "Time after which the distance stays within analysis.recovery_m until the end",
+            Growth.OUTCOME,
+            regained_since,
+            is_settled=False,
         ),
     ]
     if box_m is not None:
@@ -70,6 +83,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             ),
             Field("distance_m", "m", "", "Size of the error"),
             Field("is_outside_box", "", "", "1 beyond analysis.box_m, else 0"),
+            *recovery_columns,
         ],
         measure,
         metrics,

@@ -5,6 +5,7 @@ from pydantic import Field
 from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec
 from sil.vectors import ZERO, Vector, add_scaled, cross, vector
+from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
 
 
 class MagnetorquerSpec(ImperfectSpec):
@@ -18,21 +19,37 @@ class MagnetorquerSpec(ImperfectSpec):
         return {"axis": axis, "max_dipole": self.max_dipole_A_m2, "gain": self.gain}
 
 
-MAGNETORQUER: Layout = [("axis", "f8", 3), ("max_dipole", "f8"), ("gain", "f8"), ("dipole", "f8")]
+MAGNETORQUER: Layout = [
+    *FAULTY,
+    ("axis", "f8", 3),
+    ("max_dipole", "f8"),
+    ("gain", "f8"),
+    ("dipole", "f8"),
+]
 
 
 @kernel
-def command_magnetorquers(rods: Array, command: Row) -> None:
+def command_magnetorquers(rods: Array, command: Row) -> int:
+    """Returns how many of the values were not finite or out of range."""
+    bad = 0
     for index in range(len(rods)):
         rod = rods[index]
+        bad += not abs(command.dipole_A_m2[index]) <= rod.max_dipole
         rod.dipole = rod.gain * min(
             max(command.dipole_A_m2[index], -rod.max_dipole), rod.max_dipole
         )
+    return bad
 
 
 @kernel
-def magnetorquer_torque(rods: Array, field: Vector) -> Vector:
+def magnetorquer_torque(
+    rods: Array, field: Vector, faults: Faults, tick: int, noise: Array
+) -> Vector:
     dipole = ZERO
     for index in range(len(rods)):
-        dipole = add_scaled(dipole, rods[index].dipole, vector(rods[index].axis))
+        rod = rods[index]
+        level = rod.dipole
+        if rod.fault_count:
+            level, _ = corrupt_drive(faults, rod, level, 1.0, tick, noise)
+        dipole = add_scaled(dipole, level, vector(rod.axis))
     return cross(dipole, field)

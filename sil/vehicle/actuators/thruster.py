@@ -1,4 +1,4 @@
-from math import sqrt
+from math import inf, sqrt
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +8,7 @@ from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec, Triple
 from sil.vectors import ZERO, Vector, add_scaled, cross, vector
 from sil.vehicle.draws import NOISY, draw
+from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
 
 
 class ThrusterSpec(ImperfectSpec):
@@ -56,6 +57,7 @@ class ThrusterSpec(ImperfectSpec):
 
 THRUSTER: Layout = [
     *NOISY,
+    *FAULTY,
     ("direction", "f8", 3),
     ("leverage", "f8", 3),
     ("min_thrust", "f8"),
@@ -79,23 +81,28 @@ THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, HISTORY_COLUMNS = 0, 1, 2, 3, 4
 
 
 @kernel
-def command_thrusters(thrusters: Array, command: Row) -> None:
+def command_thrusters(thrusters: Array, command: Row) -> int:
+    """Returns how many of the values were not finite or out of range."""
+    bad = 0
     for index in range(len(thrusters)):
         thruster, thrust = thrusters[index], command.thrust_N[index]
         on_time_s = command.on_time_s[index]
+        bad += not (thrust == 0.0 or thruster.min_thrust <= thrust <= thruster.max_thrust)
+        bad += not 0.0 <= on_time_s < inf
         thruster.time_left_ns = 0
         if thrust > 0.0 and on_time_s > 0.0:
             thruster.setting = min(max(thrust, thruster.min_thrust), thruster.max_thrust)
             thruster.time_left_ns = int(1e9 * min(on_time_s, 1e9) + 0.5)
+    return bad
 
 
 @kernel
-def _fire(thruster: Row, body: Row, on_s: float, noise: Array) -> float:
+def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> float:
     """The impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14). Its propellant leaves."""
     if not thruster.is_firing:
         thruster.is_firing = 1
         thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
-    impulse = max(thruster.gain * thruster.setting + thruster.firing_error, 0.0) * on_s
+    impulse = max(level + thruster.firing_error, 0.0) * on_s
     impulse += thruster.noise_density * sqrt(on_s) * draw(noise, thruster)
     used = impulse / thruster.exhaust_speed
     if used >= body.propellant:
@@ -109,7 +116,13 @@ def _fire(thruster: Row, body: Row, on_s: float, noise: Array) -> float:
 
 @kernel
 def fire_thrusters(
-    thrusters: Array, body: Row, step_ns: int, noise: Array, history: Array
+    thrusters: Array,
+    body: Row,
+    step_ns: int,
+    faults: Faults,
+    tick: int,
+    noise: Array,
+    history: Array,
 ) -> tuple[Vector, Vector, Vector]:
     """One tick: the impulse, its integral over the tick, and the mean torque, in body axes.
 
@@ -119,13 +132,18 @@ def fire_thrusters(
     total = integral = torque = ZERO
     for index in range(len(thrusters)):
         thruster = thrusters[index]
-        on_ns = min(thruster.time_left_ns, step_ns) if body.propellant > 0.0 else 0
+        level, on_ns = thruster.gain * thruster.setting, min(thruster.time_left_ns, step_ns)
+        thruster.time_left_ns -= on_ns
+        if thruster.fault_count:
+            level, share = corrupt_drive(faults, thruster, level, on_ns / step_ns, tick, noise)
+            on_ns = int(share * step_ns + 0.5)
+        if body.propellant <= 0.0:
+            on_ns = 0
         on_s = 1e-9 * on_ns
         impulse = finished = 0.0
         history[index, IGNITIONS] = 1.0 if on_ns > 0 and not thruster.is_firing else 0.0
         if on_ns > 0:
-            impulse = _fire(thruster, body, on_s, noise)
-            thruster.time_left_ns -= on_ns
+            impulse = _fire(thruster, body, level, on_s, noise)
             direction = vector(thruster.direction)
             total = add_scaled(total, impulse, direction)
             integral = add_scaled(integral, impulse * (step_s - 0.5 * on_s), direction)

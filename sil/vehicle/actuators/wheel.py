@@ -7,6 +7,7 @@ from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec
 from sil.vectors import ZERO, Vector, add_scaled, vector
 from sil.vehicle.draws import NOISY, draw
+from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
 
 
 class WheelSpec(ImperfectSpec):
@@ -42,6 +43,7 @@ class WheelSpec(ImperfectSpec):
 
 WHEEL: Layout = [
     *NOISY,
+    *FAULTY,
     ("axis", "f8", 3),
     ("inertia", "f8"),
     ("max_torque", "f8"),
@@ -55,21 +57,27 @@ DRAWS_PER_TICK = 1
 
 
 @kernel
-def command_wheels(wheels: Array, command: Row) -> None:
+def command_wheels(wheels: Array, command: Row) -> int:
+    """Returns how many of the values were not finite or out of range."""
+    bad = 0
     for index in range(len(wheels)):
         wheel = wheels[index]
         wheel.setting = min(max(command.torque_N_m[index], -wheel.max_torque), wheel.max_torque)
+        bad += wheel.setting != command.torque_N_m[index]
+    return bad
 
 
 @kernel
-def spin_wheels(wheels: Array, step_s: float, noise: Array) -> Vector:
+def spin_wheels(wheels: Array, step_s: float, faults: Faults, tick: int, noise: Array) -> Vector:
     """One tick (Garulli et al. 2011, eq. 18). Returns the mean torque on the rotors."""
     total = ZERO
     root_step = sqrt(step_s)
     for index in range(len(wheels)):
         wheel = wheels[index]
-        gained = wheel.gain * wheel.setting * step_s
-        gained += wheel.noise_density * root_step * draw(noise, wheel)
+        torque, powered = wheel.gain * wheel.setting, 1.0
+        if wheel.fault_count:
+            torque, powered = corrupt_drive(faults, wheel, torque, powered, tick, noise)
+        gained = torque * step_s + powered * wheel.noise_density * root_step * draw(noise, wheel)
         momentum = min(max(wheel.momentum + gained, -wheel.max_momentum), wheel.max_momentum)
         total = add_scaled(total, (momentum - wheel.momentum) / step_s, vector(wheel.axis))
         wheel.momentum = momentum

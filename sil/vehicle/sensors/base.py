@@ -9,8 +9,9 @@ from pydantic import Field
 from sil.kernels import Array, Layout, Row
 from sil.spec import Seconds, Spec
 from sil.vehicle.draws import NOISY
+from sil.vehicle.faults import FAULTY, ErrorForm
 
-SCHEDULE: Layout = [*NOISY, ("next_tick", "i8"), ("period_ticks", "i8"), ("input", "i8")]
+SCHEDULE: Layout = [*NOISY, *FAULTY, ("next_tick", "i8"), ("period_ticks", "i8"), ("input", "i8")]
 
 
 class SensorSpec(Spec):
@@ -30,6 +31,7 @@ class Scene(NamedTuple):
     seconds: float
     body: Row
     wheels: Array
+    thrusters: Array
     sky: Array
     sky_start_s: float
     noise: Array
@@ -39,7 +41,9 @@ class SensorModel(NamedTuple):
     spec: type[SensorSpec]
     layout: Layout
     message: str
-    sample: Callable[[Row, Scene, Row], None]
-    """The kernel: from the sensor's record and the truth, fills the message."""
+    sample: Callable[[Row, Scene, Row], bool]
+    """The kernel: from the sensor's record and the truth, fills the message if it has one."""
     most_draws: int
     """Random numbers in one sample."""
+    error: ErrorForm | None
+    """What a fault's bias, noise or spike is; None if the message holds no measured quantity."""

@@ -6,6 +6,7 @@ from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.kernels import Row, kernel
 from sil.vectors import add, apply, store, vector
 from sil.vehicle.draws import draw_vector
+from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -19,10 +20,12 @@ class GpsSpec(SensorSpec):
 
 
 @kernel
-def sample(gps: Row, scene: Scene, fix: Row) -> None:
+def sample(gps: Row, scene: Scene, fix: Row) -> bool:
     at = sky_knots(scene.sky, scene.sky_start_s, scene.seconds)
     position = apply(itrf_from_gcrf(scene.sky, at, scene.seconds), vector(scene.body.position))
     store(fix.position_m, add(position, draw_vector(scene.noise, gps, gps.sigma)))
+    return True
 
 
-MODEL = SensorModel(GpsSpec, [("sigma", "f8")], "GpsFix", sample, most_draws=3)
+ERROR = ErrorForm("size_m", 1.0, 3)
+MODEL = SensorModel(GpsSpec, [("sigma", "f8")], "GpsFix", sample, most_draws=3, error=ERROR)

@@ -7,6 +7,7 @@ from sil.kernels import Layout, Row, kernel
 from sil.spec import ImperfectSpec
 from sil.vectors import add, add_scaled, cross, scale, store, subtract, vector
 from sil.vehicle.draws import draw_vector
+from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -47,7 +48,7 @@ GYRO: Layout = [
 
 
 @kernel
-def sample(gyro: Row, scene: Scene, message: Row) -> None:
+def sample(gyro: Row, scene: Scene, message: Row) -> bool:
     """Garulli et al. 2011, eqs 8 and 9."""
     swept = vector(scene.body.swept_angle)
     if gyro.has_sampled:
@@ -65,6 +66,8 @@ def sample(gyro: Row, scene: Scene, message: Row) -> None:
     store(gyro.bias, bias)
     store(gyro.swept_angle, swept)
     gyro.has_sampled = 1
+    return True
 
 
-MODEL = SensorModel(GyroSpec, GYRO, "GyroRate", sample, most_draws=6)
+ERROR = ErrorForm("size_deg_h", radians(1.0) / 3600.0, 3)
+MODEL = SensorModel(GyroSpec, GYRO, "GyroRate", sample, most_draws=6, error=ERROR)

@@ -6,6 +6,7 @@ from sil.kernels import Layout, Row, kernel
 from sil.spec import Triple
 from sil.vectors import add, store, vector
 from sil.vehicle.draws import draw_vector
+from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -23,9 +24,13 @@ MAGNETOMETER: Layout = [("sigma", "f8"), ("bias", "f8", 3)]
 
 
 @kernel
-def sample(sensor: Row, scene: Scene, message: Row) -> None:
+def sample(sensor: Row, scene: Scene, message: Row) -> bool:
     error = add(vector(sensor.bias), draw_vector(scene.noise, sensor, sensor.sigma))
     store(message.field_T, add(vector(scene.body.magnetic_field), error))
+    return True
 
 
-MODEL = SensorModel(MagnetometerSpec, MAGNETOMETER, "MagneticField", sample, most_draws=3)
+ERROR = ErrorForm("size_nT", 1e-9, 3)
+MODEL = SensorModel(
+    MagnetometerSpec, MAGNETOMETER, "MagneticField", sample, most_draws=3, error=ERROR
+)

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from sil.kernels import Row, kernel
 from sil.vehicle.draws import draw
+from sil.vehicle.faults import ADDED_TO_ALL, ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -17,10 +18,12 @@ class MassSpec(SensorSpec):
 
 
 @kernel
-def sample(gauge: Row, scene: Scene, reading: Row) -> None:
+def sample(gauge: Row, scene: Scene, reading: Row) -> bool:
     error = gauge.sigma * draw(scene.noise, gauge)
     reading.mass_kg = scene.body.mass + error
     reading.propellant_kg = scene.body.propellant + error
+    return True
 
 
-MODEL = SensorModel(MassSpec, [("sigma", "f8")], "MassReading", sample, most_draws=1)
+ERROR = ErrorForm("size_kg", 1.0, 1, ADDED_TO_ALL)
+MODEL = SensorModel(MassSpec, [("sigma", "f8")], "MassReading", sample, most_draws=1, error=ERROR)

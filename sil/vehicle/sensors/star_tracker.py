@@ -1,10 +1,12 @@
+from math import inf, radians
 from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Row, kernel
-from sil.vectors import quaternion, store_quaternion, turned
+from sil.kernels import Layout, Row, kernel
+from sil.vectors import norm, quaternion, store_quaternion, turned, vector
 from sil.vehicle.draws import draw_vector
+from sil.vehicle.faults import AS_A_TURN, ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -12,16 +14,27 @@ class StarTrackerSpec(SensorSpec):
     """A star tracker along the body axes, whose attitude is off by a white small rotation."""
 
     attitude_sigma_mrad: float = Field(ge=0, description="About each axis")
+    max_rate_deg_s: float | None = Field(None, gt=0, description="It gives no fix on a faster body")
 
     def record(self) -> dict[str, Any]:
-        return {"sigma": 1e-3 * self.attitude_sigma_mrad}
+        return {
+            "sigma": 1e-3 * self.attitude_sigma_mrad,
+            "max_rate": radians(self.max_rate_deg_s or inf),
+        }
+
+
+STAR_TRACKER: Layout = [("sigma", "f8"), ("max_rate", "f8")]
 
 
 @kernel
-def sample(tracker: Row, scene: Scene, fix: Row) -> None:
+def sample(tracker: Row, scene: Scene, fix: Row) -> bool:
     error = draw_vector(scene.noise, tracker, tracker.sigma)
     attitude = turned(quaternion(scene.body.q_body_from_inertial), error)
     store_quaternion(fix.q_body_from_inertial, attitude)
+    return bool(norm(vector(scene.body.rate)) <= tracker.max_rate)
 
 
-MODEL = SensorModel(StarTrackerSpec, [("sigma", "f8")], "StarTrackerFix", sample, most_draws=3)
+ERROR = ErrorForm("size_mrad", 1e-3, 3, AS_A_TURN)
+MODEL = SensorModel(
+    StarTrackerSpec, STAR_TRACKER, "StarTrackerFix", sample, most_draws=3, error=ERROR
+)

@@ -5,6 +5,7 @@ from pydantic import Field
 from fsw.declarations import MAX_ACTUATORS
 from sil.kernels import Row, kernel
 from sil.vehicle.draws import draw
+from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
@@ -18,11 +19,15 @@ class WheelSpeedsSpec(SensorSpec):
 
 
 @kernel
-def sample(sensor: Row, scene: Scene, message: Row) -> None:
+def sample(sensor: Row, scene: Scene, message: Row) -> bool:
     for index in range(len(scene.wheels)):
         wheel = scene.wheels[index]
         error = sensor.sigma * draw(scene.noise, sensor)
         message.speed_rad_s[index] = wheel.momentum / wheel.inertia + error
+    return True
 
 
-MODEL = SensorModel(WheelSpeedsSpec, [("sigma", "f8")], "WheelSpeeds", sample, MAX_ACTUATORS)
+ERROR = ErrorForm("size_rad_s", 1.0, None)
+MODEL = SensorModel(
+    WheelSpeedsSpec, [("sigma", "f8")], "WheelSpeeds", sample, MAX_ACTUATORS, error=ERROR
+)

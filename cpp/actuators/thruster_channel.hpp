@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+#include "core/time.hpp"
+
+namespace stationkeep {
+
+/// One thruster's firings, kept within its thrust range and its minimum on-time.
+class ThrusterChannel {
+ public:
+  struct Limits {
+    double min_thrust_N = 0.0;
+    double max_thrust_N = 0.0;
+    double min_on_time_s = 0.0;
+  };
+
+  ThrusterChannel() = default;
+  explicit ThrusterChannel(const Limits& limits) : limits_(limits) {}
+
+  /// Starts a burn with the requested impulse, longer or shorter if the limits demand it.
+  /// Returns false, and changes nothing, for an impulse too small to fire or a burn in progress.
+  bool burn(Time now, double thrust_N, double duration_s);
+  /// Thrusts continuously, for `lease_s` unless renewed. A burn in progress goes first.
+  void hold(Time now, double thrust_N, double lease_s);
+  /// Ends continuous thrust as soon as the minimum on-time allows.
+  void release(Time now);
+  /// Ends continuous thrust at once.
+  void cut(Time now);
+  /// Ends any firing at once.
+  void shut(Time now) { off_at_ = std::min(off_at_, now); }
+
+  /// Whether it was to be firing just before `time`. Nothing if that is before the latest firing.
+  [[nodiscard]] std::optional<bool> was_on(Time time) const {
+    return time > on_at_ ? std::optional(time <= off_at_) : std::nullopt;
+  }
+
+  [[nodiscard]] double thrust_N(Time now) const { return now < off_at_ ? thrust_N_ : 0.0; }
+  [[nodiscard]] double on_time_s(Time now) const {
+    return now < off_at_ ? to_seconds(off_at_ - now) : 0.0;
+  }
+
+ private:
+  static constexpr Time kNever = std::numeric_limits<Time>::min();
+
+  Limits limits_;
+  double thrust_N_ = 0.0;
+  Time on_at_ = kNever;
+  Time off_at_ = kNever;
+  Time may_stop_at_ = kNever;
+  bool is_burn_ = false;
+};
+
+}  // namespace stationkeep

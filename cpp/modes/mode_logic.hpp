@@ -1,0 +1,78 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "modes/mode.hpp"
+
+namespace stationkeep {
+
+/// Climbs from standby towards the commanded mode, and falls back as far as the spacecraft's
+/// condition demands. It always climbs again by itself, since a low orbit decays without thrust.
+class ModeLogic {
+ public:
+  struct Limits {
+    double tumbling_rad_s = 0.0;
+    double calm_rad_s = 0.0;
+    double pointing_rad = 0.0;
+    double position_m = 0.0;
+    double settle_s = 0.0;
+    double patience_s = 0.0;
+    double safe_dwell_s = 0.0;
+  };
+
+  /// A figure that is absent is not known.
+  struct Condition {
+    std::optional<double> rate_rad_s;
+    std::optional<double> pointing_error_rad;
+    std::optional<double> attitude_doubt_rad;
+    std::optional<double> position_doubt_m;
+    bool has_wheels = true;
+    bool is_saturated = false;
+  };
+
+  enum class Cause : std::uint8_t {
+    commanded,
+    progress,
+    no_rate,
+    no_wheels,
+    tumbling,
+    timed_out,
+    poor_navigation,
+    poor_pointing,
+    saturated
+  };
+
+  struct Change {
+    Mode mode;
+    Cause cause;
+  };
+
+  void set_limits(const Limits& limits) { limits_ = limits; }
+  void start(Time now) { entered_ = now; }
+  /// Refuses a mode that needs the wheels while the last condition rules them out.
+  [[nodiscard]] bool set_goal(Mode goal);
+  /// The change of mode that this condition calls for, if any.
+  std::optional<Change> update(Time now, const Condition& condition);
+
+  [[nodiscard]] Mode mode() const { return mode_; }
+  [[nodiscard]] Mode goal() const { return goal_; }
+
+ private:
+  [[nodiscard]] std::optional<Change> decide(Time now, const Condition& condition);
+  [[nodiscard]] std::optional<Change> decide_active(Time now, const Condition& condition);
+  [[nodiscard]] std::optional<Cause> bar_to_thrust(const Condition& condition, double share) const;
+  /// Whether `holds` has been true at every update for `span_s`.
+  [[nodiscard]] static bool lasts(std::optional<Time>& since, bool holds, Time now, double span_s);
+
+  Limits limits_;
+  Mode mode_ = Mode::standby;
+  Mode goal_ = Mode::mission;
+  bool is_newly_commanded_ = false;
+  bool is_able_ = true;
+  Time entered_ = 0;
+  std::optional<Time> ready_since_;
+  std::optional<Time> failing_since_;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "core/task.hpp"
+
+namespace stationkeep {
+
+/// Reads sensors' queues, and passes on only what is due, possible and not frozen.
+class MeasurementScreen {
+ public:
+  /// A queue of messages that each hold one vector, and what the screen remembers of it.
+  template <class Message, int Size>
+  struct Sensor {
+    Queue<Message> queue;
+    Vector<Size> Message::* value;
+    /// Bounds on the vector's length.
+    double shortest;
+    double longest;
+    Vector<Size> previous = Vector<Size>::Zero();
+    Integer repeats = 0;
+    bool was_possible = true;
+  };
+
+  explicit MeasurementScreen(Task& task)
+      : impossible_(task, "impossible_measurement",
+                    "Ignoring {topics}: its value or its time is impossible", Severity::warning),
+        frozen_(task, "frozen_measurement", "Ignoring {topics}: it repeats one value exactly",
+                Severity::warning) {}
+
+  /// With `max_repeats` of 0, any number of repeats pass.
+  void set_limits(double max_lead_s, Integer max_repeats) {
+    max_lead_s_ = max_lead_s;
+    max_repeats_ = max_repeats;
+  }
+
+  /// The next sound message that is valid at or before `until`, or null.
+  template <class Message, int Size>
+  const Stamped<Message>* next(Sensor<Message, Size>& sensor, Time until, Time now) const {
+    while (const auto* message = sensor.queue.peek()) {
+      const bool is_timely = to_seconds(message->time_ns - now) <= max_lead_s_;
+      if (is_timely && message->time_ns > until) break;
+      sensor.queue.next();
+      const Vector<Size>& value = message->*sensor.value;
+      const double length = value.norm();
+      const bool is_possible = is_timely && length >= sensor.shortest && length <= sensor.longest;
+      if (sensor.was_possible && !is_possible) impossible_.raise(now, sensor.queue.topic_number());
+      sensor.was_possible = is_possible;
+      if (!is_possible) continue;
+      sensor.repeats = max_repeats_ > 0 && value == sensor.previous ? sensor.repeats + 1 : 0;
+      sensor.previous = value;
+      if (sensor.repeats == max_repeats_ + 1) frozen_.raise(now, sensor.queue.topic_number());
+      if (sensor.repeats > max_repeats_) continue;
+      sensor.queue.note_heard(message->time_ns);
+      return message;
+    }
+    return nullptr;
+  }
+
+ private:
+  EventSource impossible_;
+  EventSource frozen_;
+  double max_lead_s_ = 0.0;
+  Integer max_repeats_ = 0;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,35 @@
+"""What a user may have meant by what they typed."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable
+from typing import Any
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` was most likely meant to be."""
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    with_unit = [lower for lower in by_lower if lower.startswith(word.lower() + "_")]
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    best = [word.lower()] if word.lower() in by_lower else with_unit or close
+    return by_lower[best[0]] if best else None
+
+
+def hint(word: str, known: Iterable[str]) -> str:
+    """A sentence to follow "unknown ...": the nearest known word, or else all of them."""
+    choices = list(known)
+    if (meant := nearest(word, choices)) is not None:
+        return f'Did you mean "{meant}"?'
+    return f"Choose from {', '.join(choices)}." if choices else "There is none to choose from."
+
+
+def typed_value(text: str) -> Any:
+    """The value of KEY=VALUE on a command line: TOML if it is that, and otherwise text."""
+    text = text.strip()
+    spelling = text.lower() if text.lower() in ("true", "false") else text
+    spelling = re.sub(r"^([+-]?)\.(?=\d+$)", r"\g<1>0.", spelling)
+    try:
+        return tomllib.loads(f"value = {spelling}")["value"]
+    except (ValueError, RecursionError):
+        return text

@@ -1,0 +1,73 @@
+"""The modes flown, and whether every command to an actuator was one that it could obey."""
+
+from collections.abc import Iterator
+
+from fsw.declarations import MODES, Field, messages
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, lasting_since
+from sil.environment.constants import DAY_S
+from sil.kernels import Array
+from sil.scenario.schema import Scenario
+from sil.vehicle.actuators import COMMANDS
+
+
+def _modes(scenario: Scenario) -> Monitor:
+    epoch_ns, mission = scenario.epoch_ns, MODES.index("mission")
+    columns, since = lasting_since("mission")
+
+    def measure(batch: Batch, out: Array) -> None:
+        days = (batch.states["time_ns"] - epoch_ns) / (1e9 * DAY_S)
+        out[:, 0] = is_mission = batch.messages["mode"] == mission
+        out[:, 1], out[:, 2] = days * is_mission, days * ~is_mission
+
+    return Monitor(
+        "modes",
+        "Whether the flight code is in mission mode.",
+        [Field("is_mission", "", "", "1 in mission mode, else 0"), *columns],
+        measure,
+        [
+            Metric(
+                "mission_mode_percent",
+                "Share of the time in mission mode",
+                Growth.AVERAGE,
+                lambda totals: 100.0 * totals.mean("is_mission"),
+            ),
+            Metric(
+                "mission_mode_from_days",
+                "Time after which the mode is mission until the end",
+                Growth.OUTCOME,
+                since,
+                is_settled=False,
+            ),
+        ],
+        [],
+        follows="mode",
+    )
+
+
+def _count_bad_commands(batch: Batch, out: Array) -> None:
+    out[:, 0] = batch.states["bad_commands"]
+
+
+_COMMAND_AUDIT = Monitor(
+    "command_audit",
+    "The commands that reached the actuators, against their true limits.",
+    [Field("bad_commands", "", "", "Values so far that were not finite or were out of range")],
+    _count_bad_commands,
+    [
+        Metric(
+            "bad_commands",
+            "Commanded values that were not finite, or outside their actuator's range",
+            Growth.PEAK,
+            lambda totals: totals.peak("bad_commands"),
+            is_settled=False,
+        )
+    ],
+    [],
+)
+
+
+def monitors(scenario: Scenario) -> Iterator[Monitor]:
+    if scenario.topics.get("mode") == messages()["ModeStatus"]:
+        yield _modes(scenario)
+    if COMMANDS.keys() & scenario.topics.keys():
+        yield _COMMAND_AUDIT

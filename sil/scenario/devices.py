@@ -1,0 +1,51 @@
+"""Finds the device that a fault or a command names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from fsw.spelling import hint
+from sil.vehicle.actuators import ERROR_FORMS
+from sil.vehicle.faults import ErrorForm
+from sil.vehicle.sensors import MODELS as SENSOR_MODELS
+
+if TYPE_CHECKING:
+    from sil.scenario.schema import Scenario
+
+TABLES = ("sensors", *ERROR_FORMS)
+
+
+class Device(NamedTuple):
+    table: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.table}.{self.name}"
+
+    def number(self, scenario: Scenario) -> int:
+        """Its place in its table."""
+        return list(getattr(scenario, self.table)).index(self.name)
+
+    def error_form(self, scenario: Scenario) -> ErrorForm | None:
+        """None for a device whose signal has no size to be wrong by."""
+        if self.table != "sensors":
+            return ERROR_FORMS[self.table]
+        form = SENSOR_MODELS[scenario.sensors[self.name].type].error
+        return form and form._replace(columns=form.columns or len(scenario.wheels))
+
+    def period_ticks(self, scenario: Scenario) -> int:
+        """Between its signals."""
+        is_sensor = self.table == "sensors"
+        return scenario.ticks(scenario.sensors[self.name].period_s) if is_sensor else 1
+
+
+def find_device(scenario: Scenario, text: str) -> Device:
+    """By its table and name, or by a name that only one has. A `LookupError` has the cause."""
+    devices = [Device(table, name) for table in TABLES for name in getattr(scenario, table)]
+    found = [device for device in devices if text.strip() in (str(device), device.name)]
+    if len(found) > 1:
+        raise LookupError(f'"{text}" could be {" or ".join(map(str, found))}. Write which')
+    if not found:
+        known = [str(device) if "." in text else device.name for device in devices]
+        raise LookupError(f'there is no device "{text}". {hint(text, dict.fromkeys(known))}')
+    return found[0]

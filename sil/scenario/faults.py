@@ -1,0 +1,158 @@
+"""The scenario's `[faults.NAME]` tables, and whether each device can have its fault."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, create_model, model_validator
+
+from sil.scenario.devices import find_device
+from sil.scenario.problems import Problem
+from sil.spec import Seconds, Spec, to_numbers
+from sil.vehicle.actuators import ERROR_FORMS
+from sil.vehicle.faults import ErrorForm
+from sil.vehicle.sensors import MODELS as SENSOR_MODELS
+
+if TYPE_CHECKING:
+    from sil.scenario.schema import Scenario
+
+MOST_DELAYED = 100_000
+"""Samples or steps that one delay may hold back."""
+
+
+class FaultSpec(Spec):
+    """A fault of one device, of which the flight code is not told."""
+
+    type: str = Field(description="The kind of fault")
+    device: str = Field(description='Like "wheels.x"; the name alone will do if only one has it')
+    start_s: float = Field(ge=0, le=1e9, description="From the epoch")
+    duration_s: Seconds | None = Field(None, description="Without it, the fault never ends")
+
+    def lengths_s(self) -> dict[str, float]:
+        """The keys that must be at least one step long."""
+        keys = ("duration_s", "delay_s", "period_s", "off_s")
+        return {key: value for key in keys if (value := getattr(self, key, None)) is not None}
+
+
+class Off(FaultSpec):
+    """A sensor sends nothing. An actuator does nothing, and a wheel coasts."""
+
+
+class Stuck(FaultSpec):
+    """A sensor repeats its last value under new times. An actuator keeps its last output."""
+
+
+class Delay(FaultSpec):
+    """A sensor's samples come late, with their true times. An actuator obeys late. What is still
+    under way at the end is lost."""
+
+    delay_s: Seconds = Field(description="How late")
+
+
+class Intermittent(FaultSpec):
+    """The device is off at the start of each period, and sound for the rest."""
+
+    period_s: Seconds = Field(description="Of the pattern")
+    off_s: Seconds = Field(description="How long it is off each time")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.off_s >= self.period_s:
+            raise ValueError(f"off_s ({self.off_s:g}) is not below period_s ({self.period_s:g})")
+        return self
+
+
+class Sized(FaultSpec):
+    """A fault with an error, under a key that has the device's unit."""
+
+    def sizes(self) -> dict[str, list[float]]:
+        return {key: value for key, value in self if key in size_keys() and value is not None}
+
+
+class Bias(Sized):
+    """A fixed error is added."""
+
+
+class Noise(Sized):
+    """White noise with this deviation is added to each sample, or in each step of an actuator."""
+
+
+class Spikes(Sized):
+    """Some samples, or steps of an actuator, are off by this much, in a random direction."""
+
+    probability: float = Field(gt=0, le=1, description="For each sample or step")
+
+
+FAULT_TYPES: dict[str, type[FaultSpec]] = {
+    kind.__name__.lower(): kind for kind in (Off, Stuck, Bias, Noise, Spikes, Delay, Intermittent)
+}
+
+
+@cache
+def size_keys() -> dict[str, list[str]]:
+    """Each key for an error's size, and the kinds of device that take it."""
+    keys: dict[str, list[str]] = {}
+    forms = {name: model.error for name, model in SENSOR_MODELS.items()} | ERROR_FORMS
+    for name, form in forms.items():
+        if form is not None:
+            keys.setdefault(form.size_key, []).append(name)
+    return keys
+
+
+@cache
+def fault_spec(kind: str) -> type[FaultSpec]:
+    base = FAULT_TYPES[kind]
+    if not issubclass(base, Sized):
+        return base
+    size = Annotated[list[float] | None, PlainValidator(to_numbers)]
+    fields: dict[str, Any] = dict.fromkeys(size_keys(), (size, None))
+    return create_model(base.__name__, __base__=base, **fields)
+
+
+def fault_problems(scenario: Scenario) -> Iterator[Problem]:
+    for name, fault in scenario.faults.items():
+        key = ("faults", name)
+        for length_key, seconds in fault.lengths_s().items():
+            if round(1e9 * seconds) < scenario.step_ns:
+                cause = f"{seconds:g} is less than steps.attitude_s ({scenario.steps.attitude_s:g})"
+                yield Problem((*key, length_key), cause)
+        try:
+            device = find_device(scenario, fault.device)
+        except LookupError as error:
+            yield Problem((*key, "device"), str(error))
+            continue
+        if isinstance(fault, Delay):
+            held = scenario.ticks(fault.delay_s) // max(device.period_ticks(scenario), 1)
+            if held > MOST_DELAYED:
+                cause = f"it would hold back {held:,} samples, and the limit is {MOST_DELAYED:,}"
+                yield Problem((*key, "delay_s"), cause)
+        if isinstance(fault, Sized):
+            yield from _size_problems(key, fault, str(device), device.error_form(scenario))
+
+
+def _size_problems(
+    key: tuple[str, ...], fault: Sized, device: str, form: ErrorForm | None
+) -> Iterator[Problem]:
+    if form is None or not form.columns:
+        others = [kind for kind, spec in FAULT_TYPES.items() if not issubclass(spec, Sized)]
+        cause = (
+            f"{device} measures no quantity, so it cannot have {fault.type}. "
+            f"Choose from {', '.join(others)}"
+        )
+        yield Problem((*key, "type"), cause)
+        return
+    sizes = fault.sizes()
+    for wrong in sizes.keys() - {form.size_key}:
+        yield Problem((*key, wrong), f"{device} takes {form.size_key}, not this unit")
+    if not sizes:
+        yield Problem(key, f"{fault.type} on {device} needs {form.size_key}")
+    elif (size := sizes.get(form.size_key)) is not None:
+        if len(size) not in (1, form.columns):
+            wanted = "one number" + f" or {form.columns}" * (form.columns > 1)
+            yield Problem((*key, form.size_key), f"{device} takes {wanted}, not {len(size)}")
+        elif not any(size):
+            yield Problem((*key, form.size_key), "is zero, so the fault would do nothing")
+        elif min(size) < 0 and not isinstance(fault, Bias):
+            yield Problem((*key, form.size_key), "must not be negative")
