@@ -1,7 +1,10 @@
 cmake_minimum_required(VERSION 3.22)
 project(stationkeep LANGUAGES CXX)
 
+option(BUILD_SHARED_LIBS "Build the core as a shared library" ON)
+option(STATIONKEEP_NODE "Build fsw-node (needs Linux)" ON)
 option(STATIONKEEP_TESTS "Build the C++ tests (needs doctest)" OFF)
+option(STATIONKEEP_SANITIZE "Build with ASan and UBSan" OFF)
 option(STATIONKEEP_UNITY "Compile several sources at once, so that Eigen is parsed less often" ON)
 option(STATIONKEEP_PYTHON "Build the Python module" OFF)
 
@@ -16,18 +19,41 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion)
+if(STATIONKEEP_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+# Fused multiply-adds would make the results depend on the compiler and the processor.
+set(flight_options -fno-exceptions -fno-rtti -ffp-contract=off -fno-math-errno)
 
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 
+# Compiled once, for the library and for the node, which then needs no library beside it.
 file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/[^/]*$")
-add_library(stationkeep SHARED ${core_sources})
-target_include_directories(stationkeep PUBLIC cpp)
-target_link_libraries(stationkeep PUBLIC Eigen3::Eigen)
-# Fused multiply-adds would make the results depend on the compiler and the processor.
-target_compile_options(stationkeep PRIVATE
-  -fno-exceptions -fno-rtti -ffp-contract=off -fno-math-errno
-  $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+list(FILTER core_sources EXCLUDE REGEX "/cpp/(bindings|link|node)/[^/]*$")
+add_library(stationkeep_objects OBJECT ${core_sources})
+set_target_properties(stationkeep_objects PROPERTIES POSITION_INDEPENDENT_CODE ${BUILD_SHARED_LIBS})
+target_include_directories(stationkeep_objects PUBLIC cpp)
+target_link_libraries(stationkeep_objects PUBLIC Eigen3::Eigen)
+target_compile_options(stationkeep_objects PRIVATE
+  ${flight_options} $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+
+add_library(stationkeep $<TARGET_OBJECTS:stationkeep_objects>)
+target_include_directories(stationkeep INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>)
+target_link_libraries(stationkeep INTERFACE $<BUILD_INTERFACE:Eigen3::Eigen>)
+
+file(GLOB link_sources CONFIGURE_DEPENDS cpp/link/*.cpp)
+add_library(stationkeep_link STATIC ${link_sources})
+target_include_directories(stationkeep_link PUBLIC cpp)
+target_compile_options(stationkeep_link PRIVATE ${flight_options})
+
+if(STATIONKEEP_NODE)
+  file(GLOB node_sources CONFIGURE_DEPENDS cpp/node/*.cpp)
+  add_executable(fsw-node ${node_sources})
+  target_link_libraries(fsw-node PRIVATE stationkeep_link stationkeep_objects)
+  target_compile_options(fsw-node PRIVATE ${flight_options})
+endif()
 
 if(STATIONKEEP_PYTHON)
   find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -40,6 +66,17 @@ if(STATIONKEEP_PYTHON)
   set_target_properties(_core PROPERTIES INSTALL_RPATH "$<IF:$<BOOL:${APPLE}>,@loader_path,$ORIGIN>")
   install(TARGETS stationkeep _core LIBRARY DESTINATION fsw)
   install(FILES cpp/interface/stationkeep.h DESTINATION fsw)
+  set(program_folder "${SKBUILD_SCRIPTS_DIR}")
+else()
+  include(GNUInstallDirs)
+  install(TARGETS stationkeep EXPORT stationkeep INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(FILES cpp/interface/stationkeep.h TYPE INCLUDE)
+  install(EXPORT stationkeep NAMESPACE stationkeep:: FILE stationkeep-config.cmake
+          DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/stationkeep)
+  set(program_folder "${CMAKE_INSTALL_BINDIR}")
+endif()
+if(STATIONKEEP_NODE AND program_folder)
+  install(TARGETS fsw-node DESTINATION "${program_folder}")
 endif()
 
 if(STATIONKEEP_TESTS)
@@ -47,6 +84,6 @@ if(STATIONKEEP_TESTS)
   file(GLOB test_sources CONFIGURE_DEPENDS tests/cpp/test_*.cpp)
   add_executable(stationkeep_tests tests/cpp/main.cpp ${test_sources})
   set_source_files_properties(tests/cpp/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  target_link_libraries(stationkeep_tests PRIVATE stationkeep doctest::doctest)
+  target_link_libraries(stationkeep_tests PRIVATE stationkeep_link stationkeep doctest::doctest)
   target_compile_options(stationkeep_tests PRIVATE -fno-rtti -O0)
 endif()

@@ -5,8 +5,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cffi
-
 from fsw import _core
 
 
@@ -18,9 +16,18 @@ class FlightCalls(NamedTuple):
     read: Any
 
 
+SIGNATURES = FlightCalls(
+    "int64_t(*)(uint64_t, int64_t, int64_t, uint64_t, int64_t)",
+    "int64_t(*)(uint64_t, int64_t)",
+    "int64_t(*)(uint64_t, int64_t, uint64_t, int64_t)",
+)
+
+
 @cache
-def load() -> tuple[cffi.FFI, Any]:
+def load() -> tuple[Any, Any]:
     """The FFI and the library. It is the same loaded code that `fsw.Core` runs."""
+    import cffi
+
     folder = Path(_core.__file__).parent
     header = (folder / "stationkeep.h").read_text(encoding="utf-8")
     ffi = cffi.FFI()
@@ -31,8 +38,5 @@ def load() -> tuple[cffi.FFI, Any]:
 @cache
 def flight_calls() -> FlightCalls:
     ffi, library = load()
-    return FlightCalls(
-        ffi.cast("int64_t(*)(uint64_t, int64_t, int64_t, uint64_t, int64_t)", library.sk_publish),
-        ffi.cast("int64_t(*)(uint64_t, int64_t)", library.sk_step),
-        ffi.cast("int64_t(*)(uint64_t, int64_t, uint64_t, int64_t)", library.sk_read),
-    )
+    functions = library.sk_publish, library.sk_step, library.sk_read
+    return FlightCalls(*map(ffi.cast, SIGNATURES, functions))

@@ -113,6 +113,8 @@ class Core:
     that the core's answer on the topic `events` will carry: it is the core that checks the values.
     """
 
+    is_remote = False
+
     def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
         self.tasks = list(tasks)
         self.inputs = {**inputs, "commands": "Command"}

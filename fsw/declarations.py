@@ -64,6 +64,8 @@ MODES = tuple(_core.mode_names())
 """By their numbers."""
 OWN_TOPICS = {"events": "Event", "task_timing": "TaskTiming", "frame_timing": "FrameTiming"}
 """The topics that the executive writes, and their messages."""
+TIMING_TOPICS = ("task_timing", "frame_timing")
+"""They depend on the host's clock, so no replay repeats them."""
 TIME = Field("time_ns", "ns", "TAI", "When the content was true, since 2000-01-01", is_integer=True)
 STAMP = (
     TIME,

@@ -20,16 +20,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw.declarations import Field, Record, layout
+from fsw.errors import LogError
 from fsw.spelling import hint
 
 FORMAT = 1
 _SIGNATURE = "stationkeep-log"
 _MAX_FRAME_BYTES = 1 << 30
 _FIELD_KEYS = ("name", "unit", "frame", "meaning", "columns", "is_integer")
-
-
-class LogError(ValueError):
-    """A file is not a flight log that this version can read, or lacks what was asked for."""
 
 
 class LogWriter:

@@ -1,25 +1,24 @@
 """The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
 
-import io
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from fsw.commandline import BROKE_OFF, MET, MISSED, new_app, run_app
 from sil.errors import InputError
 
-MET, MISSED, BAD_INPUT, BROKE_OFF = range(4)
-
-app = typer.Typer(
-    help="Fly the flight core against a truth model.",
-    epilog="Exit status: 0 every requirement met, 1 one missed, 2 bad input, 3 the run broke off.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
+app = new_app(
+    "Fly the flight core against a truth model.",
+    "0 every requirement met, 1 one missed, 2 bad input, 3 the run broke off",
 )
+
+ScenarioName = Annotated[str, typer.Argument(help="A shipped name or a TOML file.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
+]
 
 
 @app.command("list")
@@ -49,15 +48,12 @@ def new(
 
 @app.command()
 def run(
-    scenario: Annotated[str, typer.Argument(help="A shipped name or a TOML file.")],
+    scenario: ScenarioName,
     days: Annotated[
         float | None, typer.Option(metavar="D", help="Fly this long instead of the full length.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of all noise.")] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
-    ] = None,
+    assignments: Assignments = None,
     replayable: Annotated[
         bool, typer.Option("--replayable", help="Log every input and output of the core.")
     ] = False,
@@ -68,6 +64,10 @@ def run(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace a run that --out already holds.")
     ] = False,
+    node: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Fly against fsw-node: HOST:PORT, or DEVICE[@BAUD]."),
+    ] = None,
 ) -> None:
     """Fly a scenario, judge its requirements and write the run folder."""
     from sil import folder
@@ -86,11 +86,31 @@ def run(
         folder.check(out, overwrite=overwrite)
         claim = partial(folder.claim, out, overwrite=overwrite)
 
-    from sil.runner import ready
+    from sil.launch import ready
     from sil.terminal import fly_visibly
 
-    result = fly_visibly(ready(loaded), claim, replayable=replayable)
+    result = fly_visibly(ready(loaded, node), claim, replayable=replayable)
     raise typer.Exit(BROKE_OFF if result.stopped else MET if result.passed else MISSED)
+
+
+@app.command()
+def parameters(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
+    assignments: Assignments = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Export a scenario's flight tasks and parameters, for fsw-node."""
+    from sil.scenario.layers import typed_setting
+    from sil.scenario.loader import load
+
+    loaded = load(scenario, [typed_setting(assignment) for assignment in assignments or []])
+
+    from sil.launch import node_parameters
+    from sil.textfile import write_new
+
+    write_new(out, node_parameters(loaded), overwrite=overwrite)
+    print(f"Wrote {out}. Run it with: fsw-node {out}")
 
 
 def _option(metavar: str, meaning: str) -> Any:
@@ -145,10 +165,4 @@ def propagate(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code.
-    try:
-        app()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(BAD_INPUT)
+    run_app(app, InputError)

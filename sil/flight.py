@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsw import CoreError
 from fsw.core import Core, TaskSetup
 from fsw.declarations import STAMP, layout, messages
 from sil import ground, loop
@@ -50,13 +51,12 @@ class Flight:
         self.core = make_core(task_setups(scenario), scenario.inputs)
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
+        depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_remote, 1)
         depths["commands"] = len(scenario.commands) + 1
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = loop.Link(
             self.core.address, **{name: self._command(name) for name in COMMANDS}
         )
-        self.core.start(self._epoch_ns)
-
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
@@ -65,11 +65,15 @@ class Flight:
             np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
             np.zeros((self.batch_ticks, len(scenario.thrusters), HISTORY_COLUMNS)),
         )
+        self.core.start(self._epoch_ns)
+        frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
+        self.span_ticks = frame_ticks if self.core.is_remote else self.batch_ticks
+        """A span that is over soon enough for Ctrl-C."""
         clock = {
             "epoch_ns": self._epoch_ns,
             "step_ns": scenario.step_ns,
             "orbit_ticks": scenario.ticks(scenario.steps.orbit_s),
-            "frame_ticks": max(self.core.frame_period_ns // scenario.step_ns, 1),
+            "frame_ticks": frame_ticks,
             "reentry_height": 1e3 * scenario.environment.reentry_height_km,
         }
         self._clocks = records(loop.CLOCK, [clock])
@@ -96,9 +100,13 @@ class Flight:
     def advance(self, end_tick: int) -> None:
         """Flies until `end_tick`, the end of the batch, the next command, or a stop."""
         end_tick = min(end_tick, self._batch_start + self.batch_ticks)
-        if self.tick == self._batch_start:
-            self._update_slow_inputs()
-        self._timeline.send_due(self.core, self.tick)
+        try:
+            if self.tick == self._batch_start:
+                self._update_slow_inputs()
+            self._timeline.send_due(self.core, self.tick)
+        except CoreError as error:
+            self.halt(str(error).rstrip("."))
+            return
         end_tick = min(end_tick, self._timeline.next_tick or end_tick)
         while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
             if not self._look_ahead():

@@ -13,17 +13,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fsw import CoreError
-from fsw.log import LogError
+from fsw import LogError
 from sil import folder as run_folder
 from sil.analysis.verdicts import judge
 from sil.flight import Flight
 from sil.kernels import announcing_compilation
+from sil.launch import ready
 from sil.recording import Recording
 from sil.results import SUMMARY_FORMAT, JustFlown, Run
 from sil.scenario.layers import setting
-from sil.scenario.loader import Loaded, load
-from sil.scenario.problems import Problem, refusal
+from sil.scenario.loader import load
 from sil.scenario.writer import resolved_text
 
 COMPILING = "Compiling the truth model. Only the first run does this; it takes under a minute."
@@ -39,11 +38,13 @@ def run(
     replayable: bool = False,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
+    node: str | None = None,
 ) -> Run:
     """Flies a shipped scenario or a TOML file.
 
     `settings` maps dotted keys to values, as `--set` does. With `out` the whole run folder is
-    written there; without it, the files are temporary, and only this process can read them. Bad
+    written there; without it, the files are temporary, and only this process can read them.
+    With `node`, the core is the `fsw-node` at that address. Bad
     input raises `InputError`. A run that breaks off is returned, and says why in `stopped`.
     Ctrl-C raises `KeyboardInterrupt` once the log and the summary are complete.
     """
@@ -53,11 +54,12 @@ def run(
     for argument, key, value in (("days", "fly_days", days), ("seed", "seed", seed)):
         if value is not None:
             layers.append(setting(f"{argument}={value!r}", key, _plain(value)))
-    flight = ready(load(os.fspath(scenario), layers))
+    loaded = load(os.fspath(scenario), layers)
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
     folder = Path(scratch.name if scratch else out or "")
     run_folder.check(folder, overwrite=overwrite)
     claim = partial(run_folder.claim, folder, overwrite=overwrite)
+    flight = ready(loaded, node)
     result = fly(flight, claim, replayable=replayable, with_report=out is not None)
     result.scratch = scratch
     if flight.stop and flight.stop.reason == INTERRUPTED:
@@ -76,17 +78,6 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def ready(loaded: Loaded) -> Flight:
-    """A flight at its first tick. What the core refuses at start-up is bad input too."""
-    try:
-        return Flight(loaded.scenario)
-    except CoreError as error:
-        subject, _, cause = str(error).partition(": ")
-        task = subject.removeprefix("task ").strip('"')
-        problem = Problem(("tasks", task), cause) if cause else Problem(("tasks",), subject)
-        raise refusal(loaded.layers, [problem]) from None
-
-
 def fly(
     flight: Flight,
     claim: Callable[[], Path],
@@ -98,45 +89,57 @@ def fly(
     span_ticks: int | None = None,
 ) -> JustFlown:
     """The folder is claimed only once compiling is over, so an early Ctrl-C leaves nothing."""
-    recording = Recording(flight, replayable=replayable)
-    with announcing_compilation(on_compile):
-        flight.prepare()
-        recording.prepare()
-    scenario_text = resolved_text(flight.scenario)
-    with _noting_interrupts() as interrupted:
-        folder = claim()
-        started = time.process_time()
-        with _halting_on_storage_error(flight, folder):
-            (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
-            with closing(recording.open(folder / run_folder.LOG)) as log:
-                started = time.process_time()
-                for batch in _batches(flight, recording, interrupted, span_ticks):
-                    log.append(batch)
-                    on_progress(flight.seconds)
-                stopped = flight.stop and flight.stop._asdict()
-                log.finish({"simulated_s": flight.seconds, "stopped": stopped})
-        loop_cpu_s = time.process_time() - started
-        result = JustFlown(folder, _summary(flight, recording, loop_cpu_s))
-        # A log cut off inside its header gives no report, and the run has said why already.
-        with _halting_on_storage_error(flight, folder), suppress(LogError):
-            run_folder.write_whole(
-                folder / run_folder.SUMMARY, json.dumps(result.summary, indent=1) + "\n"
-            )
-            if with_report:
-                result.report()
-        result.summary = _summary(flight, recording, loop_cpu_s)
+    with closing(flight.core):
+        recording = Recording(flight, replayable=replayable)
+        with announcing_compilation(on_compile):
+            flight.prepare()
+            recording.prepare()
+        scenario_text = resolved_text(flight.scenario)
+        with _noting_interrupts() as interrupted:
+            folder = claim()
+            started = time.process_time()
+            with _halting_on_storage_error(flight, folder):
+                (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
+                with closing(recording.open(folder / run_folder.LOG)) as log:
+                    started = time.process_time()
+                    for batch in _batches(flight, recording, interrupted, span_ticks, on_progress):
+                        log.append(batch)
+                    stopped = flight.stop and flight.stop._asdict()
+                    log.finish({"simulated_s": flight.seconds, "stopped": stopped})
+            result = JustFlown(folder, _summary(flight, recording, time.process_time() - started))
+            _store(result, flight, with_report=with_report)
     return result
 
 
+def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
+    """The summary goes last, so that it can say that the report did not fit."""
+
+    def store_summary() -> None:
+        text = json.dumps(result.summary, indent=1) + "\n"
+        run_folder.write_whole(result.folder / run_folder.SUMMARY, text)
+
+    for write in [result.report] * with_report + [store_summary]:
+        # A log cut off inside its header gives no report, and the run has said why already.
+        with _halting_on_storage_error(flight, result.folder), suppress(LogError):
+            write()
+        if flight.stop:
+            result.summary |= {"passed": False, "stopped": flight.stop._asdict()}
+
+
 def _batches(
-    flight: Flight, recording: Recording, interrupted: threading.Event, span_ticks: int | None
+    flight: Flight,
+    recording: Recording,
+    interrupted: threading.Event,
+    span_ticks: int | None,
+    on_progress: Callable[[float], None],
 ) -> Iterator[dict[str, bytes]]:
     end_tick = flight.scenario.flown_ticks
     while flight.tick < end_tick and flight.stop is None:
         if interrupted.is_set():
             flight.halt(INTERRUPTED)
         else:
-            flight.advance(min(flight.tick + (span_ticks or flight.batch_ticks), end_tick))
+            flight.advance(min(flight.tick + (span_ticks or flight.span_ticks), end_tick))
+            on_progress(flight.seconds)
         if flight.is_batch_full or flight.tick == end_tick or flight.stop:
             yield recording.take_batch()
 

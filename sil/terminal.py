@@ -4,11 +4,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from rich import box
-from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
+from fsw.terminal import console, plain_table
 from sil.analysis import wording
 from sil.environment.coasting import BrokeOff
 from sil.environment.constants import DAY_S
@@ -23,13 +21,8 @@ from sil.runner import COMPILING, fly
 _COLOURS = {True: "green", False: "bold red", None: "yellow"}
 
 
-def _console(*, stderr: bool = False) -> Console:
-    # Names and paths are the user's text, so nothing in them is markup.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
-
-
 def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) -> Run:
-    errors = _console(stderr=True)
+    errors = console(stderr=True)
     total_days = flight.scenario.flown_s / DAY_S
     progress = Progress(
         TextColumn("{task.description}", markup=False),
@@ -51,16 +44,13 @@ def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) 
         )
     _show_results(result)
     if (report := result.folder / REPORT).exists():
-        _console().print(f"Report: {report}")
+        console().print(f"Report: {report}")
     return result
 
 
 def _show_results(result: Run) -> None:
-    console = _console()
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    table.add_column("Metric", overflow="fold")
-    for heading in ("Value", "Limit", "Paper"):
-        table.add_column(heading, justify="right", no_wrap=True)
+    out = console()
+    table = plain_table("Metric", "Value", "Limit", "Paper")
     table.add_column("Verdict", no_wrap=True)
     for requirement in result.requirements:
         table.add_row(
@@ -68,15 +58,15 @@ def _show_results(result: Run) -> None:
             wording.number(requirement["value"]),
             wording.limits(requirement),
             wording.number(requirement["paper"]),
-            console.render_str(
+            out.render_str(
                 wording.VERDICTS[requirement["passed"]], style=_COLOURS[requirement["passed"]]
             ),
         )
     if result.requirements:
-        console.print(table)
+        out.print(table)
     for line in filter(None, [wording.propulsion(result.metrics), *result.summary["notes"]]):
-        console.print(line)
-    outlet = _console(stderr=True) if result.stopped else console
+        out.print(line)
+    outlet = console(stderr=True) if result.stopped else out
     outlet.print(wording.verdict(result.summary), style=_COLOURS[result.passed])
 
 

@@ -33,3 +33,13 @@ def read_text(path: Path, most_bytes: int) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def write_new(path: Path, text: str, *, overwrite: bool = False) -> None:
+    try:
+        with path.open("w" if overwrite else "x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: already exists. Choose another name, or delete it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None

@@ -6,11 +6,11 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Table
 
-from sil.errors import InputError
 from sil.folder import RESOLVED_HEADING
 from sil.scenario.layers import anchor_paths, overlay
 from sil.scenario.loader import load
 from sil.scenario.schema import Scenario
+from sil.textfile import write_new
 
 _ORDERED_SECTIONS = {"tasks", "thrusters", "wheels", "magnetorquers", "faults", "commands"}
 
@@ -41,10 +41,4 @@ def write_copy(name_or_path: str, path: Path) -> None:
     for layer in changes:
         overlay(document, layer, _as_full_tables(tomlkit.parse(layer.text or ""), layer.data))
     document.pop("name", None)
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(document.as_string())
-    except FileExistsError:
-        raise InputError(f"{path}: already exists. Choose another name, or delete it.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    write_new(path, document.as_string())

@@ -1,0 +1,128 @@
+"""A new core, built from a log's header and fed that log's inputs."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsw._core import CoreError
+from fsw.core import Core, TaskSetup
+from fsw.declarations import STAMP, TIMING_TOPICS, layout, task_types
+from fsw.errors import LogError
+from fsw.log import FlightLog
+from fsw.spelling import hint
+
+Rows = dict[str, NDArray[np.void]]
+
+
+def open_replayable(run: str | os.PathLike[str]) -> FlightLog:
+    """From a run folder, or the log itself."""
+    path = Path(run)
+    log = FlightLog(path / "flight.log" if path.is_dir() else path)
+    if not log.about.get("replayable"):
+        raise LogError(
+            f"{log.path}: this log has only thinned telemetry, not the core's inputs. Record them "
+            f"with: sil run {log.path.with_name('scenario.toml')} --replayable"
+        )
+    return log
+
+
+def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[TaskSetup]:
+    tasks = {task["name"]: TaskSetup(**task) for task in about["tasks"]}
+    for key, value in settings.items():
+        *_, name, parameter = "", *key.strip().split(".")
+        if key.strip().removeprefix("tasks.") != f"{name}.{parameter}":
+            raise CoreError(f"{key}: a replay can change only keys like tasks.TASK.PARAMETER.")
+        if name not in tasks:
+            raise CoreError(f'{key}: there is no task "{name}". {hint(name, tasks)}')
+        fields = {f.name: f for f in task_types()[tasks[name].type].parameters.fields}
+        if parameter not in fields:
+            cause = f'{name} has no parameter "{parameter}". {hint(parameter, fields)}'
+            raise CoreError(f"{key}: {cause}")
+        numbers = _as_numbers(key, value, about["names"].get(fields[parameter].devices))
+        parameters = {**tasks[name].parameters, parameter: numbers}
+        tasks[name] = replace(tasks[name], parameters=parameters)
+    return list(tasks.values())
+
+
+def _as_numbers(key: str, value: Any, devices: list[str] | None) -> list[float]:
+    numbers = []
+    for item in np.ravel(np.array(value, object)).tolist():
+        if devices is not None and isinstance(item, str):
+            if item not in devices:
+                raise CoreError(f'{key}: there is no device "{item}". {hint(item, devices)}')
+            item = devices.index(item)
+        if isinstance(item, bool) or not isinstance(item, int | float) or abs(item) > 1e300:
+            raise CoreError(f"{key}: must be a finite number or a list of them, not {value!r}.")
+        numbers.append(float(item))
+    return numbers
+
+
+class Rerun(Core):
+    """`settings` changes parameters. With `is_timed` the executive has the machine's clock."""
+
+    def __init__(
+        self, log: FlightLog, settings: Mapping[str, Any] | None = None, *, is_timed: bool = False
+    ) -> None:
+        super().__init__(_changed(log.about, settings or {}), log.about["inputs"])
+        self.log = log
+        self.frames = 0
+        """Run so far."""
+        self._layouts = {name: layout(STAMP + kind.fields) for name, kind in self.topics.items()}
+        for name, fields in self._layouts.items():
+            if name not in log.topics or layout(log.topics[name].fields) != fields:
+                raise LogError(
+                    f'{log.path}: topic "{name}" is not logged as this version declares it. Replay '
+                    f"it with Stationkeep {log.about.get('stationkeep')}, which wrote it."
+                )
+        self.outputs = [name for name in self.topics if name not in (*self.inputs, *TIMING_TOPICS)]
+        self.outputs.sort(key="events".__eq__)  # As they are written: a cause before its effects.
+        self._ends, depths = self._survey()
+        read = TIMING_TOPICS if is_timed else self.outputs
+        self._readers = {name: self.reader(name, depth=depths[name]) for name in read}
+        if is_timed:
+            self._handle.use_steady_clock()
+        self.start(log.about["epoch_ns"])
+
+    def batches(self) -> Iterator[tuple[Rows, Rows]]:
+        """For each batch of the log, its messages and those of this core."""
+        epoch_ns, period_ns = self.log.about["epoch_ns"], self.log.about["frame_period_ns"]
+        for batch, end in zip(self.log.batches(), self._ends, strict=False):
+            inputs = [batch.get(name, b"") for name in self.inputs]
+            self._handle.replay(epoch_ns, period_ns, self.frames, end, inputs)
+            self.frames = end
+            yield self._unpacked(batch), {name: r.read() for name, r in self._readers.items()}
+
+    def _unpacked(self, batch: Mapping[str, bytes]) -> Rows:
+        return {
+            name: np.frombuffer(batch.get(name, b""), fields)
+            for name, fields in self._layouts.items()
+        }
+
+    def _survey(self) -> tuple[list[int], dict[str, int]]:
+        """The frames run by the end of each batch, and queues deep enough for any batch."""
+        ends, most_frames = [0], 1
+        most_rows, seen = dict.fromkeys(self.topics, 0), dict.fromkeys(self.inputs, 0)
+        for batch in map(self._unpacked, self.log.batches()):
+            end = ends[-1]
+            for name, rows in batch.items():
+                most_rows[name] = max(most_rows[name], len(rows))
+                # An input is stamped with a frame that is yet to run; an output, one that has.
+                end = max(end, int(rows["frame"].max(initial=-1)) + (name not in self.inputs))
+                if name in seen and len(rows):
+                    seen[name] += len(rows)
+                    if rows["sequence"][-1] != seen[name] - 1:
+                        raise LogError(
+                            f'{self.log.path}: messages of "{name}" were lost before frame '
+                            f"{rows['frame'][-1]}, so the core cannot be given the same inputs."
+                        )
+            most_frames = max(most_frames, end - ends[-1])
+            ends.append(end)
+        depths = {name: rows + most_frames for name, rows in most_rows.items()}
+        depths["task_timing"] = most_frames * max(len(self.tasks), 1)
+        depths["events"] += sum(most_rows[name] for name in self.inputs) + 8 * most_frames
+        return ends[1:], depths

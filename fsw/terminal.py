@@ -1,0 +1,72 @@
+"""A replay's and a profile's results in the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from fsw.replaying import Difference, Replay
+
+
+def console(*, stderr: bool = False) -> Console:
+    # Names and paths are the user's text, so nothing in them is markup.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def plain_table(first: str, *figures: str) -> Table:
+    """A column of names, then columns of figures."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold")
+    for heading in figures:
+        table.add_column(heading, justify="right", no_wrap=True)
+    return table
+
+
+def _in_words(first: Difference) -> str:
+    place = f"First difference at t = {first.t_s:.10g} s, topic {first.topic}"
+    if first.field is not None:
+        return f"{place}, field {first.field}: logged {first.logged!r}, now {first.replayed!r}."
+    return f"{place}: only the {'replay' if first.logged is None else 'log'} has a message."
+
+
+def show_replay(result: Replay) -> None:
+    if result.first is None:
+        messages = sum(topic.logged for topic in result.topics.values())
+        console().print(
+            f"The same, bit for bit: {messages:,} messages on {len(result.topics)} topics, in "
+            f"{result.frames:,} frames.",
+            style="green",
+        )
+        return
+    table = plain_table("Topic", "Logged", "Replayed", "Differing")
+    table.add_column("By at most", overflow="fold")
+    for name, topic in result.topics.items():
+        if topic.differing:
+            gaps = "\n".join(f"{field} {gap:.3g}" for field, gap in sorted(topic.largest.items()))
+            table.add_row(name, *map(str, (topic.logged, topic.replayed, topic.differing)), gaps)
+    console().print(table)
+    console().print(_in_words(result.first), style="bold red")
+
+
+def show_profile(times: Mapping[str, Any]) -> None:
+    headings = "Period s", "Calls", "Median us", "99 % us", "Worst us", "Period %"
+    table = plain_table("Task", *headings)
+    for task in times["tasks"]:
+        table.add_row(
+            task["name"],
+            f"{task['period_s']:g}",
+            str(task["calls"]),
+            *(f"{task[key]:.2f}" for key in ("median_us", "p99_us", "max_us")),
+            f"{task['share_percent']:.2g}",
+        )
+    console().print(table)
+    frame = times["worst_frame"]
+    scaled = f" Times are this machine's times {times['slowdown']:g}." * (times["slowdown"] != 1)
+    console().print(
+        f"The worst frame, at t = {frame['t_s']:.10g} s, takes {frame['max_us']:.1f} us: "
+        f"{frame['share_percent']:.3g} % of its {frame['period_s']:g} s.{scaled}"
+    )
+    verdict, style = ("kept", "green") if times["passed"] else ("MISSED", "bold red")
+    console().print(f"The budget of {times['budget_percent']:g} % is {verdict}.", style=style)
