@@ -191,6 +191,9 @@ class Core:
         target = self.input_number(str(device)) if kind == "sensor" else device
         return self._command(time_ns, kind, target=target, item=healthy)
 
+    def flush(self) -> None:
+        """Lets readers see all that has been published. In this process they do already."""
+
     def notes(self) -> list[str]:
         """Whatever the way to the core adds to a run's notes. In this process, nothing."""
         return []

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fsw import CoreError
 from fsw.core import Core, TaskSetup
 from fsw.declarations import STAMP, layout, messages
 from sil import ground, loop
@@ -100,13 +99,9 @@ class Flight:
     def advance(self, end_tick: int) -> None:
         """Flies until `end_tick`, the end of the batch, the next command, or a stop."""
         end_tick = min(end_tick, self._batch_start + self.batch_ticks)
-        try:
-            if self.tick == self._batch_start:
-                self._update_slow_inputs()
-            self._timeline.send_due(self.core, self.tick)
-        except CoreError as error:
-            self.halt(str(error).rstrip("."))
-            return
+        if self.tick == self._batch_start:
+            self._update_slow_inputs()
+        self._timeline.send_due(self.core, self.tick)
         end_tick = min(end_tick, self._timeline.next_tick or end_tick)
         while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
             if not self._look_ahead():
@@ -123,6 +118,7 @@ class Flight:
         rows = self.tick - self._batch_start
         self._clocks["history_start"] = self.tick
         self._noise.refill()
+        self.core.flush()
         history = loop.History(self._history.states[:rows], self._history.thrusters[:rows])
         return history, {name: reader.borrow() for name, reader in self._readers.items()}
 

@@ -88,7 +88,7 @@ void ThrusterManagerTask::watch_answer(Time now, int thruster, bool was_on, bool
 }
 
 void ThrusterManagerTask::watch_tank(Time now) {
-  const auto* gauge = gauge_.latest();
+  const auto* gauge = gauge_.fresh(now, params().max_gauge_age_s);
   if (gauge == nullptr || gauge->sequence == last_gauge_) return;
   last_gauge_ = gauge->sequence;
   const bool reads_empty = gauge->propellant_kg <= params().reserve_kg;

@@ -25,6 +25,8 @@ SK_PARAMETERS(
      time_span().or_default(600.0)),
     (double, reserve_kg, "kg", "", "With no more propellant than this, the tank counts as empty",
      non_negative().or_default(0.0)),
+    (double, max_gauge_age_s, "s", "", "An older reading of the tank is stale",
+     time_span().or_default(600.0)),
     (double, max_age_s, "s", "",
      "An older request is stale. Continuous thrust also stops by itself this long after the last "
      "command, so it must be at least the task's period",

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "core/task.hpp"
 
 namespace stationkeep {
@@ -18,16 +20,20 @@ class MeasurementScreen {
     Vector<Size> previous = Vector<Size>::Zero();
     Integer repeats = 0;
     bool was_possible = true;
+    /// Of the last message that missed the step that it was due for.
+    std::optional<Time> last_late = std::nullopt;
   };
 
   explicit MeasurementScreen(Task& task)
       : impossible_(task, "impossible_measurement",
                     "Ignoring {topics}: its value or its time is impossible", Severity::warning),
         frozen_(task, "frozen_measurement", "Ignoring {topics}: it repeats one value exactly",
-                Severity::warning) {}
+                Severity::warning),
+        late_(task, "late_input", "Samples on {topics} come late, and count at their own times") {}
 
-  /// With `max_repeats` of 0, any number of repeats pass.
-  void set_limits(double max_lead_s, Integer max_repeats) {
+  /// `period_s` is the task's. With `max_repeats` of 0, any number of repeats pass.
+  void set_limits(double period_s, double max_lead_s, Integer max_repeats) {
+    period_s_ = period_s;
     max_lead_s_ = max_lead_s;
     max_repeats_ = max_repeats;
   }
@@ -49,6 +55,7 @@ class MeasurementScreen {
       sensor.previous = value;
       if (sensor.repeats == max_repeats_ + 1) frozen_.raise(now, sensor.queue.topic_number());
       if (sensor.repeats > max_repeats_) continue;
+      if (to_seconds(now - message->time_ns) >= period_s_) note_late(sensor, now);
       sensor.queue.note_heard(message->time_ns);
       return message;
     }
@@ -56,8 +63,20 @@ class MeasurementScreen {
   }
 
  private:
+  /// One event for a spell of late messages, of which only some may miss their step.
+  template <class Message, int Size>
+  void note_late(Sensor<Message, Size>& sensor, Time now) const {
+    constexpr double kSpell = 600.0;  // s
+    if (!sensor.last_late || to_seconds(now - *sensor.last_late) > kSpell) {
+      late_.raise(now, sensor.queue.topic_number());
+    }
+    sensor.last_late = now;
+  }
+
   EventSource impossible_;
   EventSource frozen_;
+  EventSource late_;
+  double period_s_ = 0.0;
   double max_lead_s_ = 0.0;
   Integer max_repeats_ = 0;
 };

@@ -53,6 +53,7 @@ class RemoteCore(Core):
         self._input_apids = [self._apids[topic] for topic in self.inputs]
         self._readers: list[_RemoteReader] = []
         self._by_apid: dict[int, list[_RemoteReader]] = {}
+        self._has_failed = False
         self._node: Conversation | None = None
         self._timing: np.void | None = None
 
@@ -73,8 +74,17 @@ class RemoteCore(Core):
         self._node = node
 
     def step(self, time_ns: int) -> None:
+        if self._has_failed:
+            raise CoreError(self.failure)
         node = self._reached()
         node.request(STEP, time_ns, wait_s=node.is_real_time * self.frame_period_ns / 1e9)
+
+    def flush(self) -> None:
+        if self._reached().queued and not self._has_failed:
+            try:
+                self._reached().request(POLL)
+            except CoreError as error:
+                self._fail(error)
 
     def close(self) -> None:
         if self._node is not None:
@@ -103,23 +113,16 @@ class RemoteCore(Core):
 
     @cached_property
     def calls(self) -> c_interface.FlightCalls:
-        """Python functions in C's clothes. An error is kept in `failure`, and fails every step."""
+        """Python functions as C pointers. An error stays in `failure`, and fails later steps."""
         ffi, _ = c_interface.load()
-        has_failed = False
-
-        def fail(_: object, error: BaseException, __: object) -> None:
-            nonlocal has_failed
-            has_failed, self.failure = True, str(error).rstrip(".")
 
         def publish(_: int, number: int, time_ns: int, payload: int, size: int) -> int:
-            if not has_failed:
-                self._publish(number, time_ns, ffi.buffer(ffi.cast("char*", payload), size)[:])
+            self._publish(number, time_ns, ffi.buffer(ffi.cast("char*", payload), size)[:])
             return 0
 
         def step(_: int, time_ns: int) -> int:
-            if not has_failed:
-                self.step(time_ns)
-            return -has_failed
+            self.step(time_ns)
+            return 0
 
         def read(_: int, output: int, buffer: int, size: int) -> int:
             reader = self._readers[output]
@@ -129,8 +132,14 @@ class RemoteCore(Core):
 
         functions = zip(c_interface.SIGNATURES, (publish, step, read), strict=True)
         return c_interface.FlightCalls(
-            *(ffi.callback(kind, function, -1, fail) for kind, function in functions)
+            *(
+                ffi.callback(kind, function, -1, lambda _, error, __: self._fail(error))
+                for kind, function in functions
+            )
         )
+
+    def _fail(self, error: BaseException) -> None:
+        self._has_failed, self.failure = True, str(error).rstrip(".")
 
     def _reached(self) -> Conversation:
         if self._node is None:
@@ -138,10 +147,9 @@ class RemoteCore(Core):
         return self._node
 
     def _publish(self, number: int, time_ns: int, payload: bytes) -> None:
-        node = self._reached()
-        if node.queued == MOST_IN_A_BURST:
-            node.request(POLL)
-        node.queue(self._input_apids[number], time_ns, payload=payload)
+        if self._reached().queued == MOST_IN_A_BURST:
+            self.flush()
+        self._reached().queue(self._input_apids[number], time_ns, payload=payload)
 
     def _deliver(self, apid: int, message: bytes) -> None:
         if apid == self._apids["frame_timing"] and len(message) == _TIMING.itemsize:

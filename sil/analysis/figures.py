@@ -125,12 +125,25 @@ def _level_trace(
     }
 
 
-def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
+def time_layout(timeline: Timeline, height: int = 280) -> dict[str, Any]:
+    """What every figure over the run's time shares."""
     unit, unit_s = timeline.unit
     grid = {"gridcolor": "#e8e8e8", "zerolinecolor": "#cccccc", "automargin": True}
-    layout: dict[str, Any] = {
-        "height": 280,
-        "margin": {"l": 70, "r": 15, "t": 30, "b": 45},
+    settling = {
+        "type": "rect",
+        "x0": 0,
+        "x1": min(timeline.settle_s, timeline.length_s) / unit_s,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": "#000000",
+        "opacity": 0.06,
+        "line": {"width": 0},
+        "layer": "below",
+    }
+    return {
+        "height": height,
+        "margin": {"l": 140, "r": 15, "t": 30, "b": 45},
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         "xaxis": {
@@ -138,27 +151,18 @@ def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
             "range": [0, timeline.length_s / unit_s],
             **grid,
         },
-        "yaxis": {"title": {"text": plot.unit}, **grid},
+        "yaxis": dict(grid),
+        "shapes": [settling] if timeline.settle_s > 0.0 else [],
     }
+
+
+def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
+    layout = time_layout(timeline)
+    layout["yaxis"]["title"] = {"text": plot.unit}
     if plot.bounds:
         # A filter starts with bounds far wider than the rest, which would flatten the plot.
         usual = max(float(np.median(rows[column])) for column in plot.bounds)
         later = rows[len(rows) // 50 :]
         reach = max(2.0 * usual, *(1.1 * np.abs(later[column]).max() for column in plot.lines))
         layout["yaxis"]["range"] = [-float(reach), float(reach)]
-    if timeline.settle_s > 0.0:
-        layout["shapes"] = [
-            {
-                "type": "rect",
-                "x0": 0,
-                "x1": min(timeline.settle_s, timeline.length_s) / unit_s,
-                "yref": "paper",
-                "y0": 0,
-                "y1": 1,
-                "fillcolor": "#000000",
-                "opacity": 0.06,
-                "line": {"width": 0},
-                "layer": "below",
-            }
-        ]
     return layout

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from sil.analysis import wording
+from sil.analysis.event_figure import event_figures
 from sil.analysis.figures import Timeline, figures
 from sil.analysis.monitor import Plot
 from sil.environment.constants import DAY_S
@@ -17,7 +18,7 @@ from sil.environment.constants import DAY_S
 if TYPE_CHECKING:
     from sil.results import Run
 
-_MOST_EVENTS = 500
+_MOST_OF_A_KIND = 50
 
 
 def _plotly_script() -> str:
@@ -40,7 +41,12 @@ def render(run: Run) -> str:
         for plot in about["plots"]
     ]
     required = {requirement["metric"]: requirement for requirement in run.requirements}
-    events = run.events
+    events, listed = run.events, []
+    counts: Counter[tuple[str, str]] = Counter()
+    for event in events:
+        counts[event.task, event.name] += 1
+        if counts[event.task, event.name] <= _MOST_OF_A_KIND:
+            listed.append(event)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -56,9 +62,10 @@ def render(run: Run) -> str:
         required=required,
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
-        figures=list(figures(plots, required, timeline)),
-        event_counts=Counter((event.task, event.name) for event in events),
-        events=events[:_MOST_EVENTS],
+        figures=[*event_figures(events, about, timeline), *figures(plots, required, timeline)],
+        event_counts=counts,
+        events=listed,
+        most_of_a_kind=_MOST_OF_A_KIND,
         event_total=len(events),
         plotly=_plotly_script(),
         wording=wording,
