@@ -1,6 +1,5 @@
 """Builds the truth's records and the flight core's tasks from a scenario."""
 
-from collections.abc import Mapping
 from math import radians
 from typing import Any
 
@@ -32,10 +31,12 @@ from sil.vectors import (
 )
 from sil.vehicle.actuators import magnetorquer, thruster, wheel
 from sil.vehicle.body import BODY
+from sil.vehicle.faults import WIDEST
 from sil.vehicle.noise import Noise, Source
 from sil.vehicle.orbit_motion import ARC
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
-from sil.vehicle.sensors.base import SCHEDULE
+from sil.vehicle.sensors import Groups
+from sil.vehicle.sensors.base import OUTLET, SCHEDULE
 
 
 def task_setups(scenario: Scenario) -> list[TaskSetup]:
@@ -99,46 +100,61 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
     return records(BODY, [_initial_motion(scenario) | properties])
 
 
-def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
-    """The noise lasts for `batch_ticks` between refills."""
-    sources: list[Source] = []
-    signals: dict[Device, tuple[Row, int]] = {}
+class _Hardware:
+    """Makes the devices' records, and keeps what their noise and their faults need of them."""
 
-    def devices(
-        table: str, fields: Layout, rows: Mapping[str, dict[str, Any]], draws: int, width: int = 2
-    ) -> Array:
-        array = records(fields, list(rows.values()))
-        for index, (name, row) in enumerate(rows.items()):
-            signals[Device(table, name)] = array[index], width
-            if draws:
-                samples = batch_ticks // row.get("period_ticks", 1) + 1
-                sources.append(Source(f"{table}.{name}", array[index], draws * samples))
+    def __init__(self, scenario: Scenario, batch_ticks: int) -> None:
+        self._scenario, self._batch_ticks = scenario, batch_ticks
+        self.sources: list[Source] = []
+        self.signals: dict[Device, tuple[Row, int]] = {}
+
+    def actuators(self, table: str, fields: Layout, draws: int) -> Array:
+        specs = getattr(self._scenario, table)
+        array = records(fields, [spec.record() for spec in specs.values()])
+        for name, row in zip(specs, array, strict=True):
+            self._note(Device(table, name), row, draws)
+            self.signals[Device(table, name)] = row, len(row["drive"])
         return array
 
-    def actuators(table: str, fields: Layout, draws: int) -> Array:
-        specs = getattr(scenario, table)
-        return devices(table, fields, {name: spec.record() for name, spec in specs.items()}, draws)
+    def sensors(self, core: Core) -> tuple[Groups, Array, Array]:
+        """The groups, the outlets and the samples of a `Vehicle`."""
+        scenario, groups, placed = self._scenario, [], 0
+        outlets = records(OUTLET, [{}] * len(scenario.sensors))
+        samples = np.zeros((len(outlets), WIDEST))
+        for model_name, model in SENSOR_MODELS.items():
+            specs = {name: s for name, s in scenario.sensors.items() if s.type == model_name}
+            array = records(SCHEDULE + model.layout, [spec.record() for spec in specs.values()])
+            fields = layout(messages()[model.message].fields)
+            width = np.dtype(fields).itemsize // 8
+            for number, (name, row) in enumerate(zip(specs, array, strict=True), placed):
+                device, outlet = Device("sensors", name), outlets[number]
+                row["period_ticks"], row["outlet"] = device.period_ticks(scenario), number
+                outlet["input"], outlet["size"] = core.input_number(name), 8 * width
+                self._note(device, row, model.most_draws)
+                self.signals[device] = outlet, width
+            padded = np.dtype((np.record, [*fields, ("spare", "f8", (WIDEST - width,))]))
+            groups.append((array, samples[placed : placed + len(specs)].reshape(-1).view(padded)))
+            placed += len(specs)
+        return tuple(groups), outlets, samples
 
-    sensors = []
-    for model_name, model in SENSOR_MODELS.items():
-        rows = {
-            name: spec.record()
-            | {"period_ticks": scenario.ticks(spec.period_s), "input": core.input_number(name)}
-            for name, spec in scenario.sensors.items()
-            if spec.type == model_name
-        }
-        message = records(layout(messages()[model.message].fields), [{}])
-        signal = np.frombuffer(message.data, float)
-        own = devices("sensors", SCHEDULE + model.layout, rows, model.most_draws, len(signal))
-        sensors.append((own, message, signal))
-    thrusters = actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK)
-    wheels = actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
-    rods = actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
+    def _note(self, device: Device, row: Row, draws: int) -> None:
+        if draws:
+            samples = self._batch_ticks // device.period_ticks(self._scenario) + 1
+            self.sources.append(Source(str(device), row, draws * samples))
+
+
+def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
+    """The noise lasts for `batch_ticks` between refills."""
+    hardware = _Hardware(scenario, batch_ticks)
+    sensors = hardware.sensors(core)
+    thrusters = hardware.actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK)
+    wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
+    rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
     arc = {
         "length_s": scenario.steps.orbit_s,
         "magnetic_degree": scenario.environment.magnetic_degree,
     }
-    faults, fault_sources = build_faults(scenario, signals, batch_ticks)
-    noise = Noise(scenario.seed, sources + fault_sources)
+    faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
+    noise = Noise(scenario.seed, hardware.sources + fault_sources)
     body, arcs = _body(scenario, wheels), records(ARC, [arc])
-    return Vehicle(body, arcs, tuple(sensors), thrusters, wheels, rods, faults, noise.draws), noise
+    return Vehicle(body, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws), noise

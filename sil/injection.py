@@ -65,7 +65,7 @@ def build_faults(
         draws = (int(faults["columns"][index]) + 1) * signals
         sources.append(Source(f"faults.{name}", faults[index], draws))
     store = np.zeros((faults["rows"].sum(), 2 + WIDEST))
-    return Faults(faults, store, np.zeros(2)), sources
+    return Faults(faults, store), sources
 
 
 def idle_faults(scenario: Scenario, faults: Faults) -> list[str]:

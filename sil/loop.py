@@ -24,7 +24,7 @@ from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorqu
 from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
 from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
 from sil.vehicle.attitude_motion import disturbance_torque, turn
-from sil.vehicle.faults import Faults
+from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
@@ -69,6 +69,9 @@ class Vehicle(NamedTuple):
     body: Array
     arc: Array
     sensors: Groups
+    outlets: Array
+    samples: Array
+    """A row of numbers for each outlet: the memory of the sensors' messages."""
     thrusters: Array
     wheels: Array
     magnetorquers: Array
@@ -112,6 +115,38 @@ def _take_commands(vehicle: Vehicle, link: Link, read: Any) -> None:
 
 
 @kernel
+def _publish_samples(vehicle: Vehicle, clock: Row, publish: Any, core: int) -> None:
+    """Whatever has been sampled, and its sensor's faults let through."""
+    for index in range(len(vehicle.outlets)):
+        outlet, sample = vehicle.outlets[index], vehicle.samples[index]
+        valid_tick = clock.tick if outlet.has_sample else NOTHING
+        outlet.has_sample = False
+        if outlet.fault_count:
+            first, count = outlet.first_fault, outlet.fault_count
+            valid_tick = corrupt(
+                vehicle.faults, first, count, sample, clock.tick, valid_tick, vehicle.noise
+            )
+        if valid_tick != NOTHING:
+            time_ns = clock.epoch_ns + valid_tick * clock.step_ns
+            publish(core, outlet.input, time_ns, sample.ctypes.data, outlet.size)
+
+
+@kernel
+def _corrupt_drives(vehicle: Vehicle, tick: int, step_ns: int) -> None:
+    faults, noise = vehicle.faults, vehicle.noise
+    for unit in vehicle.thrusters:
+        unit.drive[0] = unit.gain * unit.setting
+        unit.drive[1] = min(unit.time_left_ns / step_ns, 1.0)
+        corrupt_drive(faults, unit.first_fault, unit.fault_count, unit.drive[:], tick, noise)
+    for wheel in vehicle.wheels:
+        wheel.drive[0], wheel.drive[1] = wheel.gain * wheel.setting, 1.0
+        corrupt_drive(faults, wheel.first_fault, wheel.fault_count, wheel.drive[:], tick, noise)
+    for rod in vehicle.magnetorquers:
+        rod.drive[0], rod.drive[1] = rod.dipole, 1.0
+        corrupt_drive(faults, rod.first_fault, rod.fault_count, rod.drive[:], tick, noise)
+
+
+@kernel
 def _note_state(state: Row, body: Row, time_ns: int) -> None:
     state.time_ns = time_ns
     store(state.position_m, vector(body.position))
@@ -136,17 +171,16 @@ def _check_health(body: Row, clock: Row) -> int:
 
 
 @kernel
-def _move(vehicle: Vehicle, tick: int, step_ns: int, share: float, thruster_history: Array) -> None:
+def _move(vehicle: Vehicle, step_ns: int, share: float, thruster_history: Array) -> None:
     """Advances one tick, which ends at `share` of the orbit's arc."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
-    faults, noise, field = vehicle.faults, vehicle.noise, vector(body.magnetic_field)
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
     impulse, impulse_integral, torque = fire_thrusters(
-        vehicle.thrusters, body, step_ns, faults, tick, noise, thruster_history
+        vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
     )
     torque = add(torque, disturbance_torque(body))
-    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, field, faults, tick, noise))
-    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, faults, tick, noise))
+    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
+    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
 
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
@@ -188,15 +222,19 @@ def advance(
         scene = Scene(
             seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise
         )
-        sample_sensors(vehicle.sensors, scene, vehicle.faults, clock, publish, link.core)
+        sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
+        _publish_samples(vehicle, clock, publish, link.core)
         if tick % clock.frame_ticks == 0:
             if step(link.core, time_ns) < 0:
                 return CORE_FAILED
             _take_commands(vehicle, link, read)
 
+        if len(vehicle.faults.records):
+            _corrupt_drives(vehicle, tick, clock.step_ns)
+
         row = tick - clock.history_start
         _note_state(history.states[row], body, time_ns)
         share = (into_arc + 1) / clock.orbit_ticks
-        _move(vehicle, tick, clock.step_ns, share, history.thrusters[row])
+        _move(vehicle, clock.step_ns, share, history.thrusters[row])
         clock.tick += 1
     return SPAN_DONE

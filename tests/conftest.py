@@ -1,4 +1,5 @@
 import pytest
+from flights import EVENTFUL
 from hypothesis import settings
 
 import sil
@@ -18,3 +19,9 @@ def leo_day(tmp_path_factory):
         replayable=True,
         out=tmp_path_factory.mktemp("leo"),
     )
+
+
+@pytest.fixture(scope="session")
+def eventful_run(tmp_path_factory):
+    """A replayable flight with a tumble, faults, and commands of every kind."""
+    return sil.run(EVENTFUL, replayable=True, out=tmp_path_factory.mktemp("eventful"))

@@ -14,6 +14,7 @@ from sil.scenario.layers import setting
 from sil.scenario.loader import load
 
 BARE = str(Path(__file__).parent / "bare.toml")
+EVENTFUL = str(Path(__file__).parent / "eventful.toml")
 MU = 3.986004415e14
 THRUSTER = {
     "direction": [1, 0, 0],

@@ -9,17 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import sil
-from sil.scenario.layers import typed_setting
+from fsw.spelling import typed_value
 
 
 def fly(scenario: str, assignments: list[str], seed: int) -> dict:
-    settings: dict = {}
-    for assignment in assignments:
-        key = assignment.partition("=")[0]
-        value = typed_setting(assignment).data
-        for name in key.split("."):
-            value = value[name]
-        settings[key] = value
+    pairs = (assignment.partition("=") for assignment in assignments)
+    settings = {key: typed_value(text) for key, _, text in pairs}
     return sil.run(scenario, seed=seed, settings=settings).summary
 
 

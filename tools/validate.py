@@ -72,9 +72,14 @@ def grace_fo() -> None:
     print_table(["Forces", "90 minutes, m", "Orekit", "The day, m", "Orekit"], rows)
 
 
+def missions() -> list[str]:
+    """The shipped scenarios that extend no other."""
+    return [name for name in shipped() if len(load(name).layers) == 1]
+
+
 def steps() -> None:
     rows = []
-    for name in shipped():
+    for name in missions():
         stated = load(name).scenario.steps
         for factor, label in ((1, "shipped"), (0.5, "halved"), (2, "doubled")):
             attitude_s, orbit_s = factor * stated.attitude_s, factor * stated.orbit_s
@@ -86,7 +91,7 @@ def steps() -> None:
 
 
 def halving() -> None:
-    for name in shipped():
+    for name in missions():
         stated = load(name).scenario.steps
         halved = {"steps.attitude_s": stated.attitude_s / 2, "steps.orbit_s": stated.orbit_s / 2}
         before, after = (

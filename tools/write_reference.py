@@ -9,14 +9,16 @@ from collections.abc import Iterable, Iterator
 from math import isfinite
 from pathlib import Path
 
-from fsw import declarations
+from fsw import _core, declarations
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
 from sil.loop import STATE
 from sil.recording import TRUE_STATE
 from sil.scenario import schema
+from sil.scenario.commands import COMMAND_TYPES
 from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.faults import FAULT_TYPES, size_keys
 from sil.scenario.loader import load
 from sil.scenario.tasks import TaskSpec
 from sil.spec import Spec
@@ -83,6 +85,15 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[wheels.NAME]`", WheelSpec)
     yield from spec_section("`[magnetorquers.NAME]`", MagnetorquerSpec)
     yield from spec_section("`[tasks.NAME]`", TaskSpec)
+    for name, spec in FAULT_TYPES.items():
+        yield from spec_section(f'`[faults.NAME]` with `type = "{name}"`', spec)
+    yield "## The size of a bias, noise or spike"
+    yield "One number for every component, or a list with one for each."
+    yield table(
+        ["Key", "For"], ([f"`{key}`", ", ".join(kinds)] for key, kinds in size_keys().items())
+    )
+    for name, spec in COMMAND_TYPES.items():
+        yield from spec_section(f'`[commands.NAME]` with `type = "{name}"`', spec)
     yield from spec_section("`[analysis]`", schema.AnalysisSpec)
     yield from spec_section("`[requirements.METRIC]`", schema.RequirementSpec)
     yield "## Metrics"
@@ -119,12 +130,24 @@ def parameter_row(field: declarations.Field) -> list[str]:
     bounds = " ".join(
         f"{word} {end:g}" for word, end in ends if isfinite(end) and not field.devices
     )
-    return [f"`{field.name}`", shape(field), field.unit, default, bounds, field.meaning]
+    return [
+        f"`{field.name}`",
+        shape(field),
+        field.unit,
+        default,
+        bounds,
+        "no" if field.is_fixed else "yes",
+        field.meaning,
+    ]
 
 
 def fields_table(fields: Iterable[declarations.Field]) -> str:
     rows = ([f"`{f.name}`", shape(f), f.unit, f.frame, f.meaning] for f in fields)
     return table(["Field", "Shape", "Unit", "Frame", "Meaning"], rows)
+
+
+def events_table(events: dict[str, str]) -> str:
+    return table(["Event", "Text"], ([f"`{name}`", text] for name, text in events.items()))
 
 
 def flight_page() -> Iterator[str]:
@@ -136,15 +159,26 @@ def flight_page() -> Iterator[str]:
         "[data sheet](scenarios.md#tasks-and-topics) applies in scenarios; a host that configures "
         "the core itself sets those parameters too, and gives a device by its number from 0."
     )
-    for task in declarations.task_types().values():
+    tasks = declarations.task_types().values()
+    shared = {
+        n: text for n, text in next(iter(tasks)).events.items() if all(n in t.events for t in tasks)
+    }
+    yield '"In flight" says whether a command may change a parameter. Every task has these events:'
+    yield events_table(shared)
+    yield from (
+        "### The executive",
+        "It answers the commands.",
+        events_table(_core.command_events()),
+    )
+    for task in tasks:
         yield f"### `{task.name}`"
         yield task.parameters.meaning
         roles = {(True, False): "writes", (False, False): "reads", (False, True): "reads, optional"}
         ports = ([f"`{p.name}`", roles[p[2:]], f"`{p.message.name}`"] for p in task.ports)
         yield table(["Port", "Role", "Message"], ports)
-        headings = ["Parameter", "Shape", "Unit", "Default", "Range", "Meaning"]
+        headings = ["Parameter", "Shape", "Unit", "Default", "Range", "In flight", "Meaning"]
         yield table(headings, map(parameter_row, task.parameters.fields))
-        yield table(["Event", "Text"], ([f"`{name}`", text] for name, text in task.events.items()))
+        yield events_table({n: text for n, text in task.events.items() if n not in shared})
     yield "## Messages"
     yield "Every message starts with this stamp. All fields are 8 bytes, with no padding."
     yield fields_table(declarations.STAMP)

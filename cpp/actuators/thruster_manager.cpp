@@ -13,8 +13,9 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
     if (p.thruster_min_thrusts_N[row] > p.thruster_max_thrusts_N[row]) {
       return "the least thrust of thruster " + std::to_string(row) + " is above its full thrust";
     }
-    unit(row).channel = ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
-                                    p.thruster_min_on_times_s[row]});
+    unit(row).channel =
+        ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
+                         p.thruster_min_on_times_s[row]});
   }
   return {};
 }
@@ -27,7 +28,8 @@ const char* ThrusterManagerTask::tune() {
 void ThrusterManagerTask::step(Time now) {
   watch_answers(now);
   watch_tank(now);
-  const bool is_allowed = mode_.current(now, params().max_age_s) == Mode::mission && !is_tank_empty_;
+  const bool is_allowed =
+      mode_.current(now, params().max_age_s) == Mode::mission && !is_tank_empty_;
   take_burns(now, is_allowed);
   if (is_allowed) take_continuous_thrust(now);
   ThrusterCommand command;
@@ -60,7 +62,7 @@ void ThrusterManagerTask::watch_answers(Time now) {
   if (is_new) last_status_ = status->sequence;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     Unit& own = unit(thruster);
-    if (own.rests_until && now >= *own.rests_until) {
+    if (own.rests_until && now >= *own.rests_until && !is_tank_empty_) {
       own.rests_until.reset();
       relit_.raise(now, thruster);
     }

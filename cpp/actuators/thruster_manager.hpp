@@ -13,7 +13,8 @@ namespace stationkeep {
 SK_PARAMETERS(
     ThrusterManagerParameters,
     "Turns thrust and burn requests into thruster commands within each thruster's limits. A stale "
-    "or non-finite request, any mode but mission, and an empty tank give zero thrust. A thruster that "
+    "or non-finite request, any mode but mission, and an empty tank give zero thrust. A thruster "
+    "that "
     "does not fire is shut off and lit again later. Takes the command for a thruster's health.",
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),

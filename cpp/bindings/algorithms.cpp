@@ -99,7 +99,7 @@ void bind_filter(py::module_& module) {
       .def(
           "propagate_attitude",
           [](Filter& filter, In3 rate, double interval_s) {
-filter.propagate_attitude(turn_axes(interval_s * rate), interval_s);
+            filter.propagate_attitude(turn_axes(interval_s * rate), interval_s);
           },
           "measured_rate_rad_s"_a, "interval_s"_a)
       .def("apply_burn", &Filter::apply_burn, "delta_v_body_m_s"_a, "relative_sigma"_a)
@@ -175,11 +175,14 @@ Numbers allocate_wheels(In3 torque, const std::vector<Vector3>& axes, const Numb
 void bind_attitude_control(py::module_& module) {
   module.def(
       "pd_torque",
-      [](In3 angle_gain, In3 rate_gain, In4 q_body, In3 rate, In4 q_target, In3 target_rate, double max_slew_rate) {
-        return pd_torque(angle_gain, rate_gain, {q_body, rate}, {q_target, target_rate}, max_slew_rate);
+      [](In3 angle_gain, In3 rate_gain, In4 q_body, In3 rate, In4 q_target, In3 target_rate,
+         double max_slew_rate) {
+        return pd_torque(angle_gain, rate_gain, {q_body, rate}, {q_target, target_rate},
+                         max_slew_rate);
       },
       py::kw_only(), "angle_gain"_a, "rate_gain"_a, "q_body_from_inertial"_a, "rate_rad_s"_a,
-      "q_target_from_inertial"_a, "target_rate_rad_s"_a, "max_slew_rate_rad_s"_a = std::numeric_limits<double>::infinity());
+      "q_target_from_inertial"_a, "target_rate_rad_s"_a,
+      "max_slew_rate_rad_s"_a = std::numeric_limits<double>::infinity());
   module.def("dumping_dipole", &dumping_dipole, "momentum_N_m_s"_a, "field_T"_a, "gain_per_s"_a);
   module.def("wheel_torques", &allocate_wheels, "body_torque_N_m"_a, py::kw_only(), "axes"_a,
              "max_torques_N_m"_a, "momenta_N_m_s"_a, "max_momenta_N_m_s"_a,

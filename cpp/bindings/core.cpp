@@ -60,8 +60,8 @@ py::list task_type_data() {
                                   port->role() == Role::writes,
                                   port->role() == Role::reads_if_connected));
     }
-    types.append(
-        py::make_tuple(type.name, record_data(task->parameters().record()), ports, event_data(*task)));
+    types.append(py::make_tuple(type.name, record_data(task->parameters().record()), ports,
+                                event_data(*task)));
   }
   return types;
 }
@@ -85,7 +85,8 @@ void replay(sk_core& core, Time start, Duration period, std::int64_t first, std:
             const std::vector<std::string>& inputs) {
   std::vector<std::size_t> taken(inputs.size());
   for (std::int64_t frame = first; frame <= end; ++frame) {
-    for (int input = 0; input < std::min<int>(core.core.input_count(), static_cast<int>(inputs.size())); ++input) {
+    for (int input = 0;
+         input < std::min<int>(core.core.input_count(), static_cast<int>(inputs.size())); ++input) {
       const std::string& rows = inputs[static_cast<std::size_t>(input)];
       const Topic& topic = core.core.input(input);
       std::size_t& at = taken[static_cast<std::size_t>(input)];
@@ -169,7 +170,8 @@ void bind_core(py::module_& module) {
   module.def("task_types", &task_type_data);
   module.def("own_records", [] {
     return py::make_tuple(record_data(Event::describe()), record_data(Command::describe()),
-                          record_data(TaskTiming::describe()), record_data(FrameTiming::describe()));
+                          record_data(TaskTiming::describe()),
+                          record_data(FrameTiming::describe()));
   });
   module.def("mode_names", [] { return kModeNames; });
   module.def("command_events", [] { return event_data(Commander()); });

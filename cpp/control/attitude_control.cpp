@@ -20,10 +20,8 @@ Vector3 pd_torque(const Vector3& angle_gain, const Vector3& rate_gain,
   const Vector3 rate_error = error.conjugate() * target.rate_rad_s - estimate.rate_rad_s;
   Vector3 restoring = angle_gain.cwiseProduct(turn_of(error));
   // The rate at which the damping would balance that torque.
-  const double slew_rate = (rate_gain.array() > 0.0)
-                               .select(restoring.array() / rate_gain.array(), 0.0)
-                               .matrix()
-                               .norm();
+  const double slew_rate =
+      (rate_gain.array() > 0.0).select(restoring.array() / rate_gain.array(), 0.0).matrix().norm();
   if (slew_rate > max_slew_rate_rad_s) restoring *= max_slew_rate_rad_s / slew_rate;
   return restoring + rate_gain.cwiseProduct(rate_error);
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/task.hpp"
-#include "messages/actuators.hpp"
 #include "math/rotation.hpp"
+#include "messages/actuators.hpp"
 #include "messages/states.hpp"
 #include "modes/mode.hpp"
 

@@ -23,27 +23,23 @@ double InTrackLaw::update(const MeanElements& reference, const MeanElements& est
   const double axis_error = phasing_axis(reference.semi_major_axis_m, error.latitude_argument_rad,
                                          gains_.phase_per_m_sqrt_m) -
                             a;
+  // The thrust is clipped routinely, by noise. Freezing the integral then would bias it.
+  const double gained_N = mass_kg * gains_.integral_per_s3 * axis_error * interval_s;
+  if (std::isfinite(gained_N)) {
+    integral_N_ = std::clamp(integral_N_ + gained_N, 0.0, gains_.max_integral_N);
+  }
   const double eccentricity_error =
       std::cos(u) * error.eccentricity_x + std::sin(u) * error.eccentricity_y;
   const double feedback =
       a * gains_.axis_per_s3 * axis_error + gains_.eccentricity_m2_s3 * eccentricity_error;
-  const double feedback_N = 2.0 * mass_kg * feedback / (mean_motion(a) * a);
-  // The thrust is clipped routinely, by noise, and freezing the integral then would bias it. It
-  // rests only when the demand is far out of range, as it is for a day after a flame-out.
-  const bool is_wound = axis_error > 0.0 ? feedback_N + integral_N_ > gains_.highest_wound_N
-                                         : feedback_N + integral_N_ < gains_.lowest_wound_N;
-  const double gained_N = mass_kg * gains_.integral_per_s3 * axis_error * interval_s;
-  if (!is_wound && std::isfinite(gained_N)) {
-    integral_N_ = std::clamp(integral_N_ + gained_N, 0.0, gains_.max_integral_N);
-  }
-  return feedback_N + integral_N_;
+  return 2.0 * mass_kg * feedback / (mean_motion(a) * a) + integral_N_;
 }
 
 Refusal InTrackTask::start(Time /*now*/) {
   const auto& p = params();
   if (auto refusal = check_thruster(p.thruster, p.thruster_directions)) return refusal;
   if (auto refusal = check_counts(
-          "thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows(), p.thruster_max_thrusts_N.rows()})) {
+          "thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows()})) {
     return refusal;
   }
   if (p.thruster_directions[static_cast<int>(p.thruster)].x() < kAlignedCosine) {
@@ -56,11 +52,8 @@ Refusal InTrackTask::start(Time /*now*/) {
 const char* InTrackTask::tune() {
   const auto& p = params();
   if (p.initial_integral_N > p.max_integral_N) return "initial_integral_N is above max_integral_N";
-  const double least = p.thruster_min_thrusts_N[static_cast<int>(p.thruster)];
-  const double full = p.thruster_max_thrusts_N[static_cast<int>(p.thruster)];
   law_.set_gains({p.axis_gain_per_s3, p.eccentricity_gain_m2_s3, p.phase_gain_per_m_sqrt_m,
-                  p.integral_gain_per_s3, p.max_integral_N, least - p.windup_margin * full,
-                  full + p.windup_margin * full});
+                  p.integral_gain_per_s3, p.max_integral_N});
   return nullptr;
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <limits>
 #include <optional>
 
 #include "control/element_inputs.hpp"
@@ -20,9 +19,6 @@ class InTrackLaw {
     double phase_per_m_sqrt_m = 0.0;
     double integral_per_s3 = 0.0;
     double max_integral_N = 0.0;
-    /// The integral does not push the thrust further outside this range.
-    double lowest_wound_N = -std::numeric_limits<double>::infinity();
-    double highest_wound_N = std::numeric_limits<double>::infinity();
   };
 
   InTrackLaw() = default;
@@ -54,10 +50,6 @@ SK_PARAMETERS(
      non_negative().fixed()),
     (double, max_integral_N, "N", "", "Bound on the integral term; keep it well above the thrust",
      non_negative()),
-    (double, windup_margin, "", "",
-     "The integral rests while the law asks for more than this share of full thrust beyond the "
-     "thruster's range. Noise alone should not reach it",
-     non_negative().or_default(0.3)),
     (double, max_hold_s, "s", "", "Without elements, the integral term alone is flown this long",
      time_span().or_default(0.0)),
     (Integer, uses_reference_node, "", "",
@@ -66,7 +58,6 @@ SK_PARAMETERS(
      between(0, 1).or_default(0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
-    (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
 
 class InTrackTask final : public TaskWith<InTrackParameters> {

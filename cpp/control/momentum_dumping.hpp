@@ -21,10 +21,11 @@ namespace stationkeep {
 SK_PARAMETERS(
     MomentumDumpingParameters,
     "Drains the wheels' momentum with magnetorquers, which go to zero on stale input. In safe "
-    "mode they damp the body's rate instead, by the B-dot law. Takes the command for a rod's health.",
+    "mode they damp the body's rate instead, by the B-dot law. Takes the command for a rod's "
+    "health.",
     (double, gain_per_s, "1/s", "", "Rate of decay across the field", non_negative()),
-    (double, safe_gain_N_m_s_rad, "N m s/rad", "", "B-dot's gain; 0 leaves the rods off in safe mode",
-     non_negative().or_default(0.0)),
+    (double, safe_gain_N_m_s_rad, "N m s/rad", "",
+     "B-dot's gain; 0 leaves the rods off in safe mode", non_negative().or_default(0.0)),
     (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each rod", between(-1.0, 1.0)),
     (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each rod's limit", positive()),
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)));

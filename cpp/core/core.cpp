@@ -137,7 +137,8 @@ Refusal Core::start_task(const NamedTask& named, Time now) {
   if (const char* conflict = named.task->tune()) return in_task(named.name, conflict);
   const Parameters& parameters = named.task->parameters();
   fingerprint_.add(parameters.record());
-  for (const Field& field : parameters.record().fields) fingerprint_.add(parameters.bytes_of(field));
+  for (const Field& field : parameters.record().fields)
+    fingerprint_.add(parameters.bytes_of(field));
   for (Port* port : named.task->ports()) {
     const Record record = port->record();
     fingerprint_.add(port->topic_name_);

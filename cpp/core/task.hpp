@@ -105,9 +105,7 @@ class Port {
  private:
   friend class Core;
 
-  void raise(const EventSource& event) const {
-    event.raise(task_->now_, topic_number());
-  }
+  void raise(const EventSource& event) const { event.raise(task_->now_, topic_number()); }
 
   Task* task_;
   const char* name_;

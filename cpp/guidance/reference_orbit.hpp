@@ -12,13 +12,14 @@ namespace stationkeep {
                                     const Stamped<EarthOrientation>& earth, Cartesian state,
                                     Time from, Time to);
 
-SK_PARAMETERS(ReferenceOrbitParameters,
-              "Integrates the orbit to be kept: the planned one, under the Earth's gravity alone.",
-              (Integer, gravity_degree, "", "", "Degree and order of the field", between(0, 70).fixed()),
-              (Table<2>, gravity_coefficients, "", "ITRF",
-               "Normalised C and S, for each order of each degree from 0 up", any_number()),
-              (Vector3, planned_position_m, "m", "GCRF", "Position at start-up", any_number().fixed()),
-              (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()));
+SK_PARAMETERS(
+    ReferenceOrbitParameters,
+    "Integrates the orbit to be kept: the planned one, under the Earth's gravity alone.",
+    (Integer, gravity_degree, "", "", "Degree and order of the field", between(0, 70).fixed()),
+    (Table<2>, gravity_coefficients, "", "ITRF",
+     "Normalised C and S, for each order of each degree from 0 up", any_number()),
+    (Vector3, planned_position_m, "m", "GCRF", "Position at start-up", any_number().fixed()),
+    (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()));
 
 class ReferenceOrbitTask final : public TaskWith<ReferenceOrbitParameters> {
  public:

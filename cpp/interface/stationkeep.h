@@ -1,8 +1,8 @@
 /* The flight core's C interface: create, configure, start, then publish, step and read.
  *
- * Times are nanoseconds of TAI since 2000-01-01T00:00:00 TAI, within 139 years of it. A negative result is a refusal, and
- * sk_error says why. After sk_start nothing allocates until sk_destroy. Cores share nothing, and
- * each belongs to one thread at a time.
+ * Times are nanoseconds of TAI since 2000-01-01T00:00:00 TAI, within 139 years of it. A negative
+ * result is a refusal, and sk_error says why. After sk_start nothing allocates until sk_destroy.
+ * Cores share nothing, and each belongs to one thread at a time.
  */
 #ifndef STATIONKEEP_H
 #define STATIONKEEP_H

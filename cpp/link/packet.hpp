@@ -12,7 +12,8 @@
 
 namespace stationkeep {
 
-static_assert(std::endian::native == std::endian::little, "the link sends words as they are stored");
+static_assert(std::endian::native == std::endian::little,
+              "the link sends words as they are stored");
 
 using Bytes = std::span<const std::byte>;
 

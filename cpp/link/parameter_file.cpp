@@ -21,7 +21,9 @@ class Words {
  public:
   explicit Words(std::string_view line) : rest_(line.substr(0, line.find('#'))) {}
 
-  [[nodiscard]] bool is_over() const { return rest_.find_first_not_of(kBlanks) == std::string_view::npos; }
+  [[nodiscard]] bool is_over() const {
+    return rest_.find_first_not_of(kBlanks) == std::string_view::npos;
+  }
   [[nodiscard]] const Refusal& mistake() const { return mistake_; }
 
   std::string text(const char* meaning) {

@@ -45,7 +45,8 @@ SK_MESSAGE(WheelMomentum, "The angular momentum stored in the wheels.",
 
 SK_MESSAGE(WheelHealth, "What the wheels can still do.",
            (Integer, in_use, "", "", "Bit n is set while wheel n is used"),
-           (Integer, spans_three_axes, "", "", "1 if those in use can turn the body about any axis"),
+           (Integer, spans_three_axes, "", "",
+            "1 if those in use can turn the body about any axis"),
            (Integer, is_saturated, "", "", "1 while a wheel in use is nearly full"));
 
 }  // namespace stationkeep

@@ -147,7 +147,8 @@ Innovation NavigationFilter::update_attitude(const Quaternion& q_body_from_inert
   Eigen::Matrix<double, 3, 6> sensitivity;
   sensitivity << Matrix3::Identity(), 0.5 * lag_s * (Matrix3::Identity() + turn.toRotationMatrix());
   const double walk = tuning_.angle_random_walk_rad_sqrt_s;
-  return update(kAttitude, sensitivity, turn_of(turn * q_body_from_inertial * attitude_.conjugate()),
+  return update(kAttitude, sensitivity,
+                turn_of(turn * q_body_from_inertial * attitude_.conjugate()),
                 sigma_rad * sigma_rad + walk * walk * lag_s);
 }
 

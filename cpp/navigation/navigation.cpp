@@ -63,10 +63,9 @@ void NavigationTask::step(Time now) {
 void NavigationTask::publish_attitude(Time now, const Vector3& rate_rad_s) {
   const NavigationFilter& estimate = filter_.estimate();
   const Quaternion turn = turn_axes(to_seconds(now - track_.head().time) * rate_rad_s);
-  attitude_.publish(
-      now, {to_scalar_first(turn * estimate.q_body_from_inertial()), rate_rad_s,
-            estimate.gyro_bias(), filter_.attitude_sigma_rad(),
-            estimate.sigma(NavigationFilter::kBias)});
+  attitude_.publish(now, {to_scalar_first(turn * estimate.q_body_from_inertial()), rate_rad_s,
+                          estimate.gyro_bias(), filter_.attitude_sigma_rad(),
+                          estimate.sigma(NavigationFilter::kBias)});
 }
 
 std::optional<Vector3> NavigationTask::take_gyro(Time now) {

@@ -79,14 +79,16 @@ Refusal read_file(const std::string& path, std::string& text) {
 
 Refusal open_line(Options options, std::unique_ptr<Line>& line) {
   options.insert({{"--udp", "5800"}, {"--baud", "115200"}});
-  if (options.contains("--serial")) return open_serial(options["--serial"], options["--baud"], line);
+  if (options.contains("--serial"))
+    return open_serial(options["--serial"], options["--baud"], line);
   return open_udp(options["--udp"], options["--peer"], line);
 }
 
 void report(const char* occasion, const Session::Counters& counters) {
-  std::cout << occasion << " after " << counters.frames << " frames. Dropped packets: "
-            << counters.bad_packets << " bad, " << counters.foreign_packets << " from other hosts, "
-            << counters.unordered_packets << " out of order.\n"
+  std::cout << occasion << " after " << counters.frames
+            << " frames. Dropped packets: " << counters.bad_packets << " bad, "
+            << counters.foreign_packets << " from other hosts, " << counters.unordered_packets
+            << " out of order.\n"
             << std::flush;
 }
 

@@ -31,7 +31,8 @@ constexpr std::array<std::pair<std::string_view, speed_t>, 11> kSpeeds{{
 
 class SerialLine final : public Line {
  public:
-  SerialLine(int descriptor, std::string address) : Line(descriptor), address_(std::move(address)) {}
+  SerialLine(int descriptor, std::string address)
+      : Line(descriptor), address_(std::move(address)) {}
 
   [[nodiscard]] std::string address() const override { return address_; }
 
@@ -82,7 +83,8 @@ Refusal open_serial(const std::string& device, const std::string& baud,
     return "--baud " + baud + ": choose from" + choices;
   }
   const int descriptor = open(device.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-  if (descriptor < 0) return device + ": cannot be opened: " + std::generic_category().message(errno);
+  if (descriptor < 0)
+    return device + ": cannot be opened: " + std::generic_category().message(errno);
   line = std::make_unique<SerialLine>(descriptor, device + "@" + baud);
   termios settings{};
   if (tcgetattr(descriptor, &settings) != 0) return device + ": this is not a serial port";

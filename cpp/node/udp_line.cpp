@@ -70,7 +70,8 @@ class UdpLine final : public Line {
     } else {
       peer_ = sender;
       // An empty datagram is a bad packet too, and is passed on as one stray byte.
-      waiting_ = std::span(datagram_).first(std::max<std::size_t>(static_cast<std::size_t>(size), 1));
+      waiting_ =
+          std::span(datagram_).first(std::max<std::size_t>(static_cast<std::size_t>(size), 1));
     }
     return true;
   }

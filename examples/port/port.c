@@ -35,7 +35,8 @@ int main(void) {
       set(core, "wheel_max_momenta_N_m_s", momenta, 3) < 0 ||
       set(core, "answer_tolerance_N_m_s", &tolerance, 1) < 0 ||
       sk_add_input(core, "wheel_speeds", "WheelSpeeds", 16 * sizeof(double)) < 0 ||
-      (request = sk_add_input(core, "torque_request", "TorqueRequest", sizeof(torque_request))) < 0 ||
+      (request = sk_add_input(core, "torque_request", "TorqueRequest", sizeof(torque_request))) <
+          0 ||
       (command = sk_add_output(core, "wheel_command", 1)) < 0 || sk_start(core, 0) < 0) {
     fprintf(stderr, "%s\n", sk_error(core));
     sk_destroy(core);

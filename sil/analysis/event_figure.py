@@ -101,7 +101,8 @@ def event_figures(
     if rows:
         layout = time_layout(timeline, height=100 + 26 * len(rows))
         layout["yaxis"] |= {
-            "type": "category", "ticklabelstandoff": 8,
+            "type": "category",
+            "ticklabelstandoff": 8,
             "categoryarray": rows,
             "range": [len(rows) - 0.5, -0.5],
         }

@@ -33,6 +33,9 @@ class ErrorForm(NamedTuple):
 
 FAULTY: Layout = [("first_fault", "i8"), ("fault_count", "i8")]
 """In the record of every device."""
+DRIVEN: Layout = [*FAULTY, ("drive", "f8", 2)]
+"""In an actuator's. If it has faults, it works at the first number for the second's share of the
+tick, whatever its command."""
 
 FAULT: Layout = [
     *NOISY,
@@ -65,8 +68,6 @@ class Faults(NamedTuple):
     """Device by device."""
     store: Array
     """What delays hold back."""
-    drive: Array
-    """Room for an actuator's signal."""
 
 
 @kernel
@@ -148,22 +149,18 @@ def _apply(
 
 @kernel
 def corrupt(
-    faults: Faults, device: Row, signal: Array, tick: int, has_signal: bool, noise: Array
+    faults: Faults, first: int, count: int, signal: Array, tick: int, valid_tick: int, noise: Array
 ) -> int:
-    """Call it at every tick. Returns the tick at which what is left in `signal` was valid."""
-    valid_tick = tick if has_signal else NOTHING
-    for index in range(device.first_fault, device.first_fault + device.fault_count):
+    """Applies one device's faults; call it at every tick. Returns the tick at which what is left
+    in `signal` was valid. It takes no device's record, so that it is compiled only once."""
+    for index in range(first, first + count):
         valid_tick = _apply(faults.records[index], faults.store, signal, tick, valid_tick, noise)
     return valid_tick
 
 
 @kernel
 def corrupt_drive(
-    faults: Faults, actuator: Row, level: float, share: float, tick: int, noise: Array
-) -> tuple[float, float]:
-    """What an actuator does when it is to work at `level` for a share of this tick."""
-    drive = faults.drive
-    drive[0], drive[1] = level, share
-    if corrupt(faults, actuator, drive, tick, True, noise) == NOTHING:
-        return 0.0, 0.0
-    return drive[0], drive[1]
+    faults: Faults, first: int, count: int, drive: Array, tick: int, noise: Array
+) -> None:
+    if corrupt(faults, first, count, drive, tick, tick, noise) == NOTHING:
+        drive[0] = drive[1] = 0.0

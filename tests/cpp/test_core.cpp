@@ -76,7 +76,7 @@ TEST_CASE_FIXTURE(Rig, "tasks run by period and offset, in the order in which th
   REQUIRE_FALSE(core.start(-100));
   CHECK(core.executive().frame_period() == 2);
   for (Time now = -100; now < -84; now += 2) {
-    core.executive().step(now);
+    core.step(now);
     trace += '|';
   }
   CHECK(trace == "ab|b|ab|bc|ab|b|ab|bc|");
@@ -86,7 +86,7 @@ TEST_CASE_FIXTURE(Rig, "a task whose releases were skipped runs once, says so an
   add('a', 10);
   REQUIRE_FALSE(core.add_output("events", 4));
   REQUIRE_FALSE(core.start(0));
-  for (const Time now : {0, 35, 39, 40}) core.executive().step(now);
+  for (const Time now : {0, 35, 39, 40}) core.step(now);
   CHECK(trace == "aaa");
   const auto events = read<Event>(0);
   REQUIRE(events.size() == 1);
@@ -103,11 +103,11 @@ TEST_CASE_FIXTURE(Rig, "a frame pauses at an external task, whose output later t
   REQUIRE_FALSE(core.add_output("b", 1));
   REQUIRE_FALSE(core.start(0));
 
-  CHECK(core.executive().step(0) == 1);
+  CHECK(core.step(0) == 1);
   CHECK(trace == "a");
   CHECK_FALSE(core.executive().accepts(10));
   publish(0, 42);
-  CHECK(core.executive().step(0) == Executive::kFrameDone);
+  CHECK(core.step(0) == Executive::kFrameDone);
   CHECK(trace == "ab");
   CHECK(read<Count>(0).at(0).value == 42);
   CHECK_FALSE(core.executive().accepts(0));
@@ -119,7 +119,7 @@ TEST_CASE_FIXTURE(Rig, "a queue keeps its own depth beside a deeper reader, and 
   for (const char* topic : {"a", "numbers", "events"}) REQUIRE_FALSE(core.add_output(topic, 50));
   REQUIRE_FALSE(core.start(0));
   for (const Integer value : {1, 10, 100, 1000, 10000}) publish(0, value);
-  core.executive().step(0);
+  core.step(0);
   CHECK(read<Count>(0).at(0).value == 11100);
   CHECK(read<Count>(1).size() == 5);
   CHECK(read<Event>(2).at(0).value == 2.0);
@@ -133,7 +133,7 @@ TEST_CASE_FIXTURE(Rig, "messages carry time, sequence and frame, however often t
   for (Integer frame = 0; frame < 20; ++frame) {
     publish(frame - 7, 2 * frame);
     publish(frame - 7, 2 * frame + 1);
-    core.executive().step(frame);
+    core.step(frame);
     const auto counts = read<Count>(0);
     REQUIRE(counts.size() == 2);
     for (const auto& count : counts) {
@@ -143,6 +143,33 @@ TEST_CASE_FIXTURE(Rig, "messages carry time, sequence and frame, however often t
     }
   }
   CHECK(core.output(0).lost() == 0);
+}
+
+TEST_CASE_FIXTURE(Rig, "with a clock, jitter and overruns are published and change nothing else") {
+  add('a', 100);
+  add('b', 200);
+  for (const char* topic : {"frame_timing", "task_timing", "events"}) {
+    REQUIRE_FALSE(core.add_output(topic, 8));
+  }
+  // Each reading takes 10 ns. A frame reads at its start and end, and around each task.
+  Time clock = 0;
+  const auto read_clock = [](void* context) { return (*static_cast<Time*>(context) += 10) - 10; };
+  core.executive().stopwatch().set_clock({read_clock, &clock});
+  REQUIRE_FALSE(core.start(0));
+  for (const auto& [now, late] : {std::pair{0, 3}, {100, 70}, {200, 51}, {300, 5}}) {
+    clock = now + late;
+    core.step(now);
+  }
+  CHECK(trace == "abaaba");
+  std::vector<std::vector<Integer>> seen;
+  for (const auto& frame : read<FrameTiming>(0)) {
+    seen.push_back({frame.jitter_ns, frame.duration_ns, frame.overruns, frame.max_jitter_ns});
+  }
+  CHECK(seen == decltype(seen){{3, 50, 0, 3}, {70, 30, 0, 70}, {51, 50, 1, 70}, {5, 30, 1, 70}});
+  const auto second_call = read<TaskTiming>(1).at(1);
+  CHECK(std::vector{second_call.task, second_call.start_ns, second_call.duration_ns} ==
+        std::vector<Integer>{1, 30, 10});
+  CHECK(read<Event>(2).empty());
 }
 
 TEST_CASE("parameters take defaults, and a refused value changes nothing") {

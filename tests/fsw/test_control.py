@@ -104,8 +104,12 @@ def test_attitude_control_feeds_the_wheels_and_the_rods_forward():
         "attitude_target": "AttitudeTarget",
         "wheel_momentum": "WheelMomentum",
         "magnetorquer_command": "MagnetorquerCommand",
+        "rate_estimate": "RateEstimate",
     }
-    core = Core([TaskSetup("control", "attitude_control", 10, parameters=gains)], inputs)
+    core = Core(
+        [TaskSetup("control", "attitude_control", 10, parameters=gains, topics={"mode": ""})],
+        inputs,
+    )
     requests = core.reader("torque_request", depth=8)
     core.start(0)
     core.publish("attitude_estimate", 0, q_body_from_inertial=[1, 0, 0, 0], rate_rad_s=[0, 2e-3, 0])
@@ -119,7 +123,9 @@ def test_attitude_control_feeds_the_wheels_and_the_rods_forward():
         core.step(second * 10**9)
     torques = requests.read()["torque_N_m"]
     assert torques[0] == pytest.approx([-1e-4, 0, -1e-3], abs=1e-15)
-    assert len(torques) == 3  # Until the target is more than 30 s old.
+    assert (
+        torques.any(axis=1).tolist() == [True] * 3 + [False] * 3
+    )  # Until the target is more than 30 s old.
 
 
 @given(vectors, vectors)

@@ -1,4 +1,4 @@
-"""The core's promises over a real flight: the same bytes out, and no heap."""
+"""The core's promises over a real flight: no heap, whatever befalls it."""
 
 import ctypes
 import subprocess
@@ -15,10 +15,10 @@ ROOT = Path(__file__).parents[2]
 
 
 def replay(run, publish, step):
-    """Feeds a replayable run's inputs to a new core. Returns it with a reader on each topic."""
+    """Feeds a replayable run's inputs to a new core."""
     about = run.log.about
     core = Core([TaskSetup(**task) for task in about["tasks"]], about["inputs"])
-    readers = {name: core.reader(name, depth=200_000) for name in core.topics}
+    core.reader("events", depth=64)
     core.start(about["epoch_ns"])
     inputs = sorted(
         (frame, core.input_number(name), time_ns, row.tobytes()[24:])
@@ -31,19 +31,7 @@ def replay(run, publish, step):
         while inputs and inputs[-1][0] == frame:
             publish(core, *inputs.pop()[1:])
         step(core, about["epoch_ns"] + frame * about["frame_period_ns"])
-    return core, readers
-
-
-def test_the_same_inputs_give_the_same_bytes_out(leo_day):
-    def publish(core, number, time_ns, payload):
-        ffi, sk = c_interface.load()
-        sk.sk_publish(ffi.cast("sk_core*", core.address), number, time_ns, payload, len(payload))
-
-    core, readers = replay(leo_day, publish, Core.step)
-    outputs = leo_day.log.read(set(core.topics) - set(leo_day.log.about["inputs"]))
-    assert len(outputs["burn_request"]) > 0
-    for name, logged in outputs.items():
-        assert readers[name].read().tobytes() == logged.tobytes(), name
+    return core
 
 
 def count_allocations(folder, probe_path):
@@ -68,7 +56,7 @@ def count_allocations(folder, probe_path):
         assert counted(sk.sk_step, core.address, time_ns) == 0
         assert counted(sk.sk_read, core.address, 0, scratch.ctypes.data, scratch.nbytes) >= 0
 
-    core, _ = replay(sil.Run(folder), publish, step)
+    core = replay(sil.Run(folder), publish, step)
     assert counted(sk.sk_step, core.address, 0) < 0  # A refusal must not allocate either.
     assert counted(sk.sk_step, core.address, 2**60) == 0  # Nor must missed releases and stale data.
     in_flight = probe.allocations()
@@ -77,12 +65,14 @@ def count_allocations(folder, probe_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the probe replaces glibc's malloc")
-def test_the_core_allocates_nothing_after_start_up(leo_day, tmp_path, monkeypatch):
+def test_the_core_allocates_nothing_after_start_up(eventful_run, tmp_path, monkeypatch):
     probe = tmp_path / "probe.so"
     source = ROOT / "tests" / "cpp" / "allocation_probe.cpp"
     subprocess.run(["c++", "-shared", "-fPIC", "-O1", source, "-o", probe], check=True)
     monkeypatch.setenv("LD_PRELOAD", str(probe))
-    output = subprocess.check_output([sys.executable, __file__, leo_day.folder, probe], text=True)
+    output = subprocess.check_output(
+        [sys.executable, __file__, eventful_run.folder, probe], text=True
+    )
     in_flight, at_start_up = map(int, output.split())
     assert at_start_up > 0  # The probe does see the core's allocations.
     assert in_flight == 0

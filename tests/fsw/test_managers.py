@@ -54,8 +54,11 @@ def test_wheels_in_one_plane_are_refused():
 class Manager:
     """A core with one manager, stepped every 10 s."""
 
-    def __init__(self, kind, parameters, inputs, output):
-        self.core = Core([TaskSetup(kind, kind, 10, parameters=parameters)], inputs)
+    def __init__(self, kind, parameters, inputs, output, unplugged=()):
+        self.core = Core(
+            [TaskSetup(kind, kind, 10, parameters=parameters, topics=dict.fromkeys(unplugged, ""))],
+            inputs,
+        )
         self._commands, self._events = (
             self.core.reader(output),
             self.core.reader("events", depth=16),
@@ -78,6 +81,7 @@ class Manager:
 def wheels():
     limits = ("wheel_inertias_kg_m2", "wheel_max_torques_N_m", "wheel_max_momenta_N_m_s")
     parameters = {"wheel_axes": np.eye(3), **dict.fromkeys(limits, (0.1,) * 3)}
+    parameters["answer_tolerance_N_m_s"] = 1e-3
     inputs = {"torque_request": "TorqueRequest", "wheel_speeds": "WheelSpeeds"}
     return Manager("wheel_manager", parameters, inputs, "wheel_command")
 
@@ -92,7 +96,13 @@ REQUESTS = {"thrust_request": "ThrustRequest", "burn_request": "BurnRequest"}
 
 @pytest.fixture
 def thrusters():
-    return Manager("thruster_manager", THRUSTERS, REQUESTS, "thruster_command")
+    return Manager(
+        "thruster_manager",
+        THRUSTERS,
+        REQUESTS,
+        "thruster_command",
+        ["mode", "thruster_status", "mass"],
+    )
 
 
 def burn(thrust_N, duration_s, thruster=1):
@@ -103,7 +113,7 @@ def test_wheel_torque_goes_to_zero_on_a_stale_request(wheels):
     commands = [wheels.step(torque_request={"torque_N_m": [0.01, 0, 0]})]
     commands += [wheels.step() for _ in range(5)]
     assert [command["torque_N_m"][0] for command in commands] == [-0.01] * 4 + [0, 0]
-    assert wheels.events() == ["stale_request"]
+    assert wheels.events() == ["input_stale"]
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
@@ -123,7 +133,7 @@ def test_thrust_goes_to_zero_on_a_stale_request(thrusters):
     commands = [thrusters.step(thrust_request={"thrust_N": 4e-3})]
     commands += [thrusters.step() for _ in range(5)]
     assert [command["thrust_N"][0] for command in commands] == [4e-3] * 4 + [0, 0]
-    assert thrusters.events() == ["stale_request"]
+    assert thrusters.events() == ["input_stale"]
 
 
 def test_a_thruster_that_is_told_to_stop_first_serves_its_minimum_on_time(thrusters):

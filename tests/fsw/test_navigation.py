@@ -169,14 +169,19 @@ def test_every_queued_gyro_sample_counts_and_a_fix_is_used_at_its_own_time():
     assert rotation(estimate["q_body_from_inertial"]).as_rotvec() == pytest.approx([0, 0, -0.055])
 
 
-def test_an_overflowing_queue_and_a_late_fix_are_events():
+def test_an_overflowing_queue_and_a_fix_from_before_the_gyros_memory_are_events():
     core, readers = navigation_core(queue_depth=4)
     for second in range(1, 11):
         core.publish("gyro", second * SECOND)
     core.step(10 * SECOND)
-    core.publish("star_tracker", 3 * SECOND, q_body_from_inertial=[0, 1, 0, 0])
+    core.publish("star_tracker", -SECOND, q_body_from_inertial=[0, 1, 0, 0])
     core.step(20 * SECOND)
-    assert event_names(core, readers) == ["attitude_started", "queue_overflow", "late_measurement"]
+    assert event_names(core, readers) == [
+        "attitude_started",
+        "queue_overflow",
+        "late_input",
+        "late_measurement",
+    ]
     assert readers["star_tracker_innovation"].read()["used"].tolist() == [0]
 
 

@@ -1,6 +1,7 @@
 """The `sil` command as a user meets it: in its own process."""
 
 import json
+import re
 import resource
 import signal
 import subprocess
@@ -31,7 +32,7 @@ def command(*arguments, **options):
 
 
 def test_list_new_and_run():
-    assert command("list").stdout.startswith(f"{LEO}  Autonomous station-keeping")
+    assert re.search(rf"(?m)^{LEO} +Autonomous station-keeping", command("list").stdout)
     assert command("new", "mine.toml", "--from", LEO).returncode == 0
     done = command("run", "mine.toml", "--days", "0.1", "--seed", "4")
     assert done.returncode == 0
@@ -140,3 +141,13 @@ def test_a_disk_that_fills_ends_the_run_with_3_and_a_readable_log():
     assert "out could not be written: File too large" in done.stderr
     assert_readable_up_to_a_whole_hour(sil.Run("out"))
     assert not list(Path("out").glob("*.partial"))
+
+
+def test_a_report_that_does_not_fit_is_told_in_the_stored_summary():
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+
+    done = command("run", LEO, "--days", "0.01", "--out", "out", preexec_fn=limit_file_size)
+    assert done.returncode == 3
+    assert "could not be written" in sil.Run("out").stopped["reason"]
+    assert not sil.Run("out").passed

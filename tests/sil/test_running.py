@@ -157,7 +157,7 @@ def test_lifetime_ends_when_the_tank_does():
     ("key", "value", "warning"),
     [
         ("tasks.navigation.acceleration_noise_m_s_sqrt_s", 0.01, "above max_velocity_sigma_m_s"),
-        ("sensors.gps.period_s", 310, "cannot start from fixes 310 s apart"),
+        ("sensors.gps.period_s", 310, "cannot start from fixes over 300 s apart"),
         ("tasks.navigation.offset_s", 5, "are valid 5 s apart"),
     ],
 )

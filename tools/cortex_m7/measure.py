@@ -27,7 +27,10 @@ ORBIT_DAYS = 0.0625
 def build(scenario: str, folder: Path) -> Path:
     parameters = folder / "node.parameters"
     parameters.write_text(node_parameters(load(scenario)), encoding="utf-8")
-    options = [f"-DPARAMETER_FILE={parameters}", f"-DCMAKE_PREFIX_PATH={sysconfig.get_path('purelib')}"]
+    options = [
+        f"-DPARAMETER_FILE={parameters}",
+        f"-DCMAKE_PREFIX_PATH={sysconfig.get_path('purelib')}",
+    ]
     options += ["--toolchain", HERE.parent / "toolchains" / "cortex-m7.cmake"]
     options += ["-DCMAKE_COMPILE_WARNING_AS_ERROR=ON"]
     subprocess.check_output(["cmake", "-S", HERE, "-B", folder, *options])

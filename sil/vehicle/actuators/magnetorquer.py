@@ -5,7 +5,7 @@ from pydantic import Field
 from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec
 from sil.vectors import ZERO, Vector, add_scaled, cross, vector
-from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
+from sil.vehicle.faults import DRIVEN
 
 
 class MagnetorquerSpec(ImperfectSpec):
@@ -20,7 +20,7 @@ class MagnetorquerSpec(ImperfectSpec):
 
 
 MAGNETORQUER: Layout = [
-    *FAULTY,
+    *DRIVEN,
     ("axis", "f8", 3),
     ("max_dipole", "f8"),
     ("gain", "f8"),
@@ -42,14 +42,10 @@ def command_magnetorquers(rods: Array, command: Row) -> int:
 
 
 @kernel
-def magnetorquer_torque(
-    rods: Array, field: Vector, faults: Faults, tick: int, noise: Array
-) -> Vector:
+def magnetorquer_torque(rods: Array, field: Vector) -> Vector:
     dipole = ZERO
     for index in range(len(rods)):
         rod = rods[index]
-        level = rod.dipole
-        if rod.fault_count:
-            level, _ = corrupt_drive(faults, rod, level, 1.0, tick, noise)
+        level = rod.drive[0] if rod.fault_count else rod.dipole
         dipole = add_scaled(dipole, level, vector(rod.axis))
     return cross(dipole, field)

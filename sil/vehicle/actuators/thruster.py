@@ -8,7 +8,7 @@ from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec, Triple
 from sil.vectors import ZERO, Vector, add_scaled, cross, vector
 from sil.vehicle.draws import NOISY, draw
-from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
+from sil.vehicle.faults import DRIVEN
 
 
 class ThrusterSpec(ImperfectSpec):
@@ -57,7 +57,7 @@ class ThrusterSpec(ImperfectSpec):
 
 THRUSTER: Layout = [
     *NOISY,
-    *FAULTY,
+    *DRIVEN,
     ("direction", "f8", 3),
     ("leverage", "f8", 3),
     ("min_thrust", "f8"),
@@ -116,13 +116,7 @@ def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> 
 
 @kernel
 def fire_thrusters(
-    thrusters: Array,
-    body: Row,
-    step_ns: int,
-    faults: Faults,
-    tick: int,
-    noise: Array,
-    history: Array,
+    thrusters: Array, body: Row, step_ns: int, noise: Array, history: Array
 ) -> tuple[Vector, Vector, Vector]:
     """One tick: the impulse, its integral over the tick, and the mean torque, in body axes.
 
@@ -135,8 +129,7 @@ def fire_thrusters(
         level, on_ns = thruster.gain * thruster.setting, min(thruster.time_left_ns, step_ns)
         thruster.time_left_ns -= on_ns
         if thruster.fault_count:
-            level, share = corrupt_drive(faults, thruster, level, on_ns / step_ns, tick, noise)
-            on_ns = int(share * step_ns + 0.5)
+            level, on_ns = thruster.drive[0], int(thruster.drive[1] * step_ns + 0.5)
         if body.propellant <= 0.0:
             on_ns = 0
         on_s = 1e-9 * on_ns

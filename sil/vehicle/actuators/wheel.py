@@ -7,7 +7,7 @@ from sil.kernels import Array, Layout, Row, kernel
 from sil.spec import Direction, ImperfectSpec
 from sil.vectors import ZERO, Vector, add_scaled, vector
 from sil.vehicle.draws import NOISY, draw
-from sil.vehicle.faults import FAULTY, Faults, corrupt_drive
+from sil.vehicle.faults import DRIVEN
 
 
 class WheelSpec(ImperfectSpec):
@@ -43,7 +43,7 @@ class WheelSpec(ImperfectSpec):
 
 WHEEL: Layout = [
     *NOISY,
-    *FAULTY,
+    *DRIVEN,
     ("axis", "f8", 3),
     ("inertia", "f8"),
     ("max_torque", "f8"),
@@ -68,7 +68,7 @@ def command_wheels(wheels: Array, command: Row) -> int:
 
 
 @kernel
-def spin_wheels(wheels: Array, step_s: float, faults: Faults, tick: int, noise: Array) -> Vector:
+def spin_wheels(wheels: Array, step_s: float, noise: Array) -> Vector:
     """One tick (Garulli et al. 2011, eq. 18). Returns the mean torque on the rotors."""
     total = ZERO
     root_step = sqrt(step_s)
@@ -76,7 +76,7 @@ def spin_wheels(wheels: Array, step_s: float, faults: Faults, tick: int, noise: 
         wheel = wheels[index]
         torque, powered = wheel.gain * wheel.setting, 1.0
         if wheel.fault_count:
-            torque, powered = corrupt_drive(faults, wheel, torque, powered, tick, noise)
+            torque, powered = wheel.drive[0], wheel.drive[1]
         gained = torque * step_s + powered * wheel.noise_density * root_step * draw(noise, wheel)
         momentum = min(max(wheel.momentum + gained, -wheel.max_momentum), wheel.max_momentum)
         total = add_scaled(total, (momentum - wheel.momentum) / step_s, vector(wheel.axis))

@@ -11,7 +11,9 @@ from sil.spec import Seconds, Spec
 from sil.vehicle.draws import NOISY
 from sil.vehicle.faults import FAULTY, ErrorForm
 
-SCHEDULE: Layout = [*NOISY, *FAULTY, ("next_tick", "i8"), ("period_ticks", "i8"), ("input", "i8")]
+SCHEDULE: Layout = [*NOISY, ("next_tick", "i8"), ("period_ticks", "i8"), ("outlet", "i8")]
+OUTLET: Layout = [*FAULTY, ("input", "i8"), ("size", "i8"), ("has_sample", "?")]
+"""A sensor's way to the core. It is the same for every model, so faults are compiled once."""
 
 
 class SensorSpec(Spec):

@@ -92,3 +92,14 @@ def test_a_browser_with_no_network_draws_every_plot(leo_day, tmp_path):
         [*command, leo_day.report().as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
     assert drawn.count('<g class="scatterlayer mlayer"><g class="trace scatter') == len(plots)
+
+
+def test_the_timeline_shows_every_event_fault_and_mode(eventful_run):
+    page, plots = page_of(eventful_run)
+    traces = {trace["name"]: trace for trace in plots["Timeline: modes, faults and events"]["data"]}
+    shown = traces["event"]["text"] + traces["warning"]["text"]
+    assert sorted(shown) == sorted(f"{e.t_s:.10g} s: {e.text}" for e in eventful_run.events)
+    assert traces["hall: off"]["x"] == [6000 / 3600, 6900 / 3600, None]
+    assert traces["standby"]["x"] == [5, 18300 / 3600, None]
+    assert traces.keys() >= {"detumble", "acquire", "mission", "safe"}
+    assert "Command clash is refused: the value does not fit" in page
