@@ -138,7 +138,7 @@ TEST_CASE("sound packets of random content never harm the session") {
     for (int trial = 0; trial < 20'000; ++trial) {
       Numbers words(std::array<std::size_t, 5>{0, 1, 2, 2, 18}[random() % 5]);
       for (auto& word : words) word = static_cast<std::int64_t>(random()) >> (random() % 64);
-      if (!words.empty()) words[0] = serial + static_cast<std::int64_t>(random() % 3) - 1;
+      if (!words.empty()) words[0] = serial + static_cast<std::int64_t>(random() % 8) - 1;
       host.session.receive(packet(std::array{0, 2, 3, 20, 21, 2047}[random() % 6], words));
       host.clock += 100;
       host.session.keep_time();

@@ -32,7 +32,6 @@ def test_an_orbit_on_aarch64_gives_the_hosts_commands(on_the_host, tmp_path):
     program = "qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", build / "fsw-node"
     with running(parameter_file(tmp_path, FLOWN), program=program) as node:
         run = sil.run(FLOWN, days=ORBIT_DAYS, replayable=True, node=node.address)
-    print(command_gaps(run, on_the_host))
     assert_flies_as(run, on_the_host)
 
 
@@ -55,7 +54,7 @@ def test_on_a_cortex_m7_no_flight_call_can_recurse_or_reach_the_heap(m7):
     assert "stationkeep::GravityField::acceleration" in str(
         tool["stack"].deepest(functions, "sk_step").reached
     )
-    with pytest.raises(ValueError, match="recursive|indirect"):
+    with pytest.raises(ValueError, match=r"recursive|indirect"):
         tool["stack"].deepest(functions, "sk_start")  # Which promises no such thing.
     assert tool["sizes"](program)["flash"] < 512 * 1024
 
@@ -64,7 +63,6 @@ def test_on_a_cortex_m7_no_flight_call_can_recurse_or_reach_the_heap(m7):
 def test_an_orbit_on_a_cortex_m7_gives_the_hosts_commands_within_the_stack_bound(m7, on_the_host):
     tool, program = m7
     run, memory = tool["fly"](FLOWN, program)
-    print(command_gaps(run, on_the_host))
     assert_flies_as(run, on_the_host)
     bound = tool["stack"].deepest(tool["stack"].disassemble(program), "sk_step").size
     assert 0.5 * bound < memory["stack"] <= bound + 512  # The link's frames lie above sk_step.
