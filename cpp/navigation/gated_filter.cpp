@@ -43,13 +43,14 @@ GatedFilter::Result GatedFilter::take_position(Time time, const Vector3& positio
     orbit_run_ = {};
     return {Outcome::started, {}};
   }
-  const Innovation innovation = estimate_.update_position(
-      position_m, settings_.gps_sigma_m, to_seconds(*orbit_time_ - time), earth_axis);
+  const Time present = *orbit_time_;
+  const Innovation innovation = estimate_.update_position(position_m, settings_.gps_sigma_m,
+                                                          to_seconds(present - time), earth_axis);
   if (innovation.used == 0) {
     try_position(time, position_m, earth_axis);
     orbit_run_.residual = innovation.residual.norm();
     if (orbit_run_.fixes < settings_.fixes_to_restart) return {Outcome::rejected, innovation};
-    trial_.propagate_orbit(to_seconds(*orbit_time_ - trial_time_), earth_axis);
+    trial_.propagate_orbit(to_seconds(present - trial_time_), earth_axis);
     estimate_.adopt_orbit(trial_);
   }
   orbit_run_ = {};

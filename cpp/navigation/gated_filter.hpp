@@ -26,7 +26,7 @@ class GatedFilter {
   enum class Outcome : std::uint8_t { used, rejected, waiting, too_sparse, started, restarted };
 
   struct Result {
-    Outcome outcome;
+    Outcome outcome = Outcome::waiting;
     /// Absent while there is no estimate to compare with.
     std::optional<Innovation> innovation;
   };

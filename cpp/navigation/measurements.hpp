@@ -15,8 +15,8 @@ class MeasurementScreen {
     Queue<Message> queue;
     Vector<Size> Message::* value;
     /// Bounds on the vector's length.
-    double shortest;
-    double longest;
+    double shortest = 0.0;
+    double longest = 0.0;
     Vector<Size> previous = Vector<Size>::Zero();
     Integer repeats = 0;
     bool was_possible = true;

@@ -17,7 +17,7 @@ namespace stationkeep {
 namespace {
 
 sockaddr* as_generic(sockaddr_in& address) {
-  return static_cast<sockaddr*>(static_cast<void*>(&address));
+  return reinterpret_cast<sockaddr*>(&address);
 }
 
 /// A port of 0 in `pattern` stands for any.
