@@ -27,7 +27,7 @@ def run_app(app: typer.Typer, *refusals: type[Exception]) -> None:
     try:
         app()
     except refusals as error:
-        print(error, file=sys.stderr)
+        print(str(error) + "." * (not str(error).endswith((".", "?"))), file=sys.stderr)
         sys.exit(BAD_INPUT)
     except OSError as error:
         print(f"{error.filename or 'A file'} failed: {error.strerror}.", file=sys.stderr)

@@ -58,8 +58,13 @@ def show_profile(times: Mapping[str, Any]) -> None:
             task["name"],
             f"{task['period_s']:g}",
             str(task["calls"]),
-            *(f"{task[key]:.2f}" for key in ("median_us", "p99_us", "max_us")),
-            f"{task['share_percent']:.2g}",
+            *(
+                f"{task[key]:.{2 * (task[key] < 1000)}f}"
+                for key in ("median_us", "p99_us", "max_us")
+            ),
+            f"{task['share_percent']:.3g}"
+            if task["share_percent"] < 100
+            else f"{task['share_percent']:.0f}",
         )
     console().print(table)
     frame = times["worst_frame"]

@@ -34,8 +34,10 @@ Refusal WheelManagerTask::start(Time now) {
 }
 
 const char* WheelManagerTask::tune() {
-  const bool is_sound = params().drained_share < params().saturated_share;
-  return is_sound ? nullptr : "drained_share must be below saturated_share";
+  const auto& p = params();
+  if (p.drained_share >= p.saturated_share) return "drained_share must be below saturated_share";
+  speeds_.set_max_repeats(p.max_repeats);
+  return nullptr;
 }
 
 void WheelManagerTask::step(Time now) {
@@ -45,6 +47,8 @@ void WheelManagerTask::step(Time now) {
     watch_answers(now, *speeds);
     stored = momenta(*speeds);
     watch_saturation(now, stored);
+  } else {
+    is_saturated_ = false;  // Nothing could end it, and thrust would be barred for good.
   }
   WheelCommand command;
   // A request for exactly nothing, as in standby and safe mode, also stops the null motion.

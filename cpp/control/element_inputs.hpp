@@ -28,10 +28,10 @@ class ElementInputs {
     if (reference == nullptr || estimate == nullptr) return {};
     const Duration apart = reference->time_ns - estimate->time_ns;
     // One of them that has just stopped is a matter of staleness, not of the tasks' timing.
-    if (reference->sequence != reference_seen_ && estimate->sequence != estimate_seen_) {
+    if (reference->time_ns != reference_seen_ && estimate->time_ns != estimate_seen_) {
       mismatch_.raise_at_onset(apart != 0, now, to_seconds(apart));
-      reference_seen_ = reference->sequence;
-      estimate_seen_ = estimate->sequence;
+      reference_seen_ = reference->time_ns;
+      estimate_seen_ = estimate->time_ns;
     }
     if (apart != 0) return {};
     return Pair{*reference, *estimate};
@@ -41,8 +41,8 @@ class ElementInputs {
   Input<MeanElements> reference_;
   Input<MeanElements> estimate_;
   EventSource mismatch_;
-  std::int64_t reference_seen_ = -1;
-  std::int64_t estimate_seen_ = -1;
+  std::optional<Time> reference_seen_;
+  std::optional<Time> estimate_seen_;
 };
 
 }  // namespace stationkeep

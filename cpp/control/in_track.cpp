@@ -45,6 +45,7 @@ Refusal InTrackTask::start(Time /*now*/) {
   if (p.thruster_directions[static_cast<int>(p.thruster)].x() < kAlignedCosine) {
     return "its thruster must push along body +X";
   }
+  mass_kg_ = p.planned_mass_kg;
   law_ = InTrackLaw({}, p.initial_integral_N);
   return {};
 }
@@ -65,14 +66,14 @@ void InTrackTask::step(Time now) {
   }
   const auto elements = elements_.fresh(now, p.max_age_s);
   double thrust = law_.integral_N();
-  if (elements && mass_kg_) {
+  if (elements) {
     const MeanElements estimate = p.uses_reference_node != 0
                                       ? from_node_of(elements->reference, elements->estimate)
                                       : elements->estimate;
     // While the thruster is inhibited or out, the error says nothing about the drag.
     const auto* command = thrusters_.latest();
     const bool is_obeyed = command == nullptr || command->thrust_N[thruster] > 0.0;
-    thrust = law_.update(elements->reference, estimate, *mass_kg_, is_obeyed ? period_s() : 0.0);
+    thrust = law_.update(elements->reference, estimate, mass_kg_, is_obeyed ? period_s() : 0.0);
     last_guided_ = now;
   } else if (!last_guided_ || to_seconds(now - *last_guided_) > p.max_hold_s) {
     return;  // The thruster manager times out to zero thrust.

@@ -56,6 +56,8 @@ SK_PARAMETERS(
      "1 counts the angles from the reference's node, as an orbit near the equator needs; 0 counts "
      "each from its own, as published",
      between(0, 1).or_default(0)),
+    (double, planned_mass_kg, "kg", "", "The mass until the gauge has given one",
+     positive().fixed()),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
@@ -75,7 +77,7 @@ class InTrackTask final : public TaskWith<InTrackParameters> {
                        Severity::warning};
 
   InTrackLaw law_;
-  std::optional<double> mass_kg_;
+  double mass_kg_ = 0.0;
   std::optional<Time> last_guided_;
 };
 

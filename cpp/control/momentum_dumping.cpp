@@ -16,6 +16,11 @@ Refusal MomentumDumpingTask::start(Time /*now*/) {
                          params().magnetorquer_max_dipoles_A_m2);
 }
 
+const char* MomentumDumpingTask::tune() {
+  field_.set_max_repeats(params().max_repeats);
+  return nullptr;
+}
+
 void MomentumDumpingTask::step(Time now) {
   MagnetorquerCommand command;
   if (const auto* field = field_.fresh(now, params().max_age_s)) {

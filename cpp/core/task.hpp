@@ -6,12 +6,15 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "core/bus.hpp"
 #include "core/command.hpp"
 #include "core/event.hpp"
+#include "core/fingerprint.hpp"
 #include "core/parameters.hpp"
 #include "core/record.hpp"
 
@@ -50,6 +53,8 @@ class Task : public EventOwner {
   std::vector<Port*> ports_;
   EventSource not_finite_{*this, "input_not_finite", "Ignoring {topics}: it is not finite",
                           Severity::warning};
+  EventSource frozen_{*this, "input_frozen", "Ignoring {topics}: it repeats one value exactly",
+                      Severity::warning};
   EventSource stale_{*this, "input_stale", "Nothing fresh on {topics}", Severity::warning};
   EventSource restored_{*this, "input_restored", "Fresh data on {topics} again"};
 };
@@ -71,8 +76,8 @@ enum class Role : std::uint8_t { reads, reads_if_connected, writes };
 
 /// A task's end of a topic. It joins the topic of its own name unless it is connected elsewhere.
 ///
-/// A reading port never hands over a message that is not finite, and it raises the events for
-/// input that is not finite, stale or back again. So no task has to.
+/// A reading port never hands over a message that is not finite or is frozen, and it raises the
+/// events for such input, and for input that is stale or back again. So no task has to.
 class Port {
  public:
   [[nodiscard]] const char* name() const { return name_; }
@@ -81,6 +86,8 @@ class Port {
   [[nodiscard]] bool is_connected() const { return !topic_name_.empty(); }
   /// Of a connected reading port, for an event whose text holds "{topics}".
   [[nodiscard]] std::int64_t topic_number() const { return subscription_.topic()->number(); }
+  /// A sensor that repeats one value exactly more often is frozen. With 0, as at first, none is.
+  void set_max_repeats(Integer count) { max_repeats_ = count; }
 
  protected:
   Port(Task& task, const char* name, Record (*describe)(), Role role)
@@ -88,9 +95,16 @@ class Port {
     task.ports_.push_back(this);
   }
 
-  bool note_finite(bool is_finite) {
+  /// Judges each message once, however often it is asked.
+  template <class Message>
+  bool admits(const Stamped<Message>& message) {
+    if (message.sequence == judged_) return is_admitted_;
+    judged_ = message.sequence;
+    const bool is_finite = message.is_finite();
     if (was_finite_ && !is_finite) raise(task_->not_finite_);
-    return was_finite_ = is_finite;
+    was_finite_ = is_finite;
+    const Message& payload = message;
+    return is_admitted_ = is_finite && !is_frozen(std::as_bytes(std::span(&payload, 1)));
   }
   bool note_fresh(bool is_fresh) {
     if (was_fresh_ != is_fresh) raise(is_fresh ? task_->restored_ : task_->stale_);
@@ -107,11 +121,25 @@ class Port {
 
   void raise(const EventSource& event) const { event.raise(task_->now_, topic_number()); }
 
+  bool is_frozen(std::span<const std::byte> payload) {
+    if (max_repeats_ == 0) return false;
+    Fingerprint content;
+    content.add(payload);
+    repeats_ = std::exchange(last_content_, content.value()) == content.value() ? repeats_ + 1 : 0;
+    if (repeats_ == max_repeats_ + 1) raise(task_->frozen_);
+    return repeats_ > max_repeats_;
+  }
+
   Task* task_;
   const char* name_;
   std::string topic_name_;
   Record (*describe_)();
   Role role_;
+  Integer max_repeats_ = 0;
+  Integer repeats_ = 0;
+  std::int64_t last_content_ = -1;
+  std::int64_t judged_ = -1;
+  bool is_admitted_ = false;
   bool was_finite_ = true;
   bool was_fresh_ = true;
 };
@@ -123,15 +151,19 @@ class Input : public Port {
   Input(Task& task, const char* name, Role role = Role::reads)
       : Port(task, name, &Message::describe, role) {}
 
-  /// Null if there is none, or it is not finite.
+  /// Null if there is none, or it is not finite or frozen.
   [[nodiscard]] const Stamped<Message>* latest() {
     const auto* message = static_cast<const Stamped<Message>*>(subscription_.latest());
-    return message != nullptr && note_finite(message->is_finite()) ? message : nullptr;
+    return message != nullptr && admits(*message) ? message : nullptr;
   }
 
   /// As `latest`, and null too if its time is further than `max_age_s` from now.
   [[nodiscard]] const Stamped<Message>* fresh(Time now, double max_age_s) {
-    if (!subscription_.has_begun()) return nullptr;
+    constexpr Duration kFirstWait =
+        900 * kSecond;  // Filters and the laws behind them start slowly.
+    if (!is_connected() || (!subscription_.has_begun() && now - started() < kFirstWait)) {
+      return nullptr;
+    }
     const auto* message = latest();
     return note_fresh(message != nullptr &&
                       std::abs(to_seconds(now - message->time_ns)) <= max_age_s)
@@ -154,11 +186,11 @@ class Queue : public Port {
   /// To be called from `Task::start`.
   void set_depth(std::int64_t depth) { depth_ = depth; }
 
-  /// The oldest unread message that is finite, or null.
+  /// The oldest unread message that is finite and not frozen, or null.
   [[nodiscard]] const Stamped<Message>* peek() {
     for (std::int64_t skipped = 0; skipped < depth_; ++skipped) {
       const auto* message = static_cast<const Stamped<Message>*>(subscription_.peek());
-      if (message == nullptr || note_finite(message->is_finite())) return message;
+      if (message == nullptr || admits(*message)) return message;
       subscription_.next();
     }
     return nullptr;

@@ -49,7 +49,11 @@ class ModeLogic {
   };
 
   void set_limits(const Limits& limits) { limits_ = limits; }
-  void start(Time now) { entered_ = now; }
+  /// In standby, with the goal as it was.
+  void start(Time now) {
+    mode_ = Mode::standby;
+    entered_ = now;
+  }
   /// Refuses a mode that needs the wheels while the last condition rules them out.
   [[nodiscard]] bool set_goal(Mode goal);
   /// The change of mode that this condition calls for, if any.

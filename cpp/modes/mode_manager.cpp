@@ -23,6 +23,16 @@ void ModeManagerTask::step(Time now) {
   if (const auto change = logic_.update(now, condition(now))) {
     changes_[static_cast<std::size_t>(change->cause)].raise(now, change->mode);
   }
+  publish(now);
+}
+
+void ModeManagerTask::stop(Time now) {
+  logic_.start(now);
+  changes_[static_cast<std::size_t>(ModeLogic::Cause::commanded)].raise(now, Mode::standby);
+  publish(now);
+}
+
+void ModeManagerTask::publish(Time now) {
   status_.publish(now, {static_cast<Integer>(logic_.mode()), static_cast<Integer>(logic_.goal())});
 }
 

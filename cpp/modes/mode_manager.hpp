@@ -33,8 +33,10 @@ class ModeManagerTask final : public TaskWith<ModeManagerParameters> {
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
   [[nodiscard]] Answer obey(const Command& command) override;
+  void stop(Time now) override;
 
  private:
+  void publish(Time now);
   [[nodiscard]] ModeLogic::Condition condition(Time now);
 
   Input<RateEstimate> rate_{*this, "rate_estimate"};

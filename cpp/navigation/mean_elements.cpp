@@ -13,7 +13,10 @@ Refusal MeanElementsTask::start(Time now) {
 void MeanElementsTask::step(Time now) {
   const auto* orbit = orbit_.latest();
   const auto* earth = earth_.latest();
-  if (orbit == nullptr || earth == nullptr) return;
+  if (orbit == nullptr || earth == nullptr) {
+    last_settled_ = now;
+    return;
+  }
   constexpr Duration kPatience = 1800 * kSecond;  // A filter needs some minutes after its start.
   const double sigma = orbit->velocity_sigma_m_s.maxCoeff();
   if (sigma <= params().max_velocity_sigma_m_s) last_settled_ = now;

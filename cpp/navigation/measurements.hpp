@@ -6,7 +6,7 @@
 
 namespace stationkeep {
 
-/// Reads sensors' queues, and passes on only what is due, possible and not frozen.
+/// Reads sensors' queues, and passes on only what is due and possible.
 class MeasurementScreen {
  public:
   /// A queue of messages that each hold one vector, and what the screen remembers of it.
@@ -17,8 +17,8 @@ class MeasurementScreen {
     /// Bounds on the vector's length.
     double shortest = 0.0;
     double longest = 0.0;
-    Vector<Size> previous = Vector<Size>::Zero();
-    Integer repeats = 0;
+    /// The task itself has kept a message waiting since its last step.
+    bool is_held = false;
     bool was_possible = true;
     /// Of the last message that missed the step that it was due for.
     std::optional<Time> last_late = std::nullopt;
@@ -27,15 +27,12 @@ class MeasurementScreen {
   explicit MeasurementScreen(Task& task)
       : impossible_(task, "impossible_measurement",
                     "Ignoring {topics}: its value or its time is impossible", Severity::warning),
-        frozen_(task, "frozen_measurement", "Ignoring {topics}: it repeats one value exactly",
-                Severity::warning),
         late_(task, "late_input", "Samples on {topics} come late, and count at their own times") {}
 
-  /// `period_s` is the task's. With `max_repeats` of 0, any number of repeats pass.
-  void set_limits(double period_s, double max_lead_s, Integer max_repeats) {
+  /// `period_s` is the task's.
+  void set_limits(double period_s, double max_lead_s) {
     period_s_ = period_s;
     max_lead_s_ = max_lead_s;
-    max_repeats_ = max_repeats;
   }
 
   /// The next sound message that is valid at or before `until`, or null.
@@ -43,7 +40,10 @@ class MeasurementScreen {
   const Stamped<Message>* next(Sensor<Message, Size>& sensor, Time until, Time now) const {
     while (const auto* message = sensor.queue.peek()) {
       const bool is_timely = to_seconds(message->time_ns - now) <= max_lead_s_;
-      if (is_timely && message->time_ns > until) break;
+      if (is_timely && message->time_ns > until) {
+        sensor.is_held = message->time_ns <= now;
+        return nullptr;
+      }
       sensor.queue.next();
       const Vector<Size>& value = message->*sensor.value;
       const double length = value.norm();
@@ -51,14 +51,12 @@ class MeasurementScreen {
       if (sensor.was_possible && !is_possible) impossible_.raise(now, sensor.queue.topic_number());
       sensor.was_possible = is_possible;
       if (!is_possible) continue;
-      sensor.repeats = max_repeats_ > 0 && value == sensor.previous ? sensor.repeats + 1 : 0;
-      sensor.previous = value;
-      if (sensor.repeats == max_repeats_ + 1) frozen_.raise(now, sensor.queue.topic_number());
-      if (sensor.repeats > max_repeats_) continue;
-      if (to_seconds(now - message->time_ns) >= period_s_) note_late(sensor, now);
+      if (!sensor.is_held && to_seconds(now - message->time_ns) >= period_s_)
+        note_late(sensor, now);
       sensor.queue.note_heard(message->time_ns);
       return message;
     }
+    sensor.is_held = false;
     return nullptr;
   }
 
@@ -74,11 +72,9 @@ class MeasurementScreen {
   }
 
   EventSource impossible_;
-  EventSource frozen_;
   EventSource late_;
   double period_s_ = 0.0;
   double max_lead_s_ = 0.0;
-  Integer max_repeats_ = 0;
 };
 
 }  // namespace stationkeep

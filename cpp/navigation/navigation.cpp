@@ -33,7 +33,10 @@ const char* NavigationTask::tune() {
                p.star_tracker_sigma_rad,
                p.fixes_to_restart,
                p.restart_bias_sigma_rad_s});
-  screen_.set_limits(period_s(), p.max_delay_s, p.max_repeats);
+  screen_.set_limits(period_s(), p.max_delay_s);
+  gps_.queue.set_max_repeats(p.max_repeats);
+  gyro_.queue.set_max_repeats(p.max_repeats);
+  star_tracker_.queue.set_max_repeats(p.max_repeats);
   track_.set_memory(from_seconds(p.max_delay_s + period_s()));
   return nullptr;
 }

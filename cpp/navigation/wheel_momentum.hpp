@@ -6,19 +6,30 @@
 
 namespace stationkeep {
 
-SK_PARAMETERS(WheelMomentumParameters, "Sums the wheels' momentum from their tachometers.",
-              (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel",
-               between(-1.0, 1.0)),
-              (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()));
+SK_PARAMETERS(
+    WheelMomentumParameters,
+    "Sums the wheels' momentum from their tachometers. While those are silent, it adds up the "
+    "commanded torques instead.",
+    (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
+    (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()),
+    (Integer, max_repeats, "", "",
+     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
+     between(0, 1e6).or_default(0)),
+    (double, max_age_s, "s", "", "Older speeds are stale", time_span().or_default(30.0)));
 
 class WheelMomentumTask final : public TaskWith<WheelMomentumParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
   void step(Time now) override;
 
  private:
   Input<WheelSpeeds> speeds_{*this, "wheel_speeds"};
+  Input<WheelCommand> command_{*this, "wheel_command", Role::reads_if_connected};
   Output<WheelMomentum> momentum_{*this, "wheel_momentum"};
+
+  PerActuator momenta_N_m_s_ = PerActuator::Zero();
+  PerActuator last_speeds_rad_s_ = PerActuator::Zero();
 };
 
 }  // namespace stationkeep

@@ -31,6 +31,7 @@ def _gravity_coefficients(scenario: Scenario) -> Any:
 DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
+    "planned_mass_kg": lambda scenario: scenario.body.mass_kg,
     "gravity_coefficients": _gravity_coefficients,
     "thruster_directions": _each("thrusters", "direction"),
     "thruster_min_thrusts_N": _each("thrusters", "min_thrust_mN", 1e-3),

@@ -20,6 +20,7 @@ input 20 wheel_speeds WheelSpeeds 128
 task sum wheel_momentum 1000 0
 parameter sum wheel_axes 0 0 1
 parameter sum wheel_inertias_kg_m2 0.5  # A comment.
+connect sum wheel_command
 output 21 wheel_momentum 4
 output 22 frame_timing 4
 start 5000

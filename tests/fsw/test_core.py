@@ -69,6 +69,7 @@ def test_a_port_can_fly_through_the_c_interface_alone():
     assert sk.sk_set_parameter(core, b"wheels", b"wheel_axes", [0, 0, 1, 1, 0, 0], 6) == 0
     assert sk.sk_set_parameter(core, b"wheels", b"wheel_inertias_kg_m2", [0.5, 0.25], 2) == 0
     assert sk.sk_connect(core, b"wheels", b"wheel_speeds", b"tachometers") == 0
+    assert sk.sk_connect(core, b"wheels", b"wheel_command", b"") == 0
     speeds = sk.sk_add_input(core, b"tachometers", b"WheelSpeeds", 128)
     momentum = sk.sk_add_output(core, b"wheel_momentum", 1)
     assert sk.sk_step(core, 5) < 0

@@ -203,7 +203,7 @@ def test_a_flight_over_a_noisy_serial_line(short_flight, tmp_path):
 def test_on_the_wall_clock_the_node_publishes_its_timing_and_the_flight_replays(tmp_path):
     settings = {"steps.attitude_s": 0.05, "wheels.a": WHEEL}
     settings |= {"sensors.wheel_speeds": {"period_s": 0.05, "speed_sigma_rad_s": 1}}
-    settings |= {"tasks.wheel_momentum.period_s": 0.1}
+    settings |= {"tasks.wheel_momentum": {"period_s": 0.1, "topics": {"wheel_command": ""}}}
     with running(parameter_file(tmp_path, BARE, settings), "--real-time") as node:
         run = sil.run(BARE, days=2 / 86400, settings=settings, replayable=True, node=node.address)
     timing = run.topic("frame_timing")

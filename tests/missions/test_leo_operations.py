@@ -143,7 +143,8 @@ def test_without_its_mode_manager_the_core_does_nothing():
     run = fly(2000, command("stop", 1000, "task", task="mode_manager", enabled=False))
     for topic, field in (("wheel_command", "torque_N_m"), ("thruster_command", "thrust_N")):
         assert run.topic(topic)[field][99].any()
-        assert not run.topic(topic)[field][104:].any()
+        assert not run.topic(topic)[field][100:].any()
+    assert run.metrics["mission_mode_from_days"] is None
 
 
 @pytest.mark.parametrize(
@@ -275,6 +276,35 @@ def test_an_empty_tank_ends_the_thrust_commands_but_not_the_pointing():
     assert not run.topic("thruster_command")["thrust_N"][round(empty / 10) :].any()
     assert not times_of(run, "thruster_retried")
     assert run.metrics["pointing_max_deg"] < 0.35
+
+
+@pytest.mark.parametrize("start_s", [0, 3000])
+@pytest.mark.parametrize("kind", ["off", "stuck"])
+@pytest.mark.parametrize("sensor", ["mass", "wheel_speeds"])
+def test_a_tumbling_start_survives_the_loss_of_the_gauge_or_the_tachometers(sensor, kind, start_s):
+    run = fly(43200, fault(kind, sensor, start_s), base="leo-tumble")
+    assert modes(run) == ["detumble", "acquire", "mission"]
+    assert run.metrics["distance_max_m"] < 1000
+    if (sensor, kind) != ("mass", "stuck"):  # A gauge may well repeat itself.
+        assert f"Nothing fresh on {sensor}" in [event.text for event in run.events]
+
+
+def test_a_frozen_magnetometer_is_named_and_the_rods_rest():
+    run = fly(86400, fault("stuck", "magnetometer", 3000))
+    assert times_of(run, "input_frozen") == [3030]
+    assert not run.topic("magnetorquer_command")["dipole_A_m2"][303:].any()
+    assert modes(run) == ["acquire", "mission"]
+
+
+def test_a_false_saturation_ends_when_its_tachometer_is_marked_unhealthy():
+    marked = command("doubt", 3015, "health", device="wheel_speeds", healthy=False)
+    run = fly(5000, fault("bias", "wheel_speeds", 3010, size_rad_s=480) | marked)
+    assert times_of(run, "wheel_saturated") == [3010]
+    assert not run.topic("wheel_health")["is_saturated"][302:].any()
+
+
+def test_fixes_that_wait_for_a_silent_gyro_are_not_called_late():
+    assert not times_of(fly(2000, fault("off", "gyro", 1000)), "late_input")
 
 
 def test_the_audit_counts_a_command_that_the_hardware_cannot_obey():

@@ -21,7 +21,7 @@ SENSORS = {
 }
 HARDWARE = {"sensors": SENSORS, "wheels": {"a": WHEEL, "b": WHEEL}, "thrusters": {"main": THRUSTER}}
 # A frame in every step, so that a message's frame is the second in which it arrived.
-HARDWARE["tasks"] = {"wheel_momentum": {"period_s": 1}}
+HARDWARE["tasks"] = {"wheel_momentum": {"period_s": 1, "topics": {"wheel_command": ""}}}
 WINDOW = {"start_s": 100, "duration_s": 8000}
 
 
