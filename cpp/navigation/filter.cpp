@@ -161,7 +161,9 @@ void NavigationFilter::restart_half(int first, const Matrix6& covariance) {
 void NavigationFilter::transform_half(int first, const Matrix6& transition, const Matrix6& noise) {
   const int other = kAttitude - first;
   const Matrix6 own = transition.lazyProduct(covariance_.block<6, 6>(first, first));
-  const Matrix6 cross = transition.lazyProduct(covariance_.block<6, 6>(first, other));
+  const Matrix6 carried = transition.lazyProduct(covariance_.block<6, 6>(first, other));
+  // After a burn this block decays for days, into subnormal numbers, which are very slow.
+  const Matrix6 cross = (carried.array().abs() < 1e-100).select(0.0, carried);
   const Matrix6 transposed = transition.transpose();
   covariance_.block<6, 6>(first, first) = own.lazyProduct(transposed) + noise;
   covariance_.block<6, 6>(first, other) = cross;
