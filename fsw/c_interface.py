@@ -1,6 +1,7 @@
 """The core's C interface, loaded with cffi from the header that a port would include."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -40,3 +41,14 @@ def flight_calls() -> FlightCalls:
     ffi, library = load()
     functions = library.sk_publish, library.sk_step, library.sk_read
     return FlightCalls(*map(ffi.cast, SIGNATURES, functions))
+
+
+def python_calls(functions: FlightCalls, on_error: Callable[[BaseException], None]) -> FlightCalls:
+    """Python functions as C pointers. One that raises tells `on_error`, and returns -1."""
+    ffi, _ = load()
+    return FlightCalls(
+        *(
+            ffi.callback(kind, function, -1, lambda _, error, __: on_error(error))
+            for kind, function in zip(SIGNATURES, functions, strict=True)
+        )
+    )

@@ -114,6 +114,8 @@ class Core:
     """
 
     is_remote = False
+    is_timed = False
+    """Whether the executive may have a clock, and so publish its timing."""
 
     def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
         self.tasks = list(tasks)

@@ -85,7 +85,7 @@ class Rerun(Core):
         read = TIMING_TOPICS if is_timed else self.outputs
         self._readers = {name: self.reader(name, depth=depths[name]) for name in read}
         if is_timed:
-            self._handle.use_steady_clock()
+            self._handle.use_steady_clock(np.zeros(1, np.int64).data)
         self.start(log.about["epoch_ns"])
 
     def batches(self) -> Iterator[tuple[Rows, Rows]]:

@@ -1,12 +1,11 @@
 """The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fsw.commandline import BROKE_OFF, MET, MISSED, new_app, run_app
+from fsw.commandline import BROKE_OFF, MET, new_app, run_app
 from sil.errors import InputError
 
 app = new_app(
@@ -19,17 +18,26 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
 ]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of all noise.")]
+RunFolder = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The run folder; by default a new one in runs/.")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace a run that --out already holds.")
+]
+Node = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Fly against fsw-node: HOST:PORT, or DEVICE[@BAUD]."),
+]
 
 
 @app.command("list")
 def list_scenarios() -> None:
     """List the shipped scenarios."""
-    from sil.scenario.layers import read_files
-    from sil.scenario.shipped import shipped
+    from sil.scenario.layers import descriptions
+    from sil.scenario.shipped import SCENARIOS
 
-    width = max(map(len, shipped()))
-    for name, path in shipped().items():
-        print(f"{name:{width}}  {read_files(str(path))[-1].data['description']}")
+    print(*descriptions(SCENARIOS), sep="\n")
 
 
 @app.command()
@@ -52,22 +60,14 @@ def run(
     days: Annotated[
         float | None, typer.Option(metavar="D", help="Fly this long instead of the full length.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of all noise.")] = None,
+    seed: Seed = None,
     assignments: Assignments = None,
     replayable: Annotated[
         bool, typer.Option("--replayable", help="Log every input and output of the core.")
     ] = False,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The run folder; by default a new one in runs/."),
-    ] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace a run that --out already holds.")
-    ] = False,
-    node: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Fly against fsw-node: HOST:PORT, or DEVICE[@BAUD]."),
-    ] = None,
+    out: RunFolder = None,
+    overwrite: Overwrite = False,
+    node: Node = None,
 ) -> None:
     """Fly a scenario, judge its requirements and write the run folder."""
     from sil import folder
@@ -80,17 +80,12 @@ def run(
     if seed is not None:
         settings.append(setting(f"--seed {seed}", "seed", seed))
     loaded = load(scenario, settings)
-    if out is None:
-        claim = partial(folder.claim_new, Path("runs"), loaded.scenario.name)
-    else:
-        folder.check(out, overwrite=overwrite)
-        claim = partial(folder.claim, out, overwrite=overwrite)
+    claim = folder.claimer(out, loaded.scenario.name, overwrite=overwrite)
 
     from sil.launch import ready
-    from sil.terminal import fly_visibly
+    from sil.terminal import fly_visibly, show_results
 
-    result = fly_visibly(ready(loaded, node), claim, replayable=replayable)
-    raise typer.Exit(BROKE_OFF if result.stopped else MET if result.passed else MISSED)
+    raise typer.Exit(show_results(fly_visibly(ready(loaded, node), claim, replayable=replayable)))
 
 
 @app.command()

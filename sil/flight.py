@@ -1,27 +1,36 @@
 """One spacecraft in closed loop: the compiled spans, and the slow or rare work between them."""
 
-from collections.abc import Callable
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from math import degrees
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsw.c_interface import FlightCalls
 from fsw.core import Core, TaskSetup
-from fsw.declarations import STAMP, layout, messages
+from fsw.declarations import STAMP, Record, layout, messages
 from sil import ground, loop
+from sil.analysis.monitor import Plot
 from sil.assembly import build_vehicle, task_setups
 from sil.environment import magnetic
+from sil.environment.constants import EARTH_RATE
 from sil.environment.harmonics import prepare_terms
+from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
 from sil.injection import idle_faults
 from sil.kernels import Array, records, specialised
 from sil.scenario.schema import Scenario
+from sil.vectors import Vector, add_scaled, apply, vector
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
 
-_BATCH_NS = 3600 * 10**9
+INTERRUPTED = "it was interrupted"
+BATCH_NS = 3600 * 10**9
 _MOST_BATCH_TICKS = 7200
 _EVENTS_PER_TICK = 8
 
@@ -40,22 +49,25 @@ class Flight:
     """Fly spans with `advance`. Each time that `is_batch_full`, call `take_batch`.
 
     Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
+    A subclass can stand between the truth and the core, by `_connect` and `_calls`.
     """
 
-    def __init__(self, scenario: Scenario, make_core: CoreMaker = Core) -> None:
+    def __init__(
+        self, scenario: Scenario, make_core: CoreMaker = Core, batch_ns: int = BATCH_NS
+    ) -> None:
         self.scenario = scenario
-        self.batch_ticks = min(_BATCH_NS // scenario.step_ns, _MOST_BATCH_TICKS)
+        self.batch_ticks = min(max(batch_ns // scenario.step_ns, 1), _MOST_BATCH_TICKS)
+        self.stop_signals = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+        self.is_interrupted = False
         self.stop: Stop | None = None
         self._epoch_ns = scenario.epoch_ns
         self.core = make_core(task_setups(scenario), scenario.inputs)
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
-        depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_remote, 1)
+        depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
         depths["commands"] = len(scenario.commands) + 1
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
-        self._link = loop.Link(
-            self.core.address, **{name: self._command(name) for name in COMMANDS}
-        )
+        self._link = self._connect()
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
@@ -88,6 +100,17 @@ class Flight:
         return self.tick * self.scenario.step_ns / 1e9
 
     @property
+    def topics(self) -> dict[str, Record]:
+        """Of the messages that `take_batch` gives."""
+        topics = self.core.topics.items()
+        return {name: kind._replace(fields=STAMP + kind.fields) for name, kind in topics}
+
+    @property
+    def plots(self) -> list[tuple[str, Plot]]:
+        """Of those topics, for the report."""
+        return []
+
+    @property
     def is_batch_full(self) -> bool:
         return self.tick == self._batch_start + self.batch_ticks
 
@@ -95,6 +118,14 @@ class Flight:
         """Compiles the kernels, or loads them from the cache, without flying."""
         self._look_ahead()
         self._loop(*self._loop_arguments(self.tick))
+
+    @contextmanager
+    def flying(self, folder: Path) -> Iterator[None]:
+        """Lasts from just before the first span until just after the last."""
+        yield
+
+    def close(self) -> None:
+        self.core.close()
 
     def advance(self, end_tick: int) -> None:
         """Flies until `end_tick`, the end of the batch, the next command, or a stop."""
@@ -136,6 +167,19 @@ class Flight:
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),
         ]
 
+    def summary(self) -> dict[str, Any]:
+        """What it adds to the run's."""
+        return {}
+
+    def earth_fixed_velocity(self) -> Vector:
+        """The true one, during a tick."""
+        body = self.vehicle.body[0]
+        forces, seconds = self._world.forces, self.seconds
+        at = sky_knots(forces.sky, forces.settings["sky_start_s"][0], seconds)
+        axes = itrf_from_gcrf(forces.sky, at, seconds)
+        x, y, _ = apply(axes, vector(body["position"].tolist()))
+        return add_scaled(apply(axes, vector(body["velocity"].tolist())), EARTH_RATE, (y, -x, 0.0))
+
     @property
     def _is_tank_empty(self) -> bool:
         return bool(self.scenario.thrusters and self.vehicle.body["propellant"][0] <= 0)
@@ -148,6 +192,14 @@ class Flight:
     def _time_ns(self) -> int:
         return self._epoch_ns + self.tick * self.scenario.step_ns
 
+    @property
+    def _calls(self) -> FlightCalls:
+        return self.core.calls
+
+    def _connect(self) -> loop.Link:
+        """Runs before the core starts, so it may open readers."""
+        return loop.Link(self.core.address, **{name: self._command(name) for name in COMMANDS})
+
     def _command(self, topic: str) -> tuple[int, Array]:
         if topic not in self.core.topics:
             return -1, np.zeros(1, layout(STAMP + messages()[COMMANDS[topic]].fields))
@@ -156,7 +208,7 @@ class Flight:
 
     def _loop_arguments(self, end_tick: int) -> tuple[Any, ...]:
         world = self._world.forces, self._magnetic
-        calls = self.core.calls
+        calls = self._calls
         return self._clocks, end_tick, self.vehicle, *world, self._history, self._link, *calls
 
     @cached_property

@@ -1,20 +1,27 @@
 """The run folder: its files' names, and finding one that holds no earlier run."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from sil.errors import InputError
 
 SCENARIO, LOG, SUMMARY, REPORT = "scenario.toml", "flight.log", "summary.json", "report.html"
-_FILES = (SCENARIO, LOG, SUMMARY, REPORT)
+BENCH, PORT_BYTES = "bench.resolved.toml", "port-{}.{}.bin"
+_FILES = (SCENARIO, LOG, SUMMARY, REPORT, BENCH, PORT_BYTES.format("*", "[rt]x"))
 RESOLVED_HEADING = "# Fully resolved: `sil run` on this file repeats the run.\n"
+
+
+def _run_files(folder: Path) -> list[Path]:
+    return [path for pattern in _FILES for path in folder.glob(pattern)]
 
 
 def check(folder: Path, *, overwrite: bool) -> None:
     """Refuses a folder with a run, unless that is to be replaced, or with a user's own files."""
     try:
-        taken = [name for name in _FILES if (folder / name).exists()]
+        taken = [path.name for path in _run_files(folder)]
         is_run = LOG in taken or (
             SCENARIO in taken
             and (folder / SCENARIO).read_bytes().startswith(RESOLVED_HEADING.encode())
@@ -35,8 +42,8 @@ def claim(folder: Path, *, overwrite: bool) -> Path:
     check(folder, overwrite=overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in _FILES if overwrite else ():
-            (folder / name).unlink(missing_ok=True)
+        for path in _run_files(folder) if overwrite else ():
+            path.unlink(missing_ok=True)
         # Of two runs that start at once, only one can create this.
         (folder / SCENARIO).touch(exist_ok=False)
     except OSError as error:
@@ -61,16 +68,24 @@ def claim_new(parent: Path, scenario_name: str) -> Path:
     return claim(folder, overwrite=False)
 
 
+def claimer(out: Path | None, name: str, *, overwrite: bool) -> Callable[[], Path]:
+    """Checks a command's --out now, and returns what claims it, or a new folder in runs/."""
+    if out is None:
+        return partial(claim_new, Path("runs"), name)
+    check(out, overwrite=overwrite)
+    return partial(claim, out, overwrite=overwrite)
+
+
 def write_whole(path: Path, text: str) -> None:
     """The file appears complete or not at all."""
-    partial = path.with_name(path.name + ".partial")
+    unfinished = path.with_name(path.name + ".partial")
     try:
-        partial.write_text(text, encoding="utf-8")
-        partial.replace(path)
+        unfinished.write_text(text, encoding="utf-8")
+        unfinished.replace(path)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from None
     finally:
-        partial.unlink(missing_ok=True)
+        unfinished.unlink(missing_ok=True)
 
 
 def _unusable(folder: Path, error: OSError) -> InputError:

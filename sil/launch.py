@@ -16,7 +16,7 @@ from sil.scenario.problems import Problem, refusal
 
 
 @contextmanager
-def _placing_refusals(loaded: Loaded) -> Iterator[None]:
+def placing_refusals(loaded: Loaded) -> Iterator[None]:
     try:
         yield
     except CoreError as error:
@@ -30,13 +30,13 @@ def _placing_refusals(loaded: Loaded) -> Iterator[None]:
 
 def ready(loaded: Loaded, node: str | None = None) -> Flight:
     """A flight at its first tick, with its core in this process or at a node's address."""
-    with _placing_refusals(loaded):
+    with placing_refusals(loaded):
         return Flight(loaded.scenario, Core if node is None else partial(RemoteCore, node))
 
 
 def node_parameters(loaded: Loaded) -> str:
     scenario = loaded.scenario
-    with _placing_refusals(loaded):
+    with placing_refusals(loaded):
         if not scenario.tasks:
             raise CoreError("a node needs at least one task")
         core = Core(task_setups(scenario), scenario.inputs)

@@ -104,11 +104,11 @@ def _has_arrived(command: tuple[int, Array], core: int, read: Any) -> bool:
 @kernel
 def _take_commands(vehicle: Vehicle, link: Link, read: Any) -> None:
     body = vehicle.body[0]
-    if _has_arrived(link.thruster_command, link.core, read):
+    while _has_arrived(link.thruster_command, link.core, read):
         body.bad_commands += command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
-    if _has_arrived(link.wheel_command, link.core, read):
+    while _has_arrived(link.wheel_command, link.core, read):
         body.bad_commands += command_wheels(vehicle.wheels, link.wheel_command[1][0])
-    if _has_arrived(link.magnetorquer_command, link.core, read):
+    while _has_arrived(link.magnetorquer_command, link.core, read):
         body.bad_commands += command_magnetorquers(
             vehicle.magnetorquers, link.magnetorquer_command[1][0]
         )

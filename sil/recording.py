@@ -5,7 +5,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fsw.declarations import STAMP
 from fsw.log import LogWriter
 from sil.analysis.scoring import Scorer
 from sil.flight import Flight
@@ -24,7 +23,7 @@ class Recording:
         self._flight = flight
         self._epoch_ns = flight.scenario.epoch_ns
         self._period_ns = round(1e9 * flight.scenario.steps.telemetry_s)
-        topics = flight.core.topics
+        topics = flight.topics
         self._unthinned = {name for name, kind in topics.items() if replayable or kind.is_notice}
         self.scorer = Scorer(flight.scenario)
         self._replayable = replayable
@@ -42,11 +41,8 @@ class Recording:
         self.take_batch()
 
     def open(self, path: Path) -> LogWriter:
-        stamped = {
-            name: message._replace(fields=STAMP + message.fields)
-            for name, message in self._flight.core.topics.items()
-        }
-        return LogWriter(path, self._about(), {**stamped, TRUE_STATE: STATE, **self.scorer.topics})
+        topics = {**self._flight.topics, TRUE_STATE: STATE, **self.scorer.topics}
+        return LogWriter(path, self._about(), topics)
 
     def take_batch(self) -> dict[str, bytes]:
         """Scores what was flown since the last call, and packs it for the log."""
@@ -75,6 +71,7 @@ class Recording:
         """All that is needed to build the same core again, and to draw the report."""
         flight, monitors = self._flight, self.scorer.monitors
         scenario = flight.scenario
+        plots = [(monitor.topic, plot) for monitor in monitors for plot in monitor.plots]
         return {
             "stationkeep": version("stationkeep"),
             "scenario": scenario.model_dump(exclude_none=True),
@@ -90,9 +87,5 @@ class Recording:
                 for monitor in monitors
                 for metric in monitor.metrics
             },
-            "plots": [
-                {"topic": monitor.topic, **plot._asdict()}
-                for monitor in monitors
-                for plot in monitor.plots
-            ],
+            "plots": [{"topic": topic, **plot._asdict()} for topic, plot in plots + flight.plots],
         }

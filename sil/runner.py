@@ -5,7 +5,6 @@ import os
 import signal
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
@@ -16,17 +15,16 @@ from typing import Any
 from fsw import LogError
 from sil import folder as run_folder
 from sil.analysis.verdicts import judge
-from sil.flight import Flight
+from sil.flight import INTERRUPTED, Flight
 from sil.kernels import announcing_compilation
 from sil.launch import ready
 from sil.recording import Recording
 from sil.results import SUMMARY_FORMAT, JustFlown, Run
-from sil.scenario.layers import setting
+from sil.scenario.layers import Layer, setting
 from sil.scenario.loader import load
 from sil.scenario.writer import resolved_text
 
 COMPILING = "Compiling the truth model. Only the first run does this; it takes under a minute."
-INTERRUPTED = "it was interrupted"
 
 
 def run(
@@ -48,18 +46,35 @@ def run(
     input raises `InputError`. A run that breaks off is returned, and says why in `stopped`.
     Ctrl-C raises `KeyboardInterrupt` once the log and the summary are complete.
     """
+    layers = python_settings(settings, seed)
+    if days is not None:
+        layers.append(setting(f"days={days!r}", "fly_days", _plain(days)))
+    loaded = load(os.fspath(scenario), layers)
+    return fly_quietly(
+        partial(ready, loaded, node), out, overwrite=overwrite, replayable=replayable
+    )
+
+
+def python_settings(settings: Mapping[str, Any] | None, seed: int | None) -> list[Layer]:
     layers = [
         setting(f"settings[{key!r}]", key, _plain(value)) for key, value in (settings or {}).items()
     ]
-    for argument, key, value in (("days", "fly_days", days), ("seed", "seed", seed)):
-        if value is not None:
-            layers.append(setting(f"{argument}={value!r}", key, _plain(value)))
-    loaded = load(os.fspath(scenario), layers)
+    return layers if seed is None else [*layers, setting(f"seed={seed!r}", "seed", _plain(seed))]
+
+
+def fly_quietly(
+    make_flight: Callable[[], Flight],
+    out: str | os.PathLike[str] | None,
+    *,
+    overwrite: bool,
+    replayable: bool,
+) -> Run:
+    """Into `out`, or without it into a temporary folder and with no report."""
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
-    folder = Path(scratch.name if scratch else out or "")
-    run_folder.check(folder, overwrite=overwrite)
-    claim = partial(run_folder.claim, folder, overwrite=overwrite)
-    flight = ready(loaded, node)
+    claim = run_folder.claimer(
+        Path(scratch.name if scratch else out or ""), "", overwrite=overwrite
+    )
+    flight = make_flight()
     result = fly(flight, claim, replayable=replayable, with_report=out is not None)
     result.scratch = scratch
     if flight.stop and flight.stop.reason == INTERRUPTED:
@@ -89,21 +104,22 @@ def fly(
     span_ticks: int | None = None,
 ) -> JustFlown:
     """The folder is claimed only once compiling is over, so an early Ctrl-C leaves nothing."""
-    with closing(flight.core):
+    with closing(flight):
         recording = Recording(flight, replayable=replayable)
         with announcing_compilation(on_compile):
             flight.prepare()
             recording.prepare()
         scenario_text = resolved_text(flight.scenario)
-        with _noting_interrupts() as interrupted:
+        with _noting_interrupts(flight):
             folder = claim()
             started = time.process_time()
             with _halting_on_storage_error(flight, folder):
                 (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
                 with closing(recording.open(folder / run_folder.LOG)) as log:
                     started = time.process_time()
-                    for batch in _batches(flight, recording, interrupted, span_ticks, on_progress):
-                        log.append(batch)
+                    with flight.flying(folder):
+                        for batch in _batches(flight, recording, span_ticks, on_progress):
+                            log.append(batch)
                     stopped = flight.stop and flight.stop._asdict()
                     log.finish({"simulated_s": flight.seconds, "stopped": stopped})
             result = JustFlown(folder, _summary(flight, recording, time.process_time() - started))
@@ -129,13 +145,12 @@ def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
 def _batches(
     flight: Flight,
     recording: Recording,
-    interrupted: threading.Event,
     span_ticks: int | None,
     on_progress: Callable[[float], None],
 ) -> Iterator[dict[str, bytes]]:
     end_tick = flight.scenario.flown_ticks
     while flight.tick < end_tick and flight.stop is None:
-        if interrupted.is_set():
+        if flight.is_interrupted:
             flight.halt(INTERRUPTED)
         else:
             flight.advance(min(flight.tick + (span_ticks or flight.span_ticks), end_tick))
@@ -166,19 +181,25 @@ def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[st
         "notes": [*flight.notes(), *recording.warnings()],
         "metrics": metrics,
         "requirements": requirements,
+        **flight.summary(),
     }
 
 
 @contextmanager
-def _noting_interrupts() -> Iterator[threading.Event]:
-    """Turns Ctrl-C and SIGTERM into a flag, so that the run stops between two spans."""
-    flag = threading.Event()
+def _noting_interrupts(flight: Flight) -> Iterator[None]:
+    """Turns the signals that would end the process into a flag, so that the run stops in order."""
+
+    def note(*_: object) -> None:
+        flight.is_interrupted = True
+
     previous = {}
     with suppress(ValueError):  # Only the main thread may handle signals, and only it gets them.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            previous[number] = signal.signal(number, lambda *_: flag.set())
+        for number in flight.stop_signals:
+            # A hang-up that is ignored, as under nohup, stays so.
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+                previous[number] = signal.signal(number, note)
     try:
-        yield flag
+        yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)

@@ -1,5 +1,6 @@
 """What every table of a scenario is built from."""
 
+from collections.abc import Callable, Collection
 from math import hypot
 from typing import Annotated, Any
 
@@ -9,10 +10,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     model_validator,
 )
 
+from fsw.spelling import hint
 from sil.vectors import Vector, add, cross, unit, vector
 
 
@@ -33,7 +37,28 @@ class Spec(BaseModel):
         return table
 
 
-def _to_unit(numbers: list[float]) -> list[float]:
+def chosen_by(
+    key: str, choices: Collection[str], spec_of: Callable[[str], type[Spec]]
+) -> PlainValidator:
+    """For a table whose other keys depend on this one. Write it out with `OWN_KEYS`."""
+
+    def validate(table: Any, info: ValidationInfo) -> Spec:
+        if not isinstance(table, dict):
+            raise ValueError("must be a table")
+        if key not in table:
+            raise ValueError(f"{key} is missing. {hint('', choices)}")
+        stated = str(table[key])
+        if (chosen := stated.strip().lower()) not in choices:
+            raise ValueError(f'unknown {key} "{stated}". {hint(stated, choices)}')
+        return spec_of(chosen).model_validate({**table, key: chosen}, context=info.context)
+
+    return PlainValidator(validate)
+
+
+OWN_KEYS = PlainSerializer(lambda spec: spec.model_dump(exclude_none=True))
+
+
+def to_unit(numbers: list[float]) -> list[float]:
     length = hypot(*numbers)
     if length == 0.0:
         raise ValueError("must not be all zero")
@@ -69,7 +94,7 @@ def triple_within(bound: float) -> Any:
     return AfterValidator(check)
 
 
-Direction = Annotated[Triple, AfterValidator(_to_unit)]
+Direction = Annotated[Triple, AfterValidator(to_unit)]
 Seconds = Annotated[float, Field(ge=1e-6, le=1e9)]
 
 

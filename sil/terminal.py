@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from fsw.commandline import BROKE_OFF, MET, MISSED
 from fsw.terminal import console, plain_table
 from sil.analysis import wording
 from sil.environment.coasting import BrokeOff
@@ -34,7 +35,7 @@ def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) 
     )
     with progress:
         bar = progress.add_task(flight.scenario.name, total=total_days)
-        result = fly(
+        return fly(
             flight,
             claim,
             with_report=True,
@@ -42,13 +43,10 @@ def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) 
             on_compile=lambda: errors.print(COMPILING),
             on_progress=lambda seconds: progress.update(bar, completed=seconds / DAY_S),
         )
-    _show_results(result)
-    if (report := result.folder / REPORT).exists():
-        console().print(f"Report: {report}")
-    return result
 
 
-def _show_results(result: Run) -> None:
+def show_results(result: Run) -> int:
+    """Returns the command's exit status."""
     out = console()
     table = plain_table("Metric", "Value", "Limit", "Paper")
     table.add_column("Verdict", no_wrap=True)
@@ -68,6 +66,9 @@ def _show_results(result: Run) -> None:
         out.print(line)
     outlet = console(stderr=True) if result.stopped else out
     outlet.print(wording.verdict(result.summary), style=_COLOURS[result.passed])
+    if (report := result.folder / REPORT).exists():
+        out.print(f"Report: {report}")
+    return BROKE_OFF if result.stopped else MET if result.passed else MISSED
 
 
 def print_orbit(propagation: Propagation) -> bool:

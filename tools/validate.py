@@ -16,7 +16,7 @@ import numpy as np
 
 import sil
 from sil.scenario.loader import load
-from sil.scenario.shipped import shipped
+from sil.scenario.shipped import SCENARIOS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import reference
@@ -74,7 +74,7 @@ def grace_fo() -> None:
 
 def missions() -> list[str]:
     """The shipped scenarios that extend no other."""
-    return [name for name in shipped() if len(load(name).layers) == 1]
+    return [name for name in SCENARIOS.shipped() if len(load(name).layers) == 1]
 
 
 def steps() -> None:

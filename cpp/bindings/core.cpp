@@ -75,8 +75,16 @@ py::list event_kind_data(const sk_core& core) {
   return kinds;
 }
 
-Time steady_time(void* /*context*/) {
-  return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+Time steady_time(void* offset) {
+  const std::chrono::nanoseconds steady = std::chrono::steady_clock::now().time_since_epoch();
+  return steady.count() + *static_cast<const Time*>(offset);
+}
+
+/// `offset` holds one time, which the host may change between frames.
+void use_steady_clock(sk_core& core, const py::buffer& offset) {
+  const auto info = offset.request();
+  if (info.size * info.itemsize != sizeof(Time)) throw CoreError("the offset must be one int64");
+  sk_set_clock(&core, &steady_time, info.ptr);
 }
 
 /// Runs frames `first` up to `end`, each after the stamped messages that it was the first to see.
@@ -128,7 +136,7 @@ void bind_configuration(py::class_<sk_core>& handle) {
            [](sk_core& core, Text topic, std::int64_t depth) {
              return checked(core, sk_add_output(&core, topic.c_str(), depth));
            })
-      .def("use_steady_clock", [](sk_core& core) { sk_set_clock(&core, &steady_time, nullptr); })
+      .def("use_steady_clock", &use_steady_clock, py::keep_alive<1, 2>())
       .def("start", [](sk_core& core, Time now) { checked(core, sk_start(&core, now)); });
 }
 

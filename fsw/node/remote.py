@@ -44,7 +44,7 @@ class RemoteCore(Core):
     """A twin in this process checks the setup and names the events, but never steps. `start`
     reaches the node, and refuses it unless its fingerprint is the twin's."""
 
-    is_remote = True
+    is_remote = is_timed = True
 
     def __init__(self, address: str, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
         super().__init__(tasks, inputs)
@@ -113,7 +113,7 @@ class RemoteCore(Core):
 
     @cached_property
     def calls(self) -> c_interface.FlightCalls:
-        """Python functions as C pointers. An error stays in `failure`, and fails later steps."""
+        """An error stays in `failure`, and fails later steps."""
         ffi, _ = c_interface.load()
 
         def publish(_: int, number: int, time_ns: int, payload: int, size: int) -> int:
@@ -130,13 +130,7 @@ class RemoteCore(Core):
             ffi.memmove(ffi.cast("char*", buffer), data, len(data))
             return len(data) // reader.buffer.itemsize
 
-        functions = zip(c_interface.SIGNATURES, (publish, step, read), strict=True)
-        return c_interface.FlightCalls(
-            *(
-                ffi.callback(kind, function, -1, lambda _, error, __: self._fail(error))
-                for kind, function in functions
-            )
-        )
+        return c_interface.python_calls(c_interface.FlightCalls(publish, step, read), self._fail)
 
     def _fail(self, error: BaseException) -> None:
         self._has_failed, self.failure = True, str(error).rstrip(".")

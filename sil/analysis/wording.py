@@ -52,3 +52,12 @@ def propulsion(metrics: Mapping[str, float | None]) -> str | None:
     if (lifetime := metrics["lifetime_days"]) is not None:
         text += f" At this rate of use a full tank lasts {lifetime:.0f} days."
     return text
+
+
+def bench_timing(timing: Mapping[str, Any]) -> list[str]:
+    """Of a bench on the wall clock."""
+    median, p99, worst = (number(timing[f"latency_{key}_us"]) for key in ("median", "p99", "max"))
+    return [
+        f"Frames: {timing['frames']}, of which {timing['overruns']} overran.",
+        f"From release to commands written: median {median} us, 99 % {p99} us, worst {worst} us.",
+    ]

@@ -72,6 +72,15 @@ def utc_day(time_ns: int) -> tuple[int, int]:
     return ORIGIN_MJD + day, time_ns - day * DAY_NS - tai_minus_utc_s(ORIGIN_MJD + day) * SECOND_NS
 
 
+def unix_minus_tai_ns(time_ns: int) -> int:
+    """What makes a TAI time a Unix time, which leaves the leap seconds out."""
+    return (int(_ORIGIN.timestamp()) - tai_minus_utc_s(utc_day(time_ns)[0])) * SECOND_NS
+
+
+def tai_of_unix(unix_ns: int) -> int:
+    return unix_ns - unix_minus_tai_ns(unix_ns - unix_minus_tai_ns(0))
+
+
 def utc_mjd(time_ns: int) -> float:
     day, into_ns = utc_day(time_ns)
     return day + into_ns / DAY_NS

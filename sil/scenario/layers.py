@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from fsw.spelling import typed_value
 from sil.errors import InputError
-from sil.scenario.shipped import find
+from sil.scenario.shipped import SCENARIOS, Shelf
 from sil.textfile import read_text
 
 MAX_FILE_BYTES = 1_000_000
@@ -36,7 +36,7 @@ class Layer(NamedTuple):
     def places(self) -> Iterator[tuple[Key, str]]:
         """Each key that the layer sets, and its place as an error shows it."""
         if self.text is None:
-            yield from ((key, self.label) for key, _ in _flatten(self.data))
+            yield from ((key, self.label) for key, _ in flatten(self.data))
             return
         table: Key = ()
         for number, line in enumerate(self.text.split("\n"), 1):
@@ -51,15 +51,15 @@ def split_key(dotted: str) -> Key:
     return tuple(part.strip("\"'") for part in re.findall(_PART, dotted))
 
 
-def _flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, Any]]:
+def flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, Any]]:
     for name, value in table.items():
         if isinstance(value, Mapping) and value:
-            yield from _flatten(value, (*prefix, name))
+            yield from flatten(value, (*prefix, name))
         else:
             yield (*prefix, name), value
 
 
-def _nested(key: Key, value: Any) -> Any:
+def nested(key: Key, value: Any) -> Any:
     for name in reversed(key):
         value = {name: value}
     return value
@@ -84,7 +84,7 @@ def _read_file(path: Path) -> Layer:
     text = read_text(path, MAX_FILE_BYTES)
     try:
         layer = Layer(str(path), tomllib.loads(text), text)
-        undecoded = [key for key, value in _flatten(layer.data) if "\ufffd" in f"{key}{value}"]
+        undecoded = [key for key, value in flatten(layer.data) if "\ufffd" in f"{key}{value}"]
     except RecursionError:
         raise InputError(f"{path}: not valid TOML: nested too deeply.") from None
     except ValueError as error:
@@ -103,10 +103,10 @@ def _read_file(path: Path) -> Layer:
     return layer
 
 
-def read_files(scenario: str) -> list[Layer]:
-    """The scenario's file, after those that it extends."""
+def read_files(name: str, shelf: Shelf = SCENARIOS) -> list[Layer]:
+    """The file, after those that it extends."""
     layers: list[Layer] = []
-    paths = [find(scenario)]
+    paths = [shelf.find(name)]
     while True:
         layers.insert(0, _read_file(paths[-1]))
         parent = layers[0].data.get("extends")
@@ -116,7 +116,7 @@ def read_files(scenario: str) -> list[Layer]:
         if not isinstance(parent, str):
             raise InputError(f"{place}: extends must be a shipped name or a path, in quotes.")
         try:
-            paths.append(find(parent, paths[-1].parent))
+            paths.append(shelf.find(parent, paths[-1].parent))
         except InputError as error:
             raise InputError(f"{place}: extends: {error}") from None
         if any(paths[-1].samefile(earlier) for earlier in paths[:-1]):
@@ -125,11 +125,18 @@ def read_files(scenario: str) -> list[Layer]:
             raise InputError(f"{place}: extends goes through more than {MAX_FILES} files.")
 
 
+def descriptions(shelf: Shelf) -> Iterator[str]:
+    """A line for each shipped file."""
+    width = max(map(len, shelf.shipped()))
+    for name, path in shelf.shipped().items():
+        yield f"{name:{width}}  {_read_file(path).data['description']}"
+
+
 def setting(label: str, dotted: str, value: Any) -> Layer:
     """A layer that sets one key."""
     if not re.fullmatch(_DOTTED, dotted.strip()):
         raise InputError(f'{label}: "{dotted}" is not a key like tasks.navigation.period_s.')
-    value = _nested(split_key(dotted), value)
+    value = nested(split_key(dotted), value)
     if "extends" in value:
         raise InputError(f"{label}: extends can be given only in a file.")
     return Layer(label, value)
@@ -164,9 +171,9 @@ def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any
 def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
     """Makes the layer's paths absolute in `base`. A path is from the file that states it."""
     folder = Path() if layer.text is None else Path(layer.label).parent
-    for key, value in _flatten(layer.data):
+    for key, value in flatten(layer.data):
         if key[-1].endswith("_file") and isinstance(value, str) and value:
-            _merge(base, _nested(key, str((folder / value).absolute())))
+            _merge(base, nested(key, str((folder / value).absolute())))
 
 
 def _removal_place(layer: Layer) -> str:

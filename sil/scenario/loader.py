@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -11,6 +11,9 @@ from sil.scenario.checks import conflicts
 from sil.scenario.layers import Layer, overlay, place_of, read_files
 from sil.scenario.problems import from_validation, refusal
 from sil.scenario.schema import FORMAT, Scenario
+from sil.spec import Spec
+
+Checked = TypeVar("Checked", bound=Spec)
 
 
 class Loaded(NamedTuple):
@@ -25,28 +28,36 @@ def load(name_or_path: str, settings: Sequence[Layer] = ()) -> Loaded:
     layers = [*files, *settings]
     data: dict[str, Any] = {}
     for layer in layers:
-        _check_format(layer, layers)
+        check_format(layer, layers, "scenario", FORMAT)
         if layer is files[-1]:
-            data["name"] = Path(layer.label).name.partition(".")[0] or "scenario"
+            data["name"] = name_of(layer) or "scenario"
         overlay(data, layer, layer.data)
-    offers: dict[str, list[str]] = {}
-    try:
-        scenario = Scenario.model_validate(data, context=offers)
-    except ValidationError as error:
-        raise refusal(layers, from_validation(error, offers)) from None
+    scenario = validated(Scenario, data, layers)
     if problems := list(conflicts(scenario)):
         raise refusal(layers, problems)
     return Loaded(scenario, layers)
 
 
-def _check_format(layer: Layer, layers: list[Layer]) -> None:
+def name_of(file: Layer) -> str:
+    return Path(file.label).name.partition(".")[0]
+
+
+def validated(spec: type[Checked], data: dict[str, Any], layers: list[Layer]) -> Checked:
+    offers: dict[str, list[str]] = {}
+    try:
+        return spec.model_validate(data, context=offers)
+    except ValidationError as error:
+        raise refusal(layers, from_validation(error, offers)) from None
+
+
+def check_format(layer: Layer, layers: list[Layer], kind: str, version: int) -> None:
     if layer.text is not None and "format" not in layer.data:
-        raise InputError(f"{layer.label}: a scenario must start with the line: format = {FORMAT}")
-    stated = layer.data.get("format", FORMAT)
-    if stated != FORMAT:
+        raise InputError(f"{layer.label}: a {kind} must start with the line: format = {version}")
+    stated = layer.data.get("format", version)
+    if stated != version:
         place = place_of(layers if layer.text is None else [layer], ("format",))
-        is_newer = isinstance(stated, int) and stated > FORMAT
-        advice = (
-            " Upgrade Stationkeep." if is_newer else f" Write format = {FORMAT}, without quotes."
+        is_newer = isinstance(stated, int) and stated > version
+        advice = "Upgrade Stationkeep" if is_newer else f"Write format = {version}, without quotes"
+        raise InputError(
+            f"{place}: format is {stated!r}, and this version reads {version}. {advice}."
         )
-        raise InputError(f"{place}: format is {stated!r}, and this version reads {FORMAT}.{advice}")

@@ -1,20 +1,15 @@
 """The scenario: everything that a run depends on."""
 
-from collections.abc import Callable, Collection
 from datetime import date
 from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
-    PlainSerializer,
-    PlainValidator,
-    ValidationInfo,
     model_validator,
 )
 
 from fsw.declarations import MAX_ACTUATORS, Record, messages, task_types
-from fsw.spelling import hint
 from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec
@@ -22,7 +17,7 @@ from sil.environment.timescales import format_utc, parse_utc
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
-from sil.spec import Seconds, Spec
+from sil.spec import OWN_KEYS, Seconds, Spec, chosen_by
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
@@ -37,20 +32,6 @@ MAX_FAULTS = 64
 MAX_COMMANDS = 1000
 UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
-
-
-def _chosen_by_type(types: Collection[str], spec_of: Callable[[str], type[Spec]]) -> PlainValidator:
-    def validate(table: Any, info: ValidationInfo) -> Spec:
-        if not isinstance(table, dict):
-            raise ValueError("must be a table")
-        if "type" not in table:
-            raise ValueError(f"type is missing. {hint('', types)}")
-        stated = str(table["type"])
-        if (chosen := stated.strip().lower()) not in types:
-            raise ValueError(f'unknown type "{stated}". {hint(stated, types)}')
-        return spec_of(chosen).model_validate({**table, "type": chosen}, context=info.context)
-
-    return PlainValidator(validate)
 
 
 def _typed_by_name(tables: Any) -> Any:
@@ -68,17 +49,16 @@ def _to_utc_text(epoch: Any) -> str:
     return format_utc(parse_utc(epoch))
 
 
-_OWN_KEYS = PlainSerializer(lambda spec: spec.model_dump(exclude_none=True))
 _TYPED_BY_NAME = BeforeValidator(_typed_by_name)
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
-Orbit = Annotated[OrbitSpec, _chosen_by_type(ORBIT_TYPES, ORBIT_TYPES.__getitem__), _OWN_KEYS]
+Orbit = Annotated[OrbitSpec, chosen_by("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__), OWN_KEYS]
 Sensor = Annotated[
-    SensorSpec, _chosen_by_type(SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), _OWN_KEYS
+    SensorSpec, chosen_by("type", SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), OWN_KEYS
 ]
-Task = Annotated[TaskSpec, _chosen_by_type(task_types(), task_spec), _OWN_KEYS]
-Fault = Annotated[FaultSpec, _chosen_by_type(FAULT_TYPES, fault_spec), _OWN_KEYS]
+Task = Annotated[TaskSpec, chosen_by("type", task_types(), task_spec), OWN_KEYS]
+Fault = Annotated[FaultSpec, chosen_by("type", FAULT_TYPES, fault_spec), OWN_KEYS]
 Command = Annotated[
-    CommandSpec, _chosen_by_type(COMMAND_TYPES, COMMAND_TYPES.__getitem__), _OWN_KEYS
+    CommandSpec, chosen_by("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__), OWN_KEYS
 ]
 UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]

@@ -1,26 +1,35 @@
-"""Finds a scenario by its shipped name or its path."""
+"""Finds a scenario, or another kind of file, by its shipped name or its path."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from fsw.spelling import nearest
 from sil.errors import InputError
 
 
-def shipped() -> dict[str, Path]:
-    folder = Path(__file__).parent / "missions"
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+class Shelf(NamedTuple):
+    kind: str
+    folder: Path
+    listed_by: str
+
+    def shipped(self) -> dict[str, Path]:
+        return {path.stem: path for path in sorted(self.folder.glob("*.toml"))}
+
+    def find(self, name: str, folder: Path = Path()) -> Path:
+        """A file, relative to `folder`, goes before a shipped one of the same name."""
+        path, shipped = folder / name, self.shipped()
+        try:
+            if path.exists() and not (path.is_dir() and name in shipped):
+                return path
+        except (OSError, ValueError):
+            pass
+        if name in shipped:
+            return shipped[name]
+        meant = nearest(name, shipped)
+        advice = (
+            f'Did you mean "{meant}"?' if meant else f"`{self.listed_by}` shows the shipped ones."
+        )
+        raise InputError(f'"{name}" is neither a file nor a shipped {self.kind}. {advice}')
 
 
-def find(scenario: str, folder: Path = Path()) -> Path:
-    """A file, relative to `folder`, goes before a shipped scenario of the same name."""
-    path = folder / scenario
-    try:
-        if path.exists() and not (path.is_dir() and scenario in shipped()):
-            return path
-    except (OSError, ValueError):
-        pass
-    if scenario in shipped():
-        return shipped()[scenario]
-    meant = nearest(scenario, shipped())
-    advice = f'Did you mean "{meant}"?' if meant else "`sil list` shows the shipped ones."
-    raise InputError(f'"{scenario}" is neither a file nor a shipped scenario. {advice}')
+SCENARIOS = Shelf("scenario", Path(__file__).parent / "missions", "sil list")

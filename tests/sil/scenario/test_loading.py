@@ -9,11 +9,11 @@ import sil
 from sil.assembly import task_setups
 from sil.scenario.layers import typed_setting
 from sil.scenario.loader import load
-from sil.scenario.shipped import shipped
+from sil.scenario.shipped import SCENARIOS
 from sil.scenario.writer import resolved_text, write_copy
 
 LEO = "leo-stationkeeping"
-TEXT = shipped()[LEO].read_text()
+TEXT = SCENARIOS.shipped()[LEO].read_text()
 
 
 @pytest.fixture(autouse=True)

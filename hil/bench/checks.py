@@ -1,0 +1,79 @@
+"""What a bench, its scenario and the way of running must agree on."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from hil.bench.schema import Bench
+from hil.drivers.specs import FEEDBACK, ActuatorSpec, DeviceSpec, Fitting, SensorSpec
+from hil.transports import has_baud_rate
+from sil.scenario.devices import Device, find_device
+from sil.scenario.problems import Problem
+from sil.scenario.schema import Scenario
+
+Conflicts = Iterator[tuple[str, str]]
+
+
+def fitting_of(spec: DeviceSpec, scenario: Scenario) -> Fitting:
+    """A `LookupError` has the cause."""
+    served = [find_device(scenario, name) for name in spec.serves]
+    return Fitting(scenario, served, spec.mode == "real")
+
+
+def conflicts(bench: Bench, scenario: Scenario, *, lockstep: bool, arm: bool) -> Iterator[Problem]:
+    owners: dict[Device | str, str] = {}
+    for name, spec in bench.devices.items():
+        try:
+            fitting = fitting_of(spec, scenario)
+        except LookupError as error:
+            yield Problem(("devices", name, "serves"), str(error))
+            continue
+        found = list(_served(spec, fitting)) or [*_joining(spec, fitting), *spec.conflicts(fitting)]
+        found += _port(spec, lockstep=lockstep)
+        if spec.mode == "real" and spec.join == "response" and not arm:
+            found.append(("join", "its response needs commands, and it gets none without --arm"))
+        claims: list[tuple[str, Device | str]] = [("serves", device) for device in fitting.served]
+        if spec.port is not None:
+            claims.append(("port", spec.port))
+        for key, claim in claims:
+            if claim in owners:
+                found.append((key, f"{claim} belongs to devices.{owners[claim]} already"))
+            owners.setdefault(claim, name)
+        yield from (Problem(("devices", name, key), cause) for key, cause in found)
+
+
+def _served(spec: DeviceSpec, fitting: Fitting) -> Conflicts:
+    for kind, count in Counter(map(fitting.kind_of, fitting.served)).items():
+        if kind not in spec.kinds:
+            yield "serves", f"{spec.protocol} serves {' or '.join(spec.kinds)}, not {kind}"
+        elif count > spec.kinds[kind]:
+            yield "serves", f"{spec.protocol} serves at most {spec.kinds[kind]} of the kind {kind}"
+
+
+def _joining(spec: DeviceSpec, fitting: Fitting) -> Conflicts:
+    sensed = {sensor.type for sensor in fitting.scenario.sensors.values()}
+    kinds = dict.fromkeys(map(fitting.kind_of, fitting.served))
+    if spec.mode != "real":
+        for kind in kinds:
+            if kind in FEEDBACK and FEEDBACK[kind] not in sensed:
+                yield "serves", f"its emulator needs a {FEEDBACK[kind]} sensor in the scenario"
+        return
+    in_loop = "response" if isinstance(spec, ActuatorSpec) else "error"
+    if spec.join not in ("monitor", in_loop):
+        yield "join", f'a real {spec.protocol} device needs join = "monitor" or "{in_loop}"'
+    elif spec.join == "response" and "mass" in kinds:
+        yield "serves", "a real gauge can only be monitored"
+    elif spec.join == "error" and isinstance(spec, SensorSpec):
+        for key, value in map(spec.at_rest, kinds):
+            if value is None:
+                yield "join", f"needs {key}: what a perfect sensor would read on the bench"
+
+
+def _port(spec: DeviceSpec, *, lockstep: bool) -> Conflicts:
+    if spec.port is None:
+        if spec.mode == "real":
+            yield "mode", "a real device needs a port"
+        return
+    if spec.baud is None and has_baud_rate(spec.port):
+        yield "port", "a serial port needs a baud. `hil probe` can find a streaming device's"
+    if lockstep:
+        yield "port", "what is on a port runs on the wall clock, so --lockstep cannot fly it"

@@ -1,0 +1,80 @@
+"""The core's command messages as demands on single actuators, and back again for the truth."""
+
+from collections.abc import Mapping
+from math import inf, isfinite
+
+import numpy as np
+
+from fsw.core import Core
+from fsw.declarations import STAMP, layout, messages
+from hil.drivers.base import Demand
+from sil.kernels import Array
+from sil.scenario.devices import Device
+from sil.scenario.schema import Scenario
+from sil.vehicle.actuators import COMMANDS
+
+_TABLES = {
+    "thruster_command": ("thrusters", "thrust_N"),
+    "wheel_command": ("wheels", "torque_N_m"),
+    "magnetorquer_command": ("magnetorquers", "dipole_A_m2"),
+}
+_LONGEST_S = 1e9
+
+
+class Drive:
+    """One command topic. The truth reads the core's message first, to count its bad values, and
+    then the one that it obeys."""
+
+    def __init__(self, topic: str, scenario: Scenario, core: Core) -> None:
+        table, self._field = _TABLES[topic]
+        self._is_timed = table == "thrusters"
+        self._reader = core.reader(topic) if topic in core.topics else None
+        self._places: dict[Device, int] = {}
+        self._ranges: list[tuple[float, float]] = []
+        for name, spec in getattr(scenario, table).items():
+            record = spec.record()
+            most = record.get("max_thrust") or record.get("max_torque") or record["max_dipole"]
+            self._places[Device(table, name)] = len(self._ranges)
+            self._ranges.append((record.get("min_thrust", -most), most))
+        self.buffer = np.zeros(1, layout(STAMP + messages()[COMMANDS[topic]].fields))
+        """What the truth reads."""
+        self._obeyed = self.buffer.copy()
+        self._levels = self._obeyed[self._field][0]
+        self._off_at_ns = np.zeros(len(self._levels), np.int64)
+        self._from_core: Array | None = None
+        self._changed_at: int | None = None
+
+    def take_from_core(self) -> dict[Device, Demand]:
+        if self._reader is None or not len(message := self._reader.borrow()):
+            return {}
+        self._from_core = message
+        levels = message[self._field][0].tolist()
+        on_times_s = message["on_time_s"][0].tolist() if self._is_timed else [inf] * len(levels)
+        return {
+            device: Demand(level, on_time_s) if isfinite(level) and on_time_s > 0 else Demand(0.0)
+            for device, level, on_time_s in zip(self._places, levels, on_times_s, strict=False)
+        }
+
+    def obey(self, now: int, demands: Mapping[Device, Demand]) -> None:
+        """Those of its own table. It is called in each tick, after `take_from_core`."""
+        if self._from_core is not None:
+            self._changed_at = now
+        for device in demands.keys() & self._places.keys():
+            place, (level, on_time_s) = self._places[device], demands[device]
+            least, most = self._ranges[place]
+            is_off = self._is_timed and level <= 0.0
+            self._levels[place] = 0.0 if is_off else min(max(level, least), most)
+            self._off_at_ns[place] = now + int(1e9 * min(on_time_s, _LONGEST_S) + 0.5)
+            self._changed_at = now
+
+    def fill_buffer(self) -> bool:
+        """With the next message for the truth, if there is one."""
+        if self._from_core is not None:
+            self.buffer[:], self._from_core = self._from_core, None
+        elif self._changed_at is not None:
+            if self._is_timed:
+                self._obeyed["on_time_s"] = np.maximum(self._off_at_ns - self._changed_at, 0) / 1e9
+            self.buffer[:], self._changed_at = self._obeyed, None
+        else:
+            return False
+        return True

@@ -1,0 +1,45 @@
+"""The bench file."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from hil.drivers import DRIVERS
+from hil.drivers.specs import DeviceSpec
+from sil.scenario.schema import Name
+from sil.spec import OWN_KEYS, Spec, chosen_by
+
+FORMAT = 1
+MAX_DEVICES = 64
+
+
+def _on_ports(tables: Any) -> Any:
+    """Leaves the simulated devices out, and lets the others serve their namesakes."""
+    if not isinstance(tables, dict):
+        return tables
+    return {
+        name: {"serves": name, **table} if isinstance(table, dict) else table
+        for name, table in tables.items()
+        if not isinstance(table, dict) or str(table.get("mode")).strip().lower() != "simulated"
+    }
+
+
+_Device = Annotated[
+    DeviceSpec, chosen_by("protocol", DRIVERS, lambda name: DRIVERS[name].spec), OWN_KEYS
+]
+
+
+class Bench(Spec):
+    """The keys before the first table."""
+
+    format: int = Field(description=f"The version of the file's format: {FORMAT}")
+    description: str = Field("", description="One line, for `hil list`")
+    scenario: str = Field(min_length=1, description="A shipped name, or a path from this file")
+    node: str | None = Field(None, description="The address of an `fsw-node` to be the core")
+    stall_s: float = Field(
+        1.0, ge=0.05, le=60, description="With the loop this far behind, real actuators go off"
+    )
+    settings: dict[str, Any] = Field({}, description="Changes to the scenario, by its own keys")
+    devices: Annotated[dict[Name, _Device], BeforeValidator(_on_ports)] = Field(
+        {}, max_length=MAX_DEVICES
+    )
