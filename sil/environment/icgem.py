@@ -17,6 +17,8 @@ MAX_FILE_BYTES = 300_000_000
 _SIGMA_COLUMNS = {"no": 0, "formal": 2, "calibrated": 2, "calibrated_and_formal": 4}
 _TIDE_SYSTEMS = ("tide_free", "zero_tide", "mean_tide", "unknown")
 _YEAR_DAYS = 365.25
+_LARGEST_TERM = 2.0
+"""Normalised. The central term is 1, and every other is far less."""
 
 Header = dict[str, tuple[str, int]]
 """Each keyword's value and line."""
@@ -39,7 +41,7 @@ def _day(word: str) -> float:
     try:
         hours = int(clock[:2]) + int(clock[2:4]) / 60
         return date(int(day[:4]), int(day[4:6]), int(day[6:])).toordinal() + hours / 24
-    except ValueError:
+    except (ValueError, OverflowError):
         raise ValueError(f'"{word}" is not a date like 20050101') from None
 
 
@@ -134,7 +136,10 @@ def read_icgem(path: Path, degree: int, epoch_ns: int) -> GravityField:
             if norm == "unnormalized":
                 ratio = exp(0.5 * (lgamma(n + m + 1) - lgamma(n - m + 1)))
                 weight *= ratio / sqrt((2 * n + 1) * (2 if m else 1))
-            coefficients[row_of(n, m)] += weight * _number(words[3]), weight * _number(words[4])
+            cosine, sine = weight * _number(words[3]), weight * _number(words[4])
+            if not (abs(cosine) <= _LARGEST_TERM and abs(sine) <= _LARGEST_TERM):
+                raise ValueError(f"degree {n}, order {m} is too large to be the Earth's")
+            coefficients[row_of(n, m)] += cosine, sine
         except ValueError as error:
             raise InputError(f"{path}:{number}: {error}.") from None
     if (0, 0) not in found:

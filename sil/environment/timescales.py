@@ -54,8 +54,13 @@ def parse_utc(epoch: str | date) -> int:
         moment = datetime(year, month, day, hour, minute, tzinfo=UTC)
     except ValueError as error:
         raise ValueError(f'"{text}" is not a date: {error}') from None
+    if int(zone_hours or 0) > 23 or int(zone_minutes or 0) > 59:
+        raise ValueError(f'"{text}" is not a date: there is no such time zone')
     zone = timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
-    elapsed = moment - (-zone if sign == "-" else zone) - _ORIGIN
+    moment -= -zone if sign == "-" else zone
+    if not 1972 <= moment.year <= _LAST_YEAR:
+        raise ValueError(f'"{text}" is, in UTC, outside the years 1972 to {_LAST_YEAR}')
+    elapsed = moment - _ORIGIN
     offset = tai_minus_utc_s(ORIGIN_MJD + elapsed.days)
     leap = tai_minus_utc_s(ORIGIN_MJD + elapsed.days + 1) - offset
     if second >= 60 + (leap if elapsed.seconds == 86340 else 0):

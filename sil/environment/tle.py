@@ -1,5 +1,6 @@
 """Two-line element sets, through SGP4 and out of its TEME frame."""
 
+from math import isfinite
 from typing import Any
 
 from sil.environment.timescales import DAY_NS, ORIGIN_JD, ORIGIN_MJD, SECOND_NS, tai_minus_utc_s
@@ -30,7 +31,7 @@ def parse(line1: str, line2: str) -> Any:
 
     try:
         io.twoline2rv(line1, line2, earth_gravity.wgs72)  # The fast reader checks nothing.
-    except (ValueError, ZeroDivisionError, TypeError) as error:
+    except (ValueError, ArithmeticError, TypeError) as error:
         raise ValueError(f"not a TLE: {str(error).splitlines()[0].rstrip('.')}") from None
     return Satrec.twoline2rv(line1, line2)
 
@@ -52,5 +53,7 @@ def state_at(satellite: Any, time_ns: int) -> tuple[Vector, Vector]:
     )
     if error:
         raise ValueError(f"SGP4 cannot carry the TLE to the epoch: {SGP4_ERRORS[error]}")
+    if not all(map(isfinite, (*position_km, *velocity_km_s))):
+        raise ValueError("SGP4 gives no finite state for the TLE: one of its numbers is unsound")
     rotation = 1e3 * gcrf_from_teme(time_ns)
     return tuple((rotation @ position_km).tolist()), tuple((rotation @ velocity_km_s).tolist())

@@ -63,6 +63,15 @@ def test_the_default_steps_are_converged_at_degree_120():
     assert distance(propagate(flags), propagate(flags | {"--step-scale": 0.5})) < 2e-3
 
 
+def test_a_tle_whose_mean_motion_is_nan_is_refused(tmp_path):
+    (tmp_path / "one.tle").write_text(
+        "1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753\n"
+        "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 nan             9\n"
+    )
+    with pytest.raises(sil.InputError, match="no finite state"):
+        from_flags({"--tle": tmp_path / "one.tle", "--duration-s": 60.0})
+
+
 def test_a_tle_file_brings_its_own_epoch(tmp_path):
     (tmp_path / "one.tle").write_text(
         "VANGUARD 1\r\n"

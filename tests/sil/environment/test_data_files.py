@@ -118,8 +118,10 @@ def test_terms_that_vary_in_time_take_their_value_at_the_epoch():
         (HEADER.replace("E+07", "E+04") + DEGREE_2, 2, "field.gfc:4: radius .* in SI units"),
         (HEADER.replace("tide_free", "high") + DEGREE_2, 2, 'field.gfc:6: tide_system is "high"'),
         (DEGREE_2, 2, "no end_of_head"),
+        (HEADER + "gfct 2 0 0 0 0 0 20050199999999999", 2, "field.gfc:8: .* is not a date"),
+        (HEADER + DEGREE_2.replace("2e-9", "1e308"), 2, "field.gfc:9: .* too large"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_bad_gravity_file_is_refused_by_line(text, degree, complaint):
     with pytest.raises(sil.InputError, match=complaint):

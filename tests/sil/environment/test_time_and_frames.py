@@ -52,6 +52,8 @@ def test_spellings_of_one_instant_agree(spelling):
     ("text", "cause"),
     [
         ("01/02/2010", "ambiguous"),
+        ("1972-01-01T00:00+01:30", "in UTC, outside the years"),
+        ("2010-03-21T00:00+01:99", "no such time zone"),
         ("2010-02-30", "day is out of range"),
         ("2015-12-31T23:59:60", "no second 60"),
         ("1969-07-20", "outside the years"),
