@@ -21,12 +21,20 @@ from numpy.typing import NDArray
 
 from fsw.declarations import Field, Record, layout
 from fsw.errors import LogError
+from fsw.shapes import Within, misfit
 from fsw.spelling import hint
 
 FORMAT = 1
 _SIGNATURE = "stationkeep-log"
 _MAX_FRAME_BYTES = 1 << 30
-_FIELD_KEYS = ("name", "unit", "frame", "meaning", "columns", "is_integer")
+_FIELD = {
+    **dict.fromkeys(("name", "unit", "frame", "meaning"), str),
+    "columns": Within(int, 1, _MAX_FRAME_BYTES // 8),
+    "is_integer": bool,
+}
+_SCHEMA = {"message": str, "meaning": str, "is_notice": bool, "fields": [_FIELD]}
+_HEADER = {"about": dict, "topics": {str: _SCHEMA}}
+_LATER_FRAMES = {"batch": {str: bytes}, "end": dict}
 
 
 class LogWriter:
@@ -39,7 +47,7 @@ class LogWriter:
                 "message": record.name,
                 "meaning": record.meaning,
                 "is_notice": record.is_notice,
-                "fields": [{key: getattr(f, key) for key in _FIELD_KEYS} for f in record.fields],
+                "fields": [{key: getattr(f, key) for key in _FIELD} for f in record.fields],
             }
             for name, record in topics.items()
         }
@@ -111,13 +119,22 @@ class FlightLog:
         """Each whole batch in turn, as it was appended: packed rows by topic."""
         yield from islice((rows for kind, rows in self._frames() if kind == "batch"), self._batches)
 
+    def require(self, shape: dict[str, Any]) -> None:
+        """Refuses the log unless `about` has this shape, as `fsw.shapes` writes one."""
+        if cause := misfit(self.about, shape, "about"):
+            raise LogError(f"{self.path}: the header is not of this format: {cause}.")
+
     def _survey(self) -> None:
         row_sizes: dict[str, int] | None = None
         try:
             for kind, content in self._frames():
                 if row_sizes is None:
                     row_sizes = self._take_header(content)
+                elif cause := misfit(content, _LATER_FRAMES.get(kind, object), kind):
+                    raise _BadFrame(f"a frame is not of this format: {cause}")
                 elif kind == "batch":
+                    if unknown := content.keys() - row_sizes.keys():
+                        raise _BadFrame(f"a batch has the undeclared topic {min(unknown)!r}")
                     if any(len(rows) % row_sizes[name] for name, rows in content.items()):
                         raise _BadFrame("a batch does not hold whole rows")
                     self._batches += 1
@@ -127,23 +144,25 @@ class FlightLog:
             cause = "the writer stopped before the end of the run"
         except _BadFrame as error:
             cause = str(error)
-        except (KeyError, TypeError, AttributeError, ZeroDivisionError):
-            cause = "a frame is not of this format"
         if row_sizes is None:
             raise LogError(f"{self.path}: the header is not whole: {cause}.")
         self.damage = f"{self.path}: the log ends after batch {self._batches}: {cause}."
 
-    def _take_header(self, header: dict[str, Any]) -> dict[str, int]:
-        self.about = header["about"]
+    def _take_header(self, header: Any) -> dict[str, int]:
+        if cause := misfit(header, _HEADER, "header"):
+            raise _BadFrame(cause)
+        self.about, row_sizes = header["about"], {}
         for name, schema in header["topics"].items():
-            fields = tuple(Field(**field) for field in schema["fields"])
+            fields = tuple(Field(**{key: f[key] for key in _FIELD}) for f in schema["fields"])
+            row_sizes[name] = 8 * sum(field.columns for field in fields)
+            if len({field.name for field in fields} - {""}) != len(fields):
+                raise _BadFrame(f"the fields of topic {name!r} lack names of their own")
+            if not 0 < row_sizes[name] <= _MAX_FRAME_BYTES:
+                raise _BadFrame(f"topic {name!r} has rows of {row_sizes[name]} bytes")
             self.topics[name] = Record(
                 schema["message"], schema["meaning"], schema["is_notice"], fields
             )
-        return {
-            name: 8 * sum(field.columns for field in record.fields)
-            for name, record in self.topics.items()
-        }
+        return row_sizes
 
     def _frames(self) -> Iterator[tuple[str, Any]]:
         try:
@@ -168,7 +187,7 @@ class FlightLog:
                     return
                 except (ValueError, TypeError, msgpack.UnpackException):
                     raise _BadFrame(f"the bytes at {start} are not a frame") from None
-                yield kind, content
+                yield str(kind), content
 
     def _check_signature(self, stream: msgpack.Unpacker) -> None:
         try:

@@ -126,7 +126,8 @@ def _compare(
 
     columns = [(part, index) for part in message.fields for index in range(part.columns)]
     for name in {columns[column][0].name for column in np.flatnonzero(unequal.any(axis=0))}:
-        gap = float(np.abs(np.subtract(pairs[0][name], pairs[1][name])).max())
+        with np.errstate(invalid="ignore", over="ignore"):  # A log may hold any bits.
+            gap = float(np.abs(np.subtract(pairs[0][name], pairs[1][name])).max())
         tally.largest[name] = max(gap, tally.largest.get(name, 0.0))
     if len(lone) and (not len(differing) or lone[0] < shared[differing[0]]):
         times = (

@@ -14,9 +14,29 @@ from fsw.core import Core, TaskSetup
 from fsw.declarations import STAMP, TIMING_TOPICS, layout, task_types
 from fsw.errors import LogError
 from fsw.log import FlightLog
+from fsw.shapes import INT64, Within
 from fsw.spelling import hint
 
 Rows = dict[str, NDArray[np.void]]
+
+_MOST_FRAMES_IN_A_BATCH = 1 << 14
+"""Over twice what the harness writes. A wild stamp must not ask for endless time and memory."""
+_SECONDS = Within(float, 0, 1e9)
+_TASK = {
+    "name": str,
+    "type": set(task_types()),
+    "period_s": _SECONDS,
+    "offset_s": _SECONDS,
+    "parameters": {str: (float, [float], [[float]])},
+    "topics": {str: str},
+}
+_ABOUT = {
+    "epoch_ns": INT64,
+    "frame_period_ns": INT64,
+    "inputs": {str: str},
+    "tasks": [_TASK],
+    "names": {str: [str]},
+}
 
 
 def open_replayable(run: str | os.PathLike[str]) -> FlightLog:
@@ -28,11 +48,18 @@ def open_replayable(run: str | os.PathLike[str]) -> FlightLog:
             f"{log.path}: this log has only thinned telemetry, not the core's inputs. Record them "
             f"with: sil run {log.path.with_name('scenario.toml')} --replayable"
         )
+    log.require(_ABOUT)
+    for task in log.about["tasks"]:
+        for name, value in task["parameters"].items():
+            if isinstance(value, list) and len(set(map(np.shape, value))) > 1:
+                raise LogError(f"{log.path}: the rows of {task['name']}.{name} differ in length.")
     return log
 
 
 def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[TaskSetup]:
-    tasks = {task["name"]: TaskSetup(**task) for task in about["tasks"]}
+    tasks = {
+        task["name"]: TaskSetup(**{key: task[key] for key in _TASK}) for task in about["tasks"]
+    }
     for key, value in settings.items():
         *_, name, parameter = "", *key.strip().split(".")
         if key.strip().removeprefix("tasks.") != f"{name}.{parameter}":
@@ -87,6 +114,8 @@ class Rerun(Core):
         if is_timed:
             self._handle.use_steady_clock()
         self.start(log.about["epoch_ns"])
+        if self.frame_period_ns != log.about["frame_period_ns"]:
+            raise LogError(f"{log.path}: the frame period is not the one that its tasks have.")
 
     def batches(self) -> Iterator[tuple[Rows, Rows]]:
         """For each batch of the log, its messages and those of this core."""
@@ -121,6 +150,11 @@ class Rerun(Core):
                             f"{rows['frame'][-1]}, so the core cannot be given the same inputs."
                         )
             most_frames = max(most_frames, end - ends[-1])
+            if most_frames > _MOST_FRAMES_IN_A_BATCH:
+                raise LogError(
+                    f"{self.log.path}: batch {len(ends)} spans {most_frames:,} frames, and a "
+                    f"replay takes at most {_MOST_FRAMES_IN_A_BATCH:,} in one."
+                )
             ends.append(end)
         depths = {name: rows + most_frames for name, rows in most_rows.items()}
         depths["task_timing"] = most_frames * max(len(self.tasks), 1)

@@ -10,13 +10,41 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsw.core import EventKind
+from fsw.declarations import TIME, layout
+from fsw.errors import LogError
 from fsw.log import FlightLog
+from fsw.shapes import INT64, misfit
 from sil import folder as run_folder
 from sil.errors import InputError
 from sil.kernels import Array
 
 SUMMARY_FORMAT = 1
 _HELD_UNTIL_EXIT: list[object] = []
+_FIGURE = (float, None)
+_REQUIREMENT = {
+    "metric": str,
+    **dict.fromkeys(("min", "max", "paper", "value"), _FIGURE),
+    "passed": (bool, None),
+}
+_SUMMARY = {
+    "scenario": str,
+    "seed": int,
+    "simulated_s": float,
+    "loop_cpu_s": float,
+    "passed": bool,
+    "stopped": ({"time_s": float, "time_utc": str, "reason": str}, None),
+    "notes": [str],
+    "metrics": {str: _FIGURE},
+    "requirements": [_REQUIREMENT],
+}
+_EVENT_KIND = {"task": str, "name": str, "text": str, "is_warning": bool}
+
+
+def _requirement_without_limits(summary: dict[str, Any]) -> str | None:
+    for index, requirement in enumerate(summary["requirements"]):
+        if requirement["min"] is None and requirement["max"] is None:
+            return f"requirements[{index}] has neither a min nor a max"
+    return None
 
 
 class Event(NamedTuple):
@@ -50,10 +78,12 @@ class Run:
             summary = json.loads(path.read_bytes())
         except FileNotFoundError:
             raise InputError(f"{path}: missing, so the run did not finish.") from None
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: cannot be read: {error}.") from None
         if not isinstance(summary, dict) or summary.get("format") != SUMMARY_FORMAT:
             raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}.")
+        if cause := misfit(summary, _SUMMARY) or _requirement_without_limits(summary):
+            raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}: {cause}.")
         return summary
 
     @property
@@ -86,28 +116,37 @@ class Run:
 
     def topic(self, name: str) -> Array:
         """A topic's logged messages as a structured array; `t_s` is seconds from the epoch."""
-        messages = self.log.topic(name)
-        timed = np.empty(len(messages), [("t_s", "<f8"), *messages.dtype.descr])
-        timed["t_s"] = (messages["time_ns"] - self.log.about["epoch_ns"]) / 1e9
-        for field in messages.dtype.names or ():
-            timed[field] = messages[field]
+        self.log.require({"epoch_ns": INT64})
+        rows = self.log.topic(name)
+        fields = rows.dtype.names or ()
+        if layout((TIME,))[0] not in rows.dtype.descr or "t_s" in fields:
+            raise LogError(f'{self.log.path}: topic "{name}" is not timed by time_ns alone.')
+        timed = np.empty(len(rows), [("t_s", "<f8"), *rows.dtype.descr])
+        timed["t_s"] = (rows["time_ns"] - self.log.about["epoch_ns"]) / 1e9
+        for field in fields:
+            timed[field] = rows[field]
         return timed
 
     @property
     def events(self) -> list[Event]:
         """What the flight tasks decided or noticed, in order."""
-        kinds = [EventKind(**kind) for kind in self.log.about["event_kinds"]]
-        names = self.log.about["names"]
+        self.log.require({"event_kinds": [_EVENT_KIND], "names": {str: [str]}})
+        about, rows = self.log.about, self.topic("events")
+        kinds = [EventKind(*(kind[key] for key in _EVENT_KIND)) for kind in about["event_kinds"]]
+        if not {("code", "<i8"), ("value", "<f8")} <= set(rows.dtype.descr):
+            raise LogError(f"{self.log.path}: its events lack a code or a value.")
+        if not np.all((rows["code"] >= 0) & (rows["code"] < len(kinds))):
+            raise LogError(f"{self.log.path}: an event has a code that the header does not list.")
         return [
             Event(
                 t_s,
                 (kind := kinds[code]).task,
                 kind.name,
                 value,
-                kind.describe(value, names),
+                kind.describe(value, about["names"]),
                 kind.is_warning,
             )
-            for t_s, code, value in self.topic("events")[["t_s", "code", "value"]].tolist()
+            for t_s, code, value in rows[["t_s", "code", "value"]].tolist()
         ]
 
     def report(self, path: str | os.PathLike[str] | None = None) -> Path:

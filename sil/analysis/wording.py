@@ -45,10 +45,10 @@ def verdict(summary: Mapping[str, Any]) -> str:
 
 def propulsion(metrics: Mapping[str, float | None]) -> str | None:
     """None for a run without thrusters."""
-    if metrics.get("power_max_W") is None:
+    mean, peak = metrics.get("power_mean_W"), metrics.get("power_max_W")
+    if mean is None or peak is None:
         return None
-    mean, peak = metrics["power_mean_W"], metrics["power_max_W"]
     text = f"Propulsion draws {mean:.0f} W on average and {peak:.0f} W at most."
-    if (lifetime := metrics["lifetime_days"]) is not None:
+    if (lifetime := metrics.get("lifetime_days")) is not None:
         text += f" At this rate of use a full tank lasts {lifetime:.0f} days."
     return text

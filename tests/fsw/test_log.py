@@ -92,3 +92,30 @@ def test_a_misspelt_topic_gets_a_suggestion(log):
 def test_a_log_is_never_overwritten(log):
     with pytest.raises(FileExistsError):
         LogWriter(log[0], {}, {})
+
+
+@pytest.mark.parametrize(
+    ("about", "fields", "complaint"),
+    [
+        ([], (TIME,), r"header.about cannot be \[\]"),
+        ({}, (TIME._replace(columns=-1),), r"fields\[0\].columns cannot be -1"),
+        ({}, (TIME, TIME), "lack names of their own"),
+        ({}, (), "rows of 0 bytes"),
+    ],
+)
+def test_a_header_that_describes_no_array_is_refused(tmp_path, about, fields, complaint):
+    LogWriter(tmp_path / "flight.log", about, {"samples": TOPIC._replace(fields=fields)}).close()
+    with pytest.raises(LogError, match=complaint):
+        FlightLog(tmp_path / "flight.log")
+
+
+@pytest.mark.parametrize("batch", [{"samples": "x" * 32}, {"other": b""}, None])
+def test_a_sound_frame_that_holds_no_rows_ends_the_log(tmp_path, batch):
+    writer = LogWriter(tmp_path / "flight.log", {}, {"samples": TOPIC})
+    writer.append({"samples": ROWS.tobytes()})
+    writer.append(batch)
+    writer.finish({})
+    writer.close()
+    opened = FlightLog(tmp_path / "flight.log")
+    assert np.array_equal(opened.topic("samples"), ROWS)
+    assert "ends after batch 1" in opened.damage
