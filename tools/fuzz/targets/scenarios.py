@@ -1,0 +1,51 @@
+"""Scenario files, and the settings that change them from a command line."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from fuzzer import Target
+
+from sil import InputError
+from sil.launch import node_parameters
+from sil.scenario.layers import typed_setting
+from sil.scenario.loader import load
+from sil.scenario.shipped import shipped
+from sil.scenario.writer import resolved_text
+
+_TESTS = Path(__file__).parents[3] / "tests"
+_SETTINGS = [
+    b"tasks.in_track.axis_gain_per_s3=5e-11",
+    b"orbit.injection_error_m=[0, -1.5, .5]",
+    b'environment.atmosphere={model = "jacchia71", kp = 3}',
+    b'remove=["requirements"]',
+    b"epoch_utc=2016-12-31T23:59:60",
+    b'"steps".attitude_s=0.5',
+]
+
+
+def _file_seeds() -> list[bytes]:
+    paths = [*shipped().values(), _TESTS / "bare.toml", _TESTS / "eventful.toml"]
+    return [path.read_bytes() for path in paths]
+
+
+def _check_file(data: bytes) -> None:
+    Path("mutant.toml").write_bytes(data)
+    try:
+        loaded = load("mutant.toml")
+    except InputError:
+        return
+    Path("resolved.toml").write_text(resolved_text(loaded.scenario), encoding="utf-8")
+    assert load("resolved.toml").scenario == loaded.scenario, "the resolved file is another run"
+    with suppress(InputError):
+        node_parameters(loaded)
+
+
+def _check_setting(data: bytes) -> None:
+    with suppress(InputError):
+        load("leo-stationkeeping", [typed_setting(data.decode(errors="replace"))])
+
+
+TARGETS = {
+    "scenario": Target(_file_seeds, _check_file),
+    "setting": Target(lambda: _SETTINGS, _check_setting),
+}
