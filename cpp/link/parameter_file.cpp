@@ -32,6 +32,10 @@ class Words {
     rest_.remove_prefix(rest_.find_first_not_of(kBlanks));
     const std::string_view word = rest_.substr(0, rest_.find_first_of(kBlanks));
     rest_.remove_prefix(word.size());
+    // The core would cut a name short at a NUL, and repeat the others to the terminal.
+    if (std::ranges::any_of(word, [](unsigned char letter) { return letter < ' '; })) {
+      fail(shown(std::string(word)) + " has a control character");
+    }
     return std::string(word);
   }
 

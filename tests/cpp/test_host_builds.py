@@ -1,5 +1,6 @@
 """Plain CMake builds on this machine: the unit tests, the installed library, the sanitizers."""
 
+import re
 import subprocess
 
 import pytest
@@ -29,6 +30,20 @@ def test_the_cpp_unit_tests_pass(build, request):
     assert (done.returncode, "Status: SUCCESS" in done.stdout) == (0, True), (
         done.stdout + done.stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("target", "cases"),
+    [("packet", 5000), ("slip", 1000), ("session", 600), ("parameter_file", 1000)],
+)
+def test_mutated_input_does_not_harm_the_link(sanitized, tmp_path, target, cases):
+    command = [sanitized / "stationkeep_fuzz", target, "--cases", str(cases)]
+    if target == "parameter_file":
+        command += ["--also", parameter_file(tmp_path, EVENTFUL)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", cwd=tmp_path)
+    assert done.returncode == 0, f"{done.stderr}in {tmp_path}"
+    taken = int(re.search(r"took (\d+) of", done.stdout)[1])
+    assert 0.02 * cases < taken < 0.99 * cases, "the mutants must reach both outcomes"
 
 
 def test_an_eventful_flight_trips_no_sanitizer(sanitized, tmp_path):

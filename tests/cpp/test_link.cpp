@@ -2,12 +2,10 @@
 #include <doctest/doctest.h>
 
 #include <cstring>
-#include <random>
 #include <string>
 #include <vector>
 
 #include "link/session.hpp"
-#include "link/slip.hpp"
 
 namespace {
 
@@ -73,23 +71,6 @@ TEST_CASE("any one flipped bit, and any other length, spoils a packet") {
   }
 }
 
-TEST_CASE("SLIP carries any bytes, and noise before a frame does not harm it") {
-  std::mt19937 random(1);
-  SlipEncoder encoder;
-  SlipDecoder decoder;
-  const std::array letters{kSlipEnd, kSlipEscape, kSlipEscapedEnd, kSlipEscapedEscape, std::byte{}};
-  for (int trial = 0; trial < 200; ++trial) {
-    for (auto noise = random() % 3000; noise > 0; --noise) {
-      static_cast<void>(decoder.take(letters[1 + random() % 4]));
-    }
-    Frame sent(1 + random() % kMaxPacket);
-    for (std::byte& byte : sent) byte = letters[random() % letters.size()];
-    Bytes received;
-    for (const std::byte byte : encoder.encode(sent)) received = decoder.take(byte);
-    CHECK(Frame(received.begin(), received.end()) == sent);
-  }
-}
-
 TEST_CASE("a step that is sent again is answered again, and runs once") {
   Host host;
   Numbers speeds(18);
@@ -131,41 +112,13 @@ TEST_CASE("on the wall clock a step is answered when its frame has run, and a st
   CHECK(Numbers(last.begin() + 3, last.end()) == Numbers{499, 0, 2, 2499, 0});
 }
 
-TEST_CASE("sound packets of random content never harm the session") {
-  std::mt19937_64 random(2);
-  for (const bool is_real_time : {false, true}) {
-    Host host(is_real_time);
-    std::int64_t serial = 0;
-    for (int trial = 0; trial < 20'000; ++trial) {
-      Numbers words(std::array<std::size_t, 5>{0, 1, 2, 2, 18}[random() % 5]);
-      for (auto& word : words) word = static_cast<std::int64_t>(random()) >> (random() % 64);
-      if (!words.empty()) words[0] = serial + static_cast<std::int64_t>(random() % 8) - 1;
-      host.session.receive(packet(std::array{0, 2, 3, 20, 21, 2047}[random() % 6], words));
-      host.clock += 100;
-      host.session.keep_time();
-      if (!host.heard.empty()) serial = host.heard.back().second[0] + 1;
-      host.heard.clear();
-    }
-    CHECK(host.session.counters().frames > 0);
-    CHECK(host.session.counters().bad_packets > 1000);
-  }
-}
-
-TEST_CASE("a parameter file with random edits loads or is refused at one of its lines") {
-  std::mt19937 random(3);
-  constexpr std::string_view kLetters("019-e. #\n\r\0x\xff", 13);
-  int loads = 0;
-  for (int trial = 0; trial < 3000; ++trial) {
-    std::string text(kFile);
-    const auto at = random() % text.size();
-    text.replace(at, random() % 3, random() % 22, kLetters[random() % kLetters.size()]);
-    LoadedCore loaded;
-    const auto problem = load_parameter_file(text, loaded);
-    loads += problem ? 0 : 1;
-    if (problem) CHECK((problem->line <= 30 && !problem->cause.empty()));
-  }
-  CHECK(loads > 100);
-  CHECK(loads < 1500);
+TEST_CASE("a name in a parameter file is not cut short at a NUL") {
+  std::string text(kFile);
+  text.insert(text.find(" 1000 0"), std::string("\0x", 2));
+  LoadedCore loaded;
+  const FileProblem problem = load_parameter_file(text, loaded).value();
+  CHECK(problem.line == 3);
+  CHECK(problem.cause == R"("wheel_momentum?x" has a control character)");
 }
 
 }  // namespace
