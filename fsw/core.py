@@ -26,6 +26,8 @@ from fsw.spelling import hint
 
 _COMMAND_KINDS = ("mode", "parameter", "task", "sensor", "wheel", "thruster", "magnetorquer")
 """In the order of their numbers, from 1."""
+_DEEPEST = 1_000_000
+"""The core's own limit on a queue, checked here before a buffer is made for it."""
 _COMMAND_VALUES = messages()["Command"].fields[-1].columns
 
 
@@ -138,8 +140,10 @@ class Core:
         """Opens a queue that keeps the latest `depth` messages. Call it before `start`."""
         if topic not in self.topics:
             raise CoreError(f'topic "{topic}" is read by the host but never written')
-        if depth < 1:
-            raise CoreError(f"a reader's depth must be at least 1, not {depth}")
+        if not 1 <= depth <= _DEEPEST:
+            raise CoreError(
+                f"a reader's depth must be at least 1 and at most {_DEEPEST}, not {depth}"
+            )
         return Reader(self._handle, topic, self.topics[topic], depth)
 
     def start(self, time_ns: int) -> None:

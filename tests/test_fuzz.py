@@ -18,7 +18,14 @@ from run import main  # noqa: E402
 
 TARGETS = find_targets()
 CASES = 500
-FEWER_CASES = {"scenario": 60, "setting": 100, "run_log": 100, "run_about": 150, "run_rows": 100}
+FEWER_CASES = {
+    "bench": 60,
+    "scenario": 60,
+    "setting": 100,
+    "run_log": 100,
+    "run_about": 150,
+    "run_rows": 100,
+}
 
 
 @pytest.mark.parametrize("name", TARGETS)

@@ -1,15 +1,18 @@
-"""Write the manual's two reference pages from the declarations in the code.
+"""Write the manual's reference pages from the declarations in the code.
 
 tools/venv python tools/write_reference.py
 """
 
 import inspect
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from math import isfinite
 from pathlib import Path
 
 from fsw import _core, declarations
+from hil.bench.schema import Bench
+from hil.drivers import DRIVERS
+from hil.drivers.specs import DeviceSpec
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
@@ -41,10 +44,12 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def spec_section(title: str, spec: type[Spec], more: str = "") -> Iterator[str]:
+def spec_section(
+    title: str, spec: type[Spec], more: str = "", without: Container[str] = ()
+) -> Iterator[str]:
     rows = []
     for name, field in spec.model_fields.items():
-        if field.description is None:
+        if field.description is None or name in without:
             continue
         bounds = sorted(
             (list(BOUND_WORDS).index(key), f"{word} {getattr(rule, key):.10g}")
@@ -194,8 +199,22 @@ def flight_page() -> Iterator[str]:
         yield from (f"### `{monitor.topic}`", monitor.meaning, fields_table(fields))
 
 
+def bench_page() -> Iterator[str]:
+    yield "# Bench reference"
+    yield "Every key of a bench file. [The bench](bench.md) explains the file as a whole."
+    yield from spec_section("Top level", Bench)
+    yield from spec_section("`[devices.NAME]`", DeviceSpec)
+    for name, (spec, _) in DRIVERS.items():
+        serves = f"It serves: {', '.join(f'`{kind}`' for kind in spec.kinds)}."
+        yield from spec_section(f'`protocol = "{name}"`', spec, serves, DeviceSpec.model_fields)
+
+
 def pages() -> dict[str, str]:
-    made = {"scenario-reference.md": scenario_page(), "flight-reference.md": flight_page()}
+    made = {
+        "scenario-reference.md": scenario_page(),
+        "flight-reference.md": flight_page(),
+        "bench-reference.md": bench_page(),
+    }
     return {
         name: "\n\n".join([ORIGIN, *filter(None, parts)]) + "\n" for name, parts in made.items()
     }

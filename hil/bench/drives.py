@@ -44,10 +44,10 @@ class Drive:
         self._from_core: Array | None = None
         self._changed_at: int | None = None
 
-    def take_from_core(self) -> dict[Device, Demand]:
+    def take_from_core(self, now: int) -> dict[Device, Demand]:
         if self._reader is None or not len(message := self._reader.borrow()):
             return {}
-        self._from_core = message
+        self._from_core, self._changed_at = message, now
         levels = message[self._field][0].tolist()
         on_times_s = message["on_time_s"][0].tolist() if self._is_timed else [inf] * len(levels)
         return {
@@ -56,9 +56,7 @@ class Drive:
         }
 
     def obey(self, now: int, demands: Mapping[Device, Demand]) -> None:
-        """Those of its own table. It is called in each tick, after `take_from_core`."""
-        if self._from_core is not None:
-            self._changed_at = now
+        """Those of its own table."""
         for device in demands.keys() & self._places.keys():
             place, (level, on_time_s) = self._places[device], demands[device]
             least, most = self._ranges[place]

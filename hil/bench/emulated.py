@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from hil.bench.pace import Pace
 from hil.bench.station import DrivenStation, NotReady, Station, open_line
-from hil.drivers.base import Demand, Party, Sample
+from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import DeviceSpec, Fitting
 from hil.emulators import EMULATORS
 from hil.emulators.base import Truth
@@ -39,16 +39,23 @@ class Emulated(DrivenStation):
 
     def poll(self) -> None:
         host, device = self.line, self._device_line
-        while self._carry(host, device, self._emulator) or self._carry(device, host, self.driver):
-            pass
+        while True:
+            if device.received_count < host.sent_count:
+                self._emulator.receive(self._await(device), self._now)
+            elif host.received_count < device.sent_count:
+                self.driver.receive(self._await(host), self._now)
+            else:
+                return
 
     def sense(self, now: int, truth: Truth) -> None:
         self._now = now
         self._emulator.sense(now, truth)
         if self.actuator:
             self.actuator.ask(now)
+
+    def settle(self) -> None:
         self.poll()
-        self._sampled = self._take_samples(now)
+        self._sampled = self._take_samples(self._now)
 
     def measured(self, device: Device, simulated: Sample | None) -> list[Sample]:
         return [sample for sample in self._sampled if sample.device == device and simulated]
@@ -78,19 +85,16 @@ class Emulated(DrivenStation):
     def troubles(self) -> Counter[str]:
         return super().troubles + self._device_line.troubles
 
-    def _carry(self, source: Line, target: Line, party: Party) -> bool:
-        """Waits for bytes that are on their way. False if there are none."""
-        if target.received_count >= source.sent_count:
-            return False
+    def _await(self, line: Line) -> bytes:
+        """Bytes that are on their way."""
         self._device_line.received.clear()
         self._device_line.sent.clear()
         deadline = time.monotonic() + _PATIENCE_S
-        while not (chunk := target.receive()):
-            if target.port is None or time.monotonic() > deadline:
-                raise NotReady(f"bytes were lost on the {self.spec.link} to its emulator")
-            wait_for_bytes([target.port], _PATIENCE_S)
-        party.receive(chunk, self._now)
-        return True
+        while not (chunk := line.receive()):
+            if line.port is None or time.monotonic() > deadline:
+                raise NotReady(f"bytes were lost on the {self.spec.link} to an emulator")
+            wait_for_bytes([line.port], _PATIENCE_S)
+        return chunk
 
 
 class Facing(Station):

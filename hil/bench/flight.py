@@ -40,7 +40,7 @@ _REAL_TIME_SPAN_S, _LOCKSTEP_SPAN_TICKS = 0.25, 500
 
 def ready(setup: LoadedBench) -> "BenchFlight":
     """Opens every port, and hears each real device without commanding it. Raises `InputError`."""
-    pace = Pace(setup.loaded.scenario.epoch_ns)
+    pace = Pace(setup.loaded.scenario.epoch_ns, setup.bench.busy_wait_s)
     with ExitStack() as opened:
         stations = []
         for name, spec in setup.bench.devices.items():

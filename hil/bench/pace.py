@@ -6,9 +6,12 @@ from collections import Counter
 from itertools import accumulate
 from typing import Any
 
+_RUN_UP_NS = 30_000_000
+
 
 class Pace:
-    def __init__(self, epoch_ns: int) -> None:
+    def __init__(self, epoch_ns: int, busy_wait_s: float) -> None:
+        self.busy_wait_s = busy_wait_s
         self.started_ns: int | None = None
         """By `time.monotonic_ns`."""
         self.reached_ns = epoch_ns
@@ -24,7 +27,8 @@ class Pace:
         return self.started_ns is not None
 
     def start(self) -> int:
-        self.started_ns = time.monotonic_ns()
+        """Returns when the epoch will be, which leaves time to prepare the first tick."""
+        self.started_ns = time.monotonic_ns() + _RUN_UP_NS
         return self.started_ns
 
     def now(self) -> int:

@@ -1,7 +1,8 @@
 """One tick on the bench: the truth's samples go through the stations to the core, and its
 commands come back the same way. The compiled loop calls this in place of the core."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from sil.vehicle.faults import WIDEST
 
 _POLL_S, _IDLE_S = 0.005, 0.05
 """The longest sleep with devices outside this process, and without."""
+_LEAD_NS = 10_000_000
+"""With no device outside, ticks between frames run this far ahead of the wall clock, so that
+emulating the devices does not count as the flight loop's latency."""
 
 Samples = dict[Device, Sample | None]
 
@@ -79,6 +83,8 @@ class Rig:
             for device, station in self._owners.items()
             if device.table == "wheels" and station.fitting.is_real
         }
+        self._core_publish = partial(self._core.calls.publish, self._core.address)
+        self._core_step = partial(self._core.calls.step, self._core.address)
         self._sampled: Samples = {}
         self._payload = np.zeros(WIDEST)
         self._payload_address = self._payload.ctypes.data
@@ -97,7 +103,8 @@ class Rig:
             if now >= time_ns:
                 return True
             ports = filter(None, (station.line.port for station in self._outside))
-            wait_for_bytes(ports, min((time_ns - now) / 1e9, _POLL_S if self._outside else _IDLE_S))
+            sleep_s = (time_ns - now) / 1e9 - self._pace.busy_wait_s
+            wait_for_bytes(ports, min(sleep_s, _POLL_S if self._outside else _IDLE_S))
 
     def _reason_to_end(self) -> str | None:
         for station in self._movers:
@@ -123,17 +130,18 @@ class Rig:
             if (now - self._epoch_ns) % period_ns == 0:
                 sampled.setdefault(device, None)
         truths = self._truths(sampled)
-        if self.error is not None or not self.wait_until(now):
+        self._sense(now, {station: truths[station] for station in truths if not station.spec.port})
+        is_frame = (now - self._epoch_ns) % self._frame_ns == 0
+        lead_ns = 0 if is_frame or self._outside else _LEAD_NS
+        if self.error is not None or not self.wait_until(now - lead_ns):
             return -1
-        with self._guard.lock:
-            for station, truth in truths.items():
-                station.sense(now, truth)
-            inputs = [each for item in sampled.items() for each in self._measured(*item)]
-        for sample in inputs:
-            self._publish(sample)
+        self._sense(now, {station: truths[station] for station in truths if station.spec.port})
+        for device, simulated in sampled.items():
+            for sample in self._measured(device, simulated):
+                self._publish(sample)
         demands: dict[Device, Demand] = {}
-        if (now - self._epoch_ns) % self._frame_ns == 0:
-            if self._core.calls.step(self._core.address, now) < 0:
+        if is_frame:
+            if self._core_step(now) < 0:
                 self.failure = self._guard.stall or self._core.failure
                 return -1
             demands = self._command(now)
@@ -154,6 +162,13 @@ class Rig:
                 truths.setdefault(self._owners[actuator], {})[actuator] = own
         return truths
 
+    def _sense(self, now: int, truths: dict[Station, Samples]) -> None:
+        with self._guard.lock:
+            for station, truth in truths.items():
+                station.sense(now, truth)
+            for station in truths:
+                station.settle()
+
     def _measured(self, device: Device, sample: Sample | None) -> list[Sample]:
         if device in self._owners:
             return self._owners[device].measured(device, sample)
@@ -165,15 +180,15 @@ class Rig:
         return [Sample(device, sample.time_ns, values)]
 
     def _publish(self, sample: Sample) -> None:
-        count, core = len(sample.values), self._core
+        count, number = len(sample.values), self._inputs[sample.device]
         self._payload[:count] = sample.values
-        publish: Callable[..., int] = core.calls.publish
-        number = self._inputs[sample.device]
-        publish(core.address, number, sample.time_ns, self._payload_address, 8 * count)
+        self._core_publish(number, sample.time_ns, self._payload_address, 8 * count)
 
     def _command(self, now: int) -> dict[Device, Demand]:
         """Returns the demands that go straight to the truth."""
-        demands = {d: each for drive in self._drives for d, each in drive.take_from_core().items()}
+        demands = {
+            d: each for drive in self._drives for d, each in drive.take_from_core(now).items()
+        }
         with self._guard.lock:
             for station in self._movers if self._guard.stall is None else ():
                 station.command(now, demands)
@@ -190,5 +205,5 @@ class Rig:
         with self._guard.lock:
             for station in self._movers:
                 demands |= station.respond(now, momenta)
-        for drive in self._drives:
+        for drive in self._drives if demands else ():
             drive.obey(now, demands)

@@ -39,6 +39,9 @@ class Bench(Spec):
     stall_s: float = Field(
         1.0, ge=0.05, le=60, description="With the loop this far behind, real actuators go off"
     )
+    busy_wait_s: float = Field(
+        0.0, ge=0, le=1, description="Before each tick it spins this long, since waking up is slow"
+    )
     settings: dict[str, Any] = Field({}, description="Changes to the scenario, by its own keys")
     devices: Annotated[dict[Name, _Device], BeforeValidator(_on_ports)] = Field(
         {}, max_length=MAX_DEVICES

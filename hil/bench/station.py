@@ -51,7 +51,11 @@ class Station:
         """Does the work that does not wait for a tick."""
 
     def sense(self, now: int, truth: Truth) -> None:
-        """Comes first in a tick for which it has some truth."""
+        """Comes first in a tick for which it has some truth. Without a port outside this process,
+        that is ahead of the wall clock."""
+
+    def settle(self) -> None:
+        """Follows once every station has sensed, so that their bytes travel at the same time."""
 
     def measured(self, device: Device, simulated: Sample | None) -> list[Sample]:
         """What the core gets of a sensor that is due."""

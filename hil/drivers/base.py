@@ -4,6 +4,7 @@ function to send with. Its times are nanoseconds of TAI."""
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from math import inf, isfinite
 from typing import Any, ClassVar, NamedTuple
 
@@ -89,7 +90,7 @@ class Driver(Party):
         """Whether a flight can begin."""
         return self.frames > 0
 
-    @property
+    @cached_property
     def period_ns(self) -> int:
         """The longest that a sound device leaves between its messages."""
         return SECOND_NS if self._fitting.is_real else min(self._fitting.periods_ns)
@@ -126,7 +127,7 @@ class ActuatorDriver(Driver):
         """Why the run must end."""
         super().__init__(spec, fitting, send, on_datagrams=on_datagrams)
 
-    @property
+    @cached_property
     def period_ns(self) -> int:
         if self._fitting.is_real or not self._fitting.periods_ns:
             return nanoseconds(self._spec.poll_period_s)

@@ -26,7 +26,7 @@ class PusEmulator(PusParty, Emulator):
         for device, sample in truth.items():
             if device in self._gauges:
                 self._propellant_kg = sample.values[1] if sample else nan
-            elif sample:
+            elif sample and device in self._is_firing:
                 self._is_firing[device] = bool(sample.values[0])
 
     def _take(self, frame: Frame, now: int) -> None:

@@ -20,6 +20,7 @@ _CAUSES = {
     errno.ENOTTY: "it is not a serial port",
     errno.ECONNREFUSED: "nothing is listening there",
 }
+_VANISHED = errno.ENODEV, "it vanished"
 _URL_WRITE_S = 0.05
 
 
@@ -29,6 +30,17 @@ def _cause(error: Exception) -> str:
         if link is not None and link.args and link.args[0] in _CAUSES:
             return _CAUSES[link.args[0]]
     return str(error)
+
+
+def _read(descriptor: int) -> bytes:
+    try:
+        if data := os.read(descriptor, CHUNK):
+            return data
+    except BlockingIOError:
+        return b""
+    except OSError:
+        pass
+    raise OSError(*_VANISHED)
 
 
 def _write(descriptor: int, data: bytes) -> int:
@@ -42,13 +54,18 @@ class SerialPort(Port):
     def __init__(self, name: str, baud: int | None) -> None:
         try:
             self._port = serial.serial_for_url(name, baud or 9600, timeout=0, do_not_open=True)
+            # A plain port is read and written by its descriptor, which is quicker and never waits.
+            self._is_plain = type(self._port) is serial.Serial
+            if self._is_plain:
+                self._port.inter_byte_timeout = (
+                    0  # So that only a port that is gone reads as empty.
+                )
             self._port.exclusive = True
             # RFC 2217 refuses this setting.
             self._port.write_timeout = None if name.startswith("rfc2217:") else _URL_WRITE_S
             self._port.open()
         except (OSError, ValueError, TypeError, LookupError, termios.error) as error:
             raise PortError(_cause(error)) from None
-        self._is_plain = type(self._port) is serial.Serial
 
     def set_baud(self, baud: int) -> bool:
         """Drops what has come so far. False if the port cannot run at that rate."""
@@ -60,17 +77,20 @@ class SerialPort(Port):
         return True
 
     def read(self) -> bytes:
+        if self._is_plain:
+            return _read(self._port.fileno())
+        data = b""
         try:
-            data = self._port.read(CHUNK)
-            # Some URL handlers give one byte to a call.
-            while not self._is_plain and len(data) < CHUNK and (more := self._port.read(CHUNK)):
+            while len(data) < CHUNK and (
+                more := self._port.read(CHUNK)
+            ):  # Some give a byte a call.
                 data += more
         except serial.SerialException:
-            raise OSError(errno.ENODEV, "the port vanished") from None
+            raise OSError(*_VANISHED) from None
         return data
 
     def write(self, data: bytes) -> int:
-        if self._is_plain:  # pyserial's own write waits for room.
+        if self._is_plain:
             return _write(self._port.fileno(), data)
         try:
             self._port.write(data)
@@ -98,10 +118,7 @@ class PseudoTerminal(Port):
         os.set_blocking(self._master, False)
 
     def read(self) -> bytes:
-        try:
-            return os.read(self._master, CHUNK)
-        except BlockingIOError:
-            return b""
+        return _read(self._master)
 
     def write(self, data: bytes) -> int:
         return _write(self._master, data)

@@ -5,7 +5,7 @@ Every layer knows where its keys stand, so that an error can name the place.
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from sil.textfile import read_text
 
 MAX_FILE_BYTES = 1_000_000
 MAX_FILES = 16
+MAX_DEPTH = 16
 
 Key = tuple[str, ...]
 
@@ -24,6 +25,7 @@ _PART = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
 _DOTTED = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
 _HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#.*)?")
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _SYNTAX_ERROR = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 
@@ -80,11 +82,23 @@ def place_of(layers: list[Layer], *keys: Key) -> str:
     return found
 
 
+def _within_limits(layer: Layer) -> Layer:
+    """TOML's parser takes depths and integers that nothing after it could handle."""
+    level: list[Any] = [layer.data]
+    for _ in range(MAX_DEPTH):
+        if any(isinstance(item, int) and abs(item) > 1e300 for item in level):
+            raise InputError(f"{layer.label[:200]}: a whole number has over 300 digits.")
+        holders = (item.values() if isinstance(item, dict) else item for item in level)
+        level = [inner for held in holders if isinstance(held, list | ValuesView) for inner in held]
+    if level:
+        raise InputError(f"{layer.label[:200]}: nested too deeply; the limit is {MAX_DEPTH}.")
+    return layer
+
+
 def _read_file(path: Path) -> Layer:
     text = read_text(path, MAX_FILE_BYTES)
     try:
         layer = Layer(str(path), tomllib.loads(text), text)
-        undecoded = [key for key, value in flatten(layer.data) if "\ufffd" in f"{key}{value}"]
     except RecursionError:
         raise InputError(f"{path}: not valid TOML: nested too deeply.") from None
     except ValueError as error:
@@ -95,7 +109,8 @@ def _read_file(path: Path) -> Layer:
         at = f" at column {column}" if column else ""
         shown = lines[number - 1].strip()[:100]
         raise InputError(f"{path}:{number}: not valid TOML{at}: {cause}, in {shown!r}.") from None
-    if undecoded:
+    _within_limits(layer)
+    if undecoded := [key for key, value in flatten(layer.data) if "\ufffd" in f"{key}{value}"]:
         raise InputError(
             f"{place_of([layer], undecoded[0])}: {'.'.join(undecoded[0])} has a character that is "
             "not UTF-8, and its code page is not known. Save the file as UTF-8."
@@ -134,12 +149,14 @@ def descriptions(shelf: Shelf) -> Iterator[str]:
 
 def setting(label: str, dotted: str, value: Any) -> Layer:
     """A layer that sets one key."""
+    if _SURROGATE.search(label):
+        raise InputError(f"{label!a}: it has a character that is not UTF-8.")
     if not re.fullmatch(_DOTTED, dotted.strip()):
         raise InputError(f'{label}: "{dotted}" is not a key like tasks.navigation.period_s.')
     value = nested(split_key(dotted), value)
     if "extends" in value:
         raise InputError(f"{label}: extends can be given only in a file.")
-    return Layer(label, value)
+    return _within_limits(Layer(label, value))
 
 
 def typed_setting(assignment: str) -> Layer:

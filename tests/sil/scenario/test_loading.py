@@ -157,8 +157,10 @@ def test_a_value_in_an_unknown_code_page_is_refused_not_guessed():
         ("\x7fELF\0\0\0", "not a text file"),
         ("#" * 1_000_001, "larger than the limit"),
         ("a = " + "[" * 5000, "nested too deeply"),
+        ("a." * 600 + "a = 1", "nested too deeply"),
+        ("seed = 0x" + "f" * 5000, "over 300 digits"),
     ],
-    ids=["empty", "binary", "huge", "deep"],
+    ids=["empty", "binary", "huge", "deep", "deep key", "long number"],
 )
 def test_a_file_that_is_no_scenario_is_refused(text, complaint):
     assert complaint in complaints(written(text))[0]

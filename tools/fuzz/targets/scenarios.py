@@ -9,7 +9,7 @@ from sil import InputError
 from sil.launch import node_parameters
 from sil.scenario.layers import typed_setting
 from sil.scenario.loader import load
-from sil.scenario.shipped import shipped
+from sil.scenario.shipped import SCENARIOS
 from sil.scenario.writer import resolved_text
 
 _TESTS = Path(__file__).parents[3] / "tests"
@@ -24,7 +24,7 @@ _SETTINGS = [
 
 
 def _file_seeds() -> list[bytes]:
-    paths = [*shipped().values(), _TESTS / "bare.toml", _TESTS / "eventful.toml"]
+    paths = [*SCENARIOS.shipped().values(), _TESTS / "bare.toml", _TESTS / "eventful.toml"]
     return [path.read_bytes() for path in paths]
 
 
@@ -42,7 +42,7 @@ def _check_file(data: bytes) -> None:
 
 def _check_setting(data: bytes) -> None:
     with suppress(InputError):
-        load("leo-stationkeeping", [typed_setting(data.decode(errors="replace"))])
+        load("leo-stationkeeping", [typed_setting(data.decode(errors="surrogateescape"))])
 
 
 TARGETS = {
