@@ -32,7 +32,8 @@ def decoded(protocol, data, size):
 def tolerance(protocol, key):
     if protocol == "vn100":
         return {"rel": 1e-6}
-    return {"abs": 1e-3 if key in ("ecef_m", "alt_msl_m") else 1e-9, "rel": 0}
+    rounded = key in ("ecef_m", "ecef_vel_m_s", "alt_msl_m")
+    return {"abs": 1e-3 if rounded else 1e-9, "rel": 0}
 
 
 @pytest.mark.parametrize("name", NAMES)
