@@ -52,6 +52,15 @@ def mean_elements(position_m: ArrayLike, velocity_m_s: ArrayLike) -> _Array:
 def frenet_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Array, _Array]:
     """q_target_from_inertial and the frame's rate in its own axes."""
 
+def lvlh_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Array, _Array]:
+    """Likewise, with Z to the nadir and Y against the orbit normal."""
+
+def sun_position(time_ns: int) -> _Array:
+    """From the Earth's centre, in GCRF, to about 0.02 degrees."""
+
+def moon_position(time_ns: int) -> _Array:
+    """Likewise, to about 0.1 degrees."""
+
 @type_check_only
 class _Innovation(TypedDict):
     residual: _Array
@@ -161,3 +170,53 @@ def wheel_torques(
     null_gain_per_s: float = 0.0,
 ) -> list[float]:
     """Motor torques for a torque on the body, within the wheels' limits."""
+
+class OnOffPlan:
+    @property
+    def inputs(self) -> NDArray[np.bool_]:
+        """A row for each step, and a column for each input. Apply the first row."""
+    @property
+    def cost(self) -> float:
+        """(1 - alpha) times the steps on plus alpha times the switchings, both weighted."""
+    @property
+    def excess_rad(self) -> float:
+        """How far the plan passes the bounds: 0 if it meets them, infinite for a state that is
+        not finite."""
+    @property
+    def fell_back(self) -> bool:
+        """Whether some inputs were planned for a shorter horizon, and are off after it."""
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def solve_s(self) -> float:
+        """The wall time of the C++ solver alone."""
+
+class OnOffMpc:
+    """The exact on/off attitude controller of Leomanni et al. 2013, problem 8."""
+
+    def __init__(
+        self,
+        torques_N_m: ArrayLike,
+        inertia_kg_m2: ArrayLike,
+        *,
+        step_s: float,
+        horizon: int = 3,
+        alpha: float = 0.75,
+        opposing: Sequence[tuple[int, int]] = (),
+        weights: Sequence[int] | None = None,
+        braking_share: float = 0.5,
+        pool_nodes: int = 100_000,
+    ) -> None: ...
+    def solve(
+        self,
+        angle_rad: ArrayLike,
+        rate_rad_s: ArrayLike,
+        *,
+        angle_bound_rad: ArrayLike,
+        rate_bound_rad_s: ArrayLike,
+        disturbance_N_m: ArrayLike = 0.0,
+        previous: ArrayLike | None = None,
+    ) -> OnOffPlan: ...
+    @property
+    def node_bound(self) -> int:
+        """No solve tries more nodes."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from fsw.core import Core, TaskSetup
 from fsw.declarations import layout, messages
-from sil.environment.constants import EARTH_MU
 from sil.injection import build_faults
 from sil.kernels import Array, Layout, Row, records
 from sil.loop import Vehicle
@@ -19,13 +18,9 @@ from sil.vectors import (
     ZERO,
     add,
     apply_transposed,
-    cross,
-    dot,
     frenet_axes,
-    norm,
-    quaternion_of,
     rotate,
-    scale,
+    subtract,
     turned,
     vector,
 )
@@ -33,10 +28,12 @@ from sil.vehicle.actuators import magnetorquer, thruster, wheel
 from sil.vehicle.body import BODY
 from sil.vehicle.faults import WIDEST
 from sil.vehicle.noise import Noise, Source
+from sil.vehicle.orbit_frames import frame_attitude, frame_rate
 from sil.vehicle.orbit_motion import ARC
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
 from sil.vehicle.sensors import Groups
 from sil.vehicle.sensors.base import OUTLET, SCHEDULE
+from sil.vehicle.shape import PANEL
 
 
 def task_setups(scenario: Scenario) -> list[TaskSetup]:
@@ -71,29 +68,33 @@ def _initial_motion(scenario: Scenario) -> dict[str, Any]:
         vector([radians(angle) for angle in angles])
         for angles in (scenario.attitude.offset_deg, scenario.attitude.rate_deg_s)
     )
-    attitude = turned(quaternion_of(frenet_axes(position, velocity)), offset)
-    per_momentum = EARTH_MU / (norm(position) ** 3 * dot(velocity, velocity))
-    frenet_rate = scale(per_momentum, cross(position, velocity))
+    is_lvlh = scenario.attitude.frame == "lvlh"
+    attitude = turned(frame_attitude(is_lvlh, position, velocity), offset)
     return {
         "position": position,
         "velocity": velocity,
         "q_body_from_inertial": attitude,
-        "rate": add(rate, rotate(attitude, frenet_rate)),
+        "rate": add(rate, rotate(attitude, frame_rate(is_lvlh, position, velocity))),
     }
 
 
 def _body(scenario: Scenario, wheels: Array) -> Array:
     body, torques = scenario.body, scenario.environment.torques
+    centre = vector(body.centre_of_mass_m)
+    gyration = 0.4 * body.tank_radius_m**2
+    inertia = body.inertia_kg_m2 - gyration * body.propellant_kg * np.eye(3)
+    for panel in scenario.panels.values():
+        inertia += panel.fixed_inertia(centre)
     properties = {
         "mass": body.mass_kg,
         "propellant": body.propellant_kg,
         "wheel_momentum": wheels["momentum"] @ wheels["axis"],
-        "inertia": body.inertia_kg_m2,
-        "inverse_inertia": np.linalg.inv(body.inertia_kg_m2),
+        "dry_inertia": inertia,
+        "tank_gyration": gyration,
         "drag_area": body.drag_coefficient * body.drag_area_m2,
-        "solar_area": body.solar_coefficient * body.solar_area_m2,
-        "drag_centre": body.drag_centre_m if torques.aerodynamic else ZERO,
-        "solar_centre": body.solar_centre_m if torques.solar else ZERO,
+        "bus_solar_area": body.solar_coefficient * body.solar_area_m2,
+        "drag_centre": subtract(vector(body.drag_centre_m), centre) if torques.aerodynamic else ZERO,
+        "bus_solar_centre": subtract(vector(body.solar_centre_m), centre) if torques.solar else ZERO,
         "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
         "feels_gravity_gradient": torques.gravity_gradient,
     }
@@ -108,9 +109,9 @@ class _Hardware:
         self.sources: list[Source] = []
         self.signals: dict[Device, tuple[Row, int]] = {}
 
-    def actuators(self, table: str, fields: Layout, draws: int) -> Array:
+    def actuators(self, table: str, fields: Layout, draws: int, *more: Any) -> Array:
         specs = getattr(self._scenario, table)
-        array = records(fields, [spec.record() for spec in specs.values()])
+        array = records(fields, [spec.record(*more) for spec in specs.values()])
         for name, row in zip(specs, array, strict=True):
             self._note(Device(table, name), row, draws)
             self.signals[Device(table, name)] = row, len(row["drive"])
@@ -147,7 +148,9 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     """The noise lasts for `batch_ticks` between refills."""
     hardware = _Hardware(scenario, batch_ticks)
     sensors = hardware.sensors(core)
-    thrusters = hardware.actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK)
+    centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar
+    panels = records(PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()])
+    thrusters = hardware.actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre)
     wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
     rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
     arc = {
@@ -157,4 +160,4 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
     noise = Noise(scenario.seed, hardware.sources + fault_sources)
     body, arcs = _body(scenario, wheels), records(ARC, [arc])
-    return Vehicle(body, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws), noise
+    return Vehicle(body, panels, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws), noise

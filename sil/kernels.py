@@ -7,7 +7,7 @@ be read in milliseconds to check a scenario. Called from Python, a kernel runs i
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -129,3 +129,10 @@ def records(layout: Layout, rows: list[dict[str, Any]]) -> Array:
         for name, value in row.items():
             array[name][index] = value
     return array
+
+
+def indices(numbered: Mapping[str, int]) -> Array:
+    """The numbers alone, for a kernel."""
+    import numpy as np
+
+    return np.fromiter(numbered.values(), np.int64)

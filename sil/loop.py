@@ -4,10 +4,11 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from fsw.declarations import TIME, Field, Record
-from sil.environment.forces import Forces, tables_serve
+from sil.environment.forces import Forces, sun_position, tables_serve
 from sil.environment.geodesy import height
 from sil.kernels import Array, Layout, Row, kernel
 from sil.vectors import (
+    Vector,
     add,
     conjugate,
     dot,
@@ -18,6 +19,8 @@ from sil.vectors import (
     scale,
     store,
     store_quaternion,
+    subtract,
+    unit,
     vector,
 )
 from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorquer_torque
@@ -28,6 +31,7 @@ from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
+from sil.vehicle.shape import reshape
 
 SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED = range(6)
 """Why `advance` returned."""
@@ -58,6 +62,7 @@ STATE = Record(
         Field("mass_kg", "kg", "", "Mass, propellant included"),
         Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
         Field("drag_N", "N", "", "Size of the drag force"),
+        Field("disturbance_N_m", "N m", "body", "The environment's torque", 3),
         Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
     ),
 )
@@ -67,6 +72,7 @@ class Vehicle(NamedTuple):
     """A spacecraft as arrays of records, so that one compiled loop serves any hardware."""
 
     body: Array
+    panels: Array
     arc: Array
     sensors: Groups
     outlets: Array
@@ -134,10 +140,10 @@ def _publish_samples(vehicle: Vehicle, clock: Row, publish: Any, core: int) -> N
 @kernel
 def _corrupt_drives(vehicle: Vehicle, tick: int, step_ns: int) -> None:
     faults, noise = vehicle.faults, vehicle.noise
-    for unit in vehicle.thrusters:
-        unit.drive[0] = unit.gain * unit.setting
-        unit.drive[1] = min(unit.time_left_ns / step_ns, 1.0)
-        corrupt_drive(faults, unit.first_fault, unit.fault_count, unit.drive[:], tick, noise)
+    for jet in vehicle.thrusters:
+        jet.drive[0] = jet.gain * jet.setting
+        jet.drive[1] = min(jet.time_left_ns / step_ns, 1.0)
+        corrupt_drive(faults, jet.first_fault, jet.fault_count, jet.drive[:], tick, noise)
     for wheel in vehicle.wheels:
         wheel.drive[0], wheel.drive[1] = wheel.gain * wheel.setting, 1.0
         corrupt_drive(faults, wheel.first_fault, wheel.fault_count, wheel.drive[:], tick, noise)
@@ -147,7 +153,7 @@ def _corrupt_drives(vehicle: Vehicle, tick: int, step_ns: int) -> None:
 
 
 @kernel
-def _note_state(state: Row, body: Row, time_ns: int) -> None:
+def _note_state(state: Row, body: Row, time_ns: int, disturbance: Vector) -> None:
     state.time_ns = time_ns
     store(state.position_m, vector(body.position))
     store(state.velocity_m_s, vector(body.velocity))
@@ -157,6 +163,7 @@ def _note_state(state: Row, body: Row, time_ns: int) -> None:
     state.mass_kg = body.mass
     state.height_m = height(vector(body.position))
     state.drag_N = norm(vector(body.drag_force))
+    store(state.disturbance_N_m, disturbance)
     state.bad_commands = body.bad_commands
 
 
@@ -171,14 +178,14 @@ def _check_health(body: Row, clock: Row) -> int:
 
 
 @kernel
-def _move(vehicle: Vehicle, step_ns: int, share: float, thruster_history: Array) -> None:
+def _move(vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array) -> None:
     """Advances one tick, which ends at `share` of the orbit's arc."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
     impulse, impulse_integral, torque = fire_thrusters(
         vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
     )
-    torque = add(torque, disturbance_torque(body))
+    torque = add(torque, disturbance)
     torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
     turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
 
@@ -216,6 +223,9 @@ def advance(
         if into_arc == 0:
             if not tables_serve(forces, seconds, arc.length_s, vector(body.position)):
                 return NEEDS_TABLES
+            to_sun = unit(subtract(sun_position(forces, seconds), vector(body.position)))
+            attitude = quaternion(body.q_body_from_inertial)
+            reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
             begin_arc(arc, body, forces, magnetic, seconds)
         feel_surroundings(arc, body, into_arc / clock.orbit_ticks)
 
@@ -233,8 +243,9 @@ def advance(
             _corrupt_drives(vehicle, tick, clock.step_ns)
 
         row = tick - clock.history_start
-        _note_state(history.states[row], body, time_ns)
+        disturbance = disturbance_torque(body)
+        _note_state(history.states[row], body, time_ns, disturbance)
         share = (into_arc + 1) / clock.orbit_ticks
-        _move(vehicle, clock.step_ns, share, history.thrusters[row])
+        _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
         clock.tick += 1
     return SPAN_DONE

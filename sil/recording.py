@@ -87,5 +87,6 @@ class Recording:
                 for monitor in monitors
                 for metric in monitor.metrics
             },
+            "tables": [table._asdict() for monitor in monitors for table in monitor.tables],
             "plots": [{"topic": topic, **plot._asdict()} for topic, plot in plots + flight.plots],
         }

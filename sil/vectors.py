@@ -96,6 +96,20 @@ def apply_transposed(m: Matrix, v: Vector) -> Vector:
 
 
 @kernel
+def inverse(m: Matrix) -> Matrix:
+    """Of a symmetric matrix."""
+    first = cross(m[1], m[2])
+    factor = 1.0 / dot(m[0], first)
+    return scale(factor, first), scale(factor, cross(m[2], m[0])), scale(factor, cross(m[0], m[1]))
+
+
+@kernel
+def outer_inertia(v: Vector, row: int, column: int) -> float:
+    """An element of the inertia matrix of a unit mass at `v`."""
+    return (dot(v, v) if row == column else 0.0) - v[row] * v[column]
+
+
+@kernel
 def multiply(p: Quaternion, q: Quaternion) -> Quaternion:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],

@@ -14,7 +14,7 @@ bool ThrusterChannel::burn(Time now, double thrust_N, double duration_s) {
   if (impulse < level * limits_.min_on_time_s) level = impulse / limits_.min_on_time_s;
   if (level < limits_.min_thrust_N || !(impulse / level <= kLongestBurn)) return false;
   thrust_N_ = level;
-  if (now >= off_at_) on_at_ = now;
+  if (now >= off_at_) open(now);
   off_at_ = now + from_seconds(impulse / level);
   is_burn_ = true;
   return true;
@@ -23,12 +23,17 @@ bool ThrusterChannel::burn(Time now, double thrust_N, double duration_s) {
 void ThrusterChannel::hold(Time now, double thrust_N, double lease_s) {
   if (is_burn_ && now < off_at_) return;
   if (now >= off_at_) {
-    on_at_ = now;
+    open(now);
     may_stop_at_ = now + from_seconds(limits_.min_on_time_s);
   }
   thrust_N_ = std::clamp(thrust_N, limits_.min_thrust_N, limits_.max_thrust_N);
   off_at_ = std::max(now + from_seconds(lease_s), may_stop_at_);
   is_burn_ = false;
+}
+
+void ThrusterChannel::open(Time now) {
+  cycles_ += now > off_at_ ? 1 : 0;  // A valve that was to close just now stays open.
+  on_at_ = now;
 }
 
 void ThrusterChannel::release(Time now) {

@@ -37,6 +37,9 @@ class ThrusterChannel {
     return time > on_at_ ? std::optional(time <= off_at_) : std::nullopt;
   }
 
+  [[nodiscard]] bool is_on(Time now) const { return now < off_at_; }
+  [[nodiscard]] double burn_left_s(Time now) const { return is_burn_ ? on_time_s(now) : 0.0; }
+  [[nodiscard]] std::int64_t cycles() const { return cycles_; }
   [[nodiscard]] double thrust_N(Time now) const { return now < off_at_ ? thrust_N_ : 0.0; }
   [[nodiscard]] double on_time_s(Time now) const {
     return now < off_at_ ? to_seconds(off_at_ - now) : 0.0;
@@ -45,7 +48,10 @@ class ThrusterChannel {
  private:
   static constexpr Time kNever = std::numeric_limits<Time>::min();
 
+  void open(Time now);
+
   Limits limits_;
+  std::int64_t cycles_ = 0;
   double thrust_N_ = 0.0;
   Time on_at_ = kNever;
   Time off_at_ = kNever;

@@ -17,7 +17,15 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
         ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
                          p.thruster_min_on_times_s[row]});
   }
-  return {};
+  for (int row = 0; row < p.thruster_opposing_pairs.rows(); ++row) {
+    const Eigen::Vector2i pair = p.thruster_opposing_pairs[row].cast<int>();
+    if (pair[0] == pair[1] || !has_thruster(pair.maxCoeff())) {
+      return "an opposing pair must be two different thrusters";
+    }
+    unit(pair[0]).opposing[static_cast<std::size_t>(pair[1])] = true;
+    unit(pair[1]).opposing[static_cast<std::size_t>(pair[0])] = true;
+  }
+  return heaters_.configure(p.thruster_heaters, p.thruster_max_thrusts_N.rows());
 }
 
 const char* ThrusterManagerTask::tune() {
@@ -30,16 +38,40 @@ void ThrusterManagerTask::step(Time now) {
   watch_tank(now);
   const bool is_allowed =
       mode_.current(now, params().max_age_s) == Mode::mission && !is_tank_empty_;
+  heaters_.advance(now);
   take_burns(now, is_allowed);
+  light_burns(now, is_allowed);
   if (is_allowed) take_continuous_thrust(now);
+  publish(now, is_allowed);
+}
+
+void ThrusterManagerTask::publish(Time now, bool is_allowed) {
+  const Time warm_by = now + from_seconds(heaters_.warm_up_s() + period_s());
   ThrusterCommand command;
+  ThrusterState state;
+  bool needs_heat = false;
+  ActuatorSet usable;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
-    ThrusterChannel& channel = unit(thruster).channel;
-    if (!is_allowed || !is_ready(thruster)) channel.shut(now);
-    command.thrust_N[thruster] = channel.thrust_N(now);
-    command.on_time_s[thruster] = channel.on_time_s(now);
+    Unit& own = unit(thruster);
+    usable[static_cast<std::size_t>(thruster)] = is_allowed && is_ready(thruster);
+    if (!usable[static_cast<std::size_t>(thruster)]) own.channel.shut(now);
+    command.thrust_N[thruster] = own.channel.thrust_N(now);
+    command.on_time_s[thruster] = own.channel.on_time_s(now);
+    state.cycles[thruster] = static_cast<double>(own.channel.cycles());
+    state.burn_left_s = std::max(state.burn_left_s, own.channel.burn_left_s(now));
+    needs_heat |= own.booking && own.booking->start <= warm_by;
+  }
+  heaters_.set(is_allowed && (needs_heat || state.burn_left_s > 0.0));
+  command.heaters = static_cast<Integer>((heaters_.switched_on() & usable).to_ulong());
+  state.thermal_cycles = heaters_.cycles();
+  for (int thruster = 0; has_thruster(thruster); ++thruster) {
+    if (!usable[static_cast<std::size_t>(thruster)]) continue;
+    const double thrust = command.thrust_N[thruster];
+    if (thrust > 0.0) state.thrust_N[thruster] = thrust * heaters_.gain(thruster, 0.5 * period_s());
+    state.gain[thruster] = heaters_.gain(thruster, 1.5 * period_s());
   }
   command_.publish(now, command);
+  state_.publish(now, state);
 }
 
 Answer ThrusterManagerTask::obey(const Command& command) {
@@ -52,8 +84,9 @@ Answer ThrusterManagerTask::obey(const Command& command) {
 }
 
 void ThrusterManagerTask::stop(Time now) {
-  for (Unit& each : units_) each.channel.shut(now);
-  command_.publish(now, {});
+  for (Unit& each : units_) each.booking.reset();
+  heaters_.advance(now);
+  publish(now, false);
 }
 
 void ThrusterManagerTask::watch_answers(Time now) {
@@ -102,33 +135,78 @@ void ThrusterManagerTask::watch_tank(Time now) {
 }
 
 void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
+  constexpr double kLongestWait = 1e8;  // s
   while (const auto* request = burns_.next()) {
     const Integer thruster = request->thruster;
-    if (has_thruster(thruster) && !(is_allowed && is_ready(thruster))) {
+    const bool is_sound = has_thruster(thruster) && request->wait_s >= 0.0 &&
+                          request->wait_s <= kLongestWait &&
+                          std::abs(to_seconds(now - request->time_ns)) <= params().max_age_s;
+    if (is_sound && request->duration_s == 0.0) {
+      Unit& own = unit(thruster);
+      const bool is_lit = own.channel.burn_left_s(now) > 0.0;
+      if (is_lit || own.booking) cancelled_.raise(now, thruster);
+      if (is_lit) own.channel.shut(now);
+      own.booking.reset();
+    } else if (is_sound && !(is_allowed && is_ready(thruster))) {
       inhibited_.raise(now, thruster);
-    } else if (!has_thruster(thruster) || to_seconds(now - request->time_ns) > params().max_age_s ||
-               !unit(thruster).channel.burn(now, request->thrust_N, request->duration_s)) {
+    } else if (is_sound && !unit(thruster).booking) {
+      unit(thruster).booking = {request->time_ns + from_seconds(request->wait_s), request->thrust_N,
+                                request->duration_s};
+    } else {
       refused_.raise(now, thruster);
     }
   }
 }
 
+void ThrusterManagerTask::light_burns(Time now, bool is_allowed) {
+  for (int thruster = 0; has_thruster(thruster); ++thruster) {
+    Unit& own = unit(thruster);
+    if (!own.booking || now < own.booking->start) continue;
+    const Booking booking = *own.booking;
+    if (!is_allowed || !is_ready(thruster)) {
+      inhibited_.raise(now, thruster);
+    } else if (!heaters_.are_hot()) {
+      continue;
+    } else if (is_opposed(thruster, now) ||
+               !own.channel.burn(now, booking.thrust_N, booking.duration_s)) {
+      refused_.raise(now, thruster);
+    }
+    own.booking.reset();
+  }
+}
+
 void ThrusterManagerTask::take_continuous_thrust(Time now) {
   const auto* request = thrust_.fresh(now, params().max_age_s);
-  const bool is_usable = request != nullptr && has_thruster(request->thruster);
-  if (request != nullptr) {
-    unknown_.raise_at_onset(!is_usable, now, static_cast<double>(request->thruster));
+  if (request == nullptr) {
+    for (Unit& each : units_) each.channel.cut(now);
+    return;
   }
+  ActuatorSet wanted;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
-    ThrusterChannel& channel = unit(thruster).channel;
-    if (!is_usable) {
-      channel.cut(now);
-    } else if (thruster == request->thruster && request->thrust_N > 0.0 && is_ready(thruster)) {
-      channel.hold(now, request->thrust_N, params().max_age_s);
+    const bool is_wanted = request->thrust_N[thruster] > 0.0 && is_ready(thruster);
+    wanted[static_cast<std::size_t>(thruster)] = is_wanted;
+    if (!is_wanted) unit(thruster).channel.release(now);
+  }
+  int barred = -1;
+  for (int thruster = 0; has_thruster(thruster); ++thruster) {
+    if (!wanted[static_cast<std::size_t>(thruster)]) continue;
+    Unit& own = unit(thruster);
+    if ((own.opposing & wanted).any() || is_opposed(thruster, now)) {
+      own.channel.release(now);
+      barred = thruster;
     } else {
-      channel.release(now);
+      own.channel.hold(now, request->thrust_N[thruster], params().max_age_s);
     }
   }
+  opposed_.raise_at_onset(barred >= 0, now, barred);
+}
+
+bool ThrusterManagerTask::is_opposed(int thruster, Time now) {
+  for (int other = 0; has_thruster(other); ++other) {
+    const bool opposes = unit(thruster).opposing[static_cast<std::size_t>(other)];
+    if (opposes && unit(other).channel.is_on(now)) return true;
+  }
+  return false;
 }
 
 }  // namespace stationkeep

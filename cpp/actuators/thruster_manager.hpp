@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "actuators/heaters.hpp"
 #include "actuators/layout.hpp"
 #include "actuators/thruster_channel.hpp"
 #include "messages/sensors.hpp"
@@ -13,12 +14,19 @@ namespace stationkeep {
 SK_PARAMETERS(
     ThrusterManagerParameters,
     "Turns thrust and burn requests into thruster commands within each thruster's limits. A stale "
-    "or non-finite request, any mode but mission, and an empty tank give zero thrust. A thruster "
-    "that "
-    "does not fire is shut off and lit again later. Takes the command for a thruster's health.",
+    "or non-finite request, any mode but mission, and an empty tank give zero thrust. Opposing "
+    "thrusters never fire together. The heaters are on from a warm-up before a burn to its end. A "
+    "thruster that does not fire is shut off and lit again later. Takes the command for a "
+    "thruster's health.",
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
+    (Table<2>, thruster_opposing_pairs, "", "", "Numbers of thrusters that never fire together",
+     between(0, kMaxActuators - 1).or_default()),
+    (Table<3>, thruster_heaters, "", "",
+     "For each thruster: thrust when hot over thrust when cold, then the seconds to warm up and to "
+     "cool down; or three zeros for no heater",
+     time_span().or_default()),
     (Integer, readings_to_confirm, "", "",
      "So many readings in a row show that a thruster does not answer, or that the tank is empty",
      between(1, 1e6).or_default(3)),
@@ -42,8 +50,15 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   void stop(Time now) override;
 
  private:
+  struct Booking {
+    Time start = 0;
+    double thrust_N = 0.0;
+    double duration_s = 0.0;
+  };
   struct Unit {
     ThrusterChannel channel;
+    ActuatorSet opposing;
+    std::optional<Booking> booking;
     bool is_healthy = true;
     /// It has failed to fire, and has not fired since.
     bool is_out = false;
@@ -56,7 +71,10 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   void watch_answer(Time now, int thruster, bool was_on, bool is_firing);
   void watch_tank(Time now);
   void take_burns(Time now, bool is_allowed);
+  void light_burns(Time now, bool is_allowed);
   void take_continuous_thrust(Time now);
+  [[nodiscard]] bool is_opposed(int thruster, Time now);
+  void publish(Time now, bool is_allowed);
   [[nodiscard]] bool has_thruster(Integer thruster) const {
     return thruster >= 0 && thruster < params().thruster_max_thrusts_N.rows();
   }
@@ -71,8 +89,11 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   Input<ThrusterStatus> status_{*this, "thruster_status", Role::reads_if_connected};
   Input<MassReading> gauge_{*this, "mass", Role::reads_if_connected};
   Output<ThrusterCommand> command_{*this, "thruster_command"};
-  EventSource unknown_{*this, "unknown_thruster", "Zero thrust: there is no thruster {}",
+  Output<ThrusterState> state_{*this, "thruster_state"};
+  EventSource opposed_{*this, "thrusters_opposed",
+                       "Thruster {thrusters} stays off: one that opposes it is on or wanted",
                        Severity::warning};
+  EventSource cancelled_{*this, "burn_cancelled", "A burn on thruster {thrusters} was cancelled"};
   EventSource refused_{*this, "burn_refused",
                        "A burn on thruster {thrusters} was stale, too small, or found it busy",
                        Severity::warning};
@@ -89,6 +110,7 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   EventSource not_empty_{*this, "tank_not_empty", "The gauge shows {} kg again"};
 
   std::array<Unit, kMaxActuators> units_;
+  Heaters heaters_;
   std::int64_t last_status_ = -1;
   std::int64_t last_gauge_ = -1;
   bool is_tank_empty_ = false;

@@ -9,6 +9,7 @@
 
 #include "actuators/wheel_manager.hpp"
 #include "astro/frames.hpp"
+#include "astro/sun_moon.hpp"
 #include "bindings/bindings.hpp"
 #include "control/attitude_control.hpp"
 #include "control/cross_track.hpp"
@@ -70,13 +71,18 @@ void bind_astro(py::module_& module) {
         return Vector<6>(a, ex, ey, i, node, u);
       },
       "position_m"_a, "velocity_m_s"_a);
-  module.def(
-      "frenet_target",
-      [](In3 position, In3 velocity) {
-        const AttitudeTarget target = frenet_target({position, velocity});
-        return std::pair(target.q_target_from_inertial, target.rate_rad_s);
-      },
-      "position_m"_a, "velocity_m_s"_a);
+  for (const auto& [name, target_of] :
+       {std::pair("frenet_target", &frenet_target), std::pair("lvlh_target", &lvlh_target)}) {
+    module.def(
+        name,
+        [of = target_of](In3 position, In3 velocity) {
+          const AttitudeTarget target = of({position, velocity});
+          return std::pair(target.q_target_from_inertial, target.rate_rad_s);
+        },
+        "position_m"_a, "velocity_m_s"_a);
+  }
+  module.def("sun_position", &sun_position, "time_ns"_a);
+  module.def("moon_position", &moon_position, "time_ns"_a);
 }
 
 void bind_filter(py::module_& module) {

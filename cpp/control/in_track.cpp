@@ -80,7 +80,9 @@ void InTrackTask::step(Time now) {
   }
   holding_.raise_at_onset(last_guided_ != now, now, thrust);
   // The thruster idles at its least thrust instead of going out and igniting again.
-  request_.publish(now, {p.thruster, std::max(thrust, p.thruster_min_thrusts_N[thruster])});
+  ThrustRequest request;
+  request.thrust_N[thruster] = std::max(thrust, p.thruster_min_thrusts_N[thruster]);
+  request_.publish(now, request);
 }
 
 }  // namespace stationkeep

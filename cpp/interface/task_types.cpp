@@ -8,11 +8,16 @@
 #include "control/cross_track.hpp"
 #include "control/in_track.hpp"
 #include "control/momentum_dumping.hpp"
+#include "control/on_off_control.hpp"
+#include "guidance/north_south.hpp"
 #include "guidance/reference_attitude.hpp"
 #include "guidance/reference_orbit.hpp"
 #include "modes/mode_manager.hpp"
+#include "navigation/attitude_navigation.hpp"
+#include "navigation/ephemeris.hpp"
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
+#include "navigation/orbit_navigation.hpp"
 #include "navigation/wheel_momentum.hpp"
 
 namespace stationkeep {
@@ -25,15 +30,21 @@ constexpr TaskType type_named(const char* name) {
 
 constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
+    type_named<OrbitNavigationTask>("orbit_navigation"),
+    type_named<EphemerisTask>("ephemeris"),
+    type_named<AttitudeNavigationTask>("attitude_navigation"),
     type_named<WheelMomentumTask>("wheel_momentum"),
     type_named<MeanElementsTask>("mean_elements"),
     type_named<ReferenceOrbitTask>("reference_orbit"),
     type_named<ReferenceAttitudeTask>("reference_attitude"),
+    type_named<LvlhAttitudeTask>("lvlh_attitude"),
+    type_named<NorthSouthTask>("north_south"),
     type_named<ModeManagerTask>("mode_manager"),
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
     type_named<MomentumDumpingTask>("momentum_dumping"),
     type_named<AttitudeControlTask>("attitude_control"),
+    type_named<OnOffControlTask>("on_off_control"),
     type_named<ThrusterManagerTask>("thruster_manager"),
     type_named<WheelManagerTask>("wheel_manager"),
 };

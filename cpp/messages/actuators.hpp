@@ -9,19 +9,29 @@ inline constexpr int kMaxActuators = 16;
 /// One value for each actuator of a kind, in the vehicle's order; the rest are zero.
 using PerActuator = Vector<kMaxActuators>;
 
-SK_MESSAGE(ThrustRequest, "A continuous thrust that a control law wants, until it says otherwise.",
-           (Integer, thruster, "", "", "Which thruster"),
-           (double, thrust_N, "N", "", "Thrust; zero or less is off"));
+SK_MESSAGE(ThrustRequest, "The thrusts that a control law wants, until it says otherwise.",
+           (PerActuator, thrust_N, "N", "", "Of each thruster, as if cold; zero or less is off"));
 
-SK_NOTICE(BurnRequest, "One burn, to start at once.", (Integer, thruster, "", "", "Which thruster"),
-          (double, thrust_N, "N", "", "Thrust"), (double, duration_s, "s", "", "Length"));
+SK_NOTICE(BurnRequest, "One burn.", (Integer, thruster, "", "", "Which thruster"),
+          (double, thrust_N, "N", "", "Thrust"),
+          (double, duration_s, "s", "", "Length; 0 cancels the thruster's burn, lit or not"),
+          (double, wait_s, "s", "", "Until ignition, which also waits for the heaters"));
 
 SK_MESSAGE(TorqueRequest, "The torque that attitude control wants from the wheels.",
            (Vector3, torque_N_m, "N m", "body", "Torque on the body"));
 
 SK_MESSAGE(ThrusterCommand, "What the thrusters are to do. It replaces the previous command.",
-           (PerActuator, thrust_N, "N", "", "Each thruster's thrust"),
-           (PerActuator, on_time_s, "s", "", "After this long the thruster shuts itself off"));
+           (PerActuator, thrust_N, "N", "", "Each thruster's thrust, as if cold"),
+           (PerActuator, on_time_s, "s", "", "After this long the thruster shuts itself off"),
+           (Integer, heaters, "", "", "Bit n is set while thruster n's heater is to be on"));
+
+SK_MESSAGE(ThrusterState, "What the thruster manager expects of its command, and its counts.",
+           (PerActuator, thrust_N, "N", "", "Each thruster's thrust, with its heat"),
+           (PerActuator, gain, "", "",
+            "Thrust over commanded thrust in the next step; 0 for one that may not fire"),
+           (PerActuator, cycles, "", "", "How often each valve has been opened"),
+           (Integer, thermal_cycles, "", "", "How often the heaters have been switched on"),
+           (double, burn_left_s, "s", "", "Until the last burn in progress ends; else 0"));
 
 SK_MESSAGE(WheelCommand, "What the wheels are to do, until the next command.",
            (PerActuator, torque_N_m, "N m", "wheel axes",

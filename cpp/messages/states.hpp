@@ -14,7 +14,7 @@ SK_MESSAGE(OrbitState, "An estimated or a reference position and velocity.",
 
 SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
            (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Attitude"),
-           (Vector3, rate_rad_s, "rad/s", "body", "The gyro's recent mean less the bias"),
+           (Vector3, rate_rad_s, "rad/s", "body", "Inertial rate"),
            (Vector3, gyro_bias_rad_s, "rad/s", "body", "Gyro bias"),
            (Vector3, attitude_sigma_rad, "rad", "body", "Standard deviation of the attitude"),
            (Vector3, gyro_bias_sigma_rad_s, "rad/s", "body", "Standard deviation of the bias"));
@@ -22,9 +22,14 @@ SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
 SK_MESSAGE(RateEstimate, "The estimated rate, which needs no attitude.",
            (Vector3, rate_rad_s, "rad/s", "body", "The gyro's recent mean less the bias"));
 
+SK_MESSAGE(TorqueEstimate, "The estimated disturbance, and how well the rate is known.",
+           (Vector3, torque_N_m, "N m", "body", "All but that of the attitude thrusters"),
+           (Vector3, torque_sigma_N_m, "N m", "body", "Its standard deviation"),
+           (Vector3, rate_sigma_rad_s, "rad/s", "body", "Standard deviation of the rate"));
+
 SK_MESSAGE(Innovation, "How one measurement compared with the filter's prediction.",
-           (Vector3, residual, "m or rad", "GCRF or body", "Measured less predicted"),
-           (Vector3, sigma, "m or rad", "GCRF or body", "The residual's predicted deviation"),
+           (Vector3, residual, "m, rad or rad/s", "GCRF or body", "Measured less predicted"),
+           (Vector3, sigma, "m, rad or rad/s", "GCRF or body", "The residual's predicted deviation"),
            (double, normalised_square, "", "", "Chi-square statistic; 3 on average if all is well"),
            (Integer, used, "", "", "1 if the filter took the measurement, else 0"));
 

@@ -1,9 +1,9 @@
 #include "navigation/filter.hpp"
 
-#include <Eigen/LU>
 #include <cmath>
 
 #include "astro/gravity.hpp"
+#include "navigation/kalman.hpp"
 
 namespace stationkeep {
 namespace {
@@ -172,25 +172,9 @@ void NavigationFilter::transform_half(int first, const Matrix6& transition, cons
 
 Innovation NavigationFilter::update(int first, const Eigen::Matrix<double, 3, 6>& sensitivity,
                                     const Vector3& residual, double variance) {
-  using Tall = Eigen::Matrix<double, 12, 3>;
-  const Tall seen = covariance_.middleCols<6>(first).lazyProduct(sensitivity.transpose());
-  const Matrix3 spread =
-      sensitivity.lazyProduct(seen.middleRows<6>(first)) + variance * Matrix3::Identity();
-  const Matrix3 weight = spread.inverse();
-  Innovation innovation{residual, spread.diagonal().cwiseSqrt(), residual.dot(weight * residual),
-                        0};
-  if (!(std::abs(innovation.normalised_square) <= tuning_.gate)) return innovation;
-  innovation.used = 1;
-
-  // Joseph's form, (I - KH) P (I - KH)' + K R K', which tolerates rounding in K as eq. 39 does not.
-  const Tall gain = seen.lazyProduct(weight);
-  const Covariance reduced = covariance_ - gain.lazyProduct(seen.transpose());
-  const Tall remainder =
-      variance * gain - reduced.middleCols<6>(first).lazyProduct(sensitivity.transpose());
-  const Covariance joseph = reduced + remainder.lazyProduct(gain.transpose());
-  covariance_ = 0.5 * (joseph + joseph.transpose());
-
-  const Eigen::Matrix<double, 12, 1> correction = gain.lazyProduct(residual);
+  const auto [innovation, correction] =
+      kalman_update(covariance_, first, sensitivity, residual, variance, tuning_.gate);
+  if (innovation.used == 0) return innovation;
   orbit_.position_m += correction.segment<3>(kPosition);
   orbit_.velocity_m_s += correction.segment<3>(kVelocity);
   attitude_ = (turn_axes(correction.segment<3>(kAttitude)) * attitude_).normalized();

@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "messages/states.hpp"
 
 namespace stationkeep {
 
@@ -27,19 +29,29 @@ class MeasurementScreen {
   explicit MeasurementScreen(Task& task)
       : impossible_(task, "impossible_measurement",
                     "Ignoring {topics}: its value or its time is impossible", Severity::warning),
-        late_(task, "late_input", "Samples on {topics} come late, and count at their own times") {}
+        late_(task, "late_input", "Samples on {topics} come late, and count at their own times"),
+        too_old_(task, "late_measurement", "A measurement that came {} s late was not used",
+                 Severity::warning) {}
 
-  /// `period_s` is the task's.
-  void set_limits(double period_s, double max_lead_s) {
+  /// `period_s` is the task's. A stamp may be `max_delay_s` from the present, either way.
+  void set_limits(double period_s, double max_delay_s) {
     period_s_ = period_s;
-    max_lead_s_ = max_lead_s;
+    max_delay_s_ = max_delay_s;
+  }
+
+  [[nodiscard]] bool is_too_old(Time valid_at, Time now) const {
+    return to_seconds(now - valid_at) > max_delay_s_ + period_s_;
+  }
+  void report_too_old(Output<Innovation>& innovation, Time valid_at, Time now) const {
+    too_old_.raise(now, to_seconds(now - valid_at));
+    innovation.publish(valid_at, {});
   }
 
   /// The next sound message that is valid at or before `until`, or null.
   template <class Message, int Size>
   const Stamped<Message>* next(Sensor<Message, Size>& sensor, Time until, Time now) const {
     while (const auto* message = sensor.queue.peek()) {
-      const bool is_timely = to_seconds(message->time_ns - now) <= max_lead_s_;
+      const bool is_timely = to_seconds(message->time_ns - now) <= max_delay_s_;
       if (is_timely && message->time_ns > until) {
         sensor.is_held = message->time_ns <= now;
         return nullptr;
@@ -73,8 +85,17 @@ class MeasurementScreen {
 
   EventSource impossible_;
   EventSource late_;
+  EventSource too_old_;
   double period_s_ = 0.0;
-  double max_lead_s_ = 0.0;
+  double max_delay_s_ = 0.0;
 };
+
+[[nodiscard]] inline MeasurementScreen::Sensor<GyroRate, 3> gyro_sensor(Task& task) {
+  return {{task, "gyro"}, &GyroRate::rate_rad_s, 0.0, 100.0};
+}
+
+[[nodiscard]] inline MeasurementScreen::Sensor<StarTrackerFix, 4> star_tracker_sensor(Task& task) {
+  return {{task, "star_tracker"}, &StarTrackerFix::q_body_from_inertial, 0.99, 1.01};
+}
 
 }  // namespace stationkeep

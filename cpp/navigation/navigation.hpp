@@ -4,8 +4,8 @@
 
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
-#include "navigation/gated_filter.hpp"
-#include "navigation/measurements.hpp"
+#include "navigation/commanded_thrust.hpp"
+#include "navigation/gps_tracking.hpp"
 
 namespace stationkeep {
 
@@ -57,43 +57,19 @@ class NavigationTask final : public TaskWith<NavigationParameters> {
   void step(Time now) override;
 
  private:
-  /// Of one half of the filter.
-  struct Reports {
-    Output<Innovation> innovation;
-    EventSource started;
-    EventSource rejected;
-    EventSource restarted;
-  };
-
   /// The recent mean of the gyro's samples, once there is one.
   [[nodiscard]] std::optional<Vector3> take_gyro(Time now);
   void take_star_tracker(Time now, bool has_gyro);
-  void take_gps(Time now, const Stamped<EarthOrientation>& earth);
-  void coast_until(Time time, const Vector3& earth_axis);
-  void report(Reports& reports, const GatedFilter::Result& result, Time valid_at, Time now);
-  void report_late(Reports& reports, Time valid_at, Time now);
   void publish_attitude(Time now, const Vector3& rate_rad_s);
-  [[nodiscard]] Vector3 take_commanded_impulse(Time from, Time to);
-  [[nodiscard]] Vector3 impulse_between(Time from, Time to) const;
 
   MeasurementScreen screen_{*this};
-  MeasurementScreen::Sensor<GpsFix, 3> gps_{{*this, "gps"}, &GpsFix::position_m, 6e6, 2e9};
-  MeasurementScreen::Sensor<GyroRate, 3> gyro_{{*this, "gyro"}, &GyroRate::rate_rad_s, 0.0, 100.0};
-  MeasurementScreen::Sensor<StarTrackerFix, 4> star_tracker_{
-      {*this, "star_tracker"}, &StarTrackerFix::q_body_from_inertial, 0.99, 1.01};
-  Input<EarthOrientation> earth_{*this, "earth_orientation"};
-  Input<MassReading> mass_{*this, "mass", Role::reads_if_connected};
-  Queue<ThrusterCommand> thrusters_{*this, "thruster_command", Role::reads_if_connected};
-  Output<OrbitState> orbit_{*this, "orbit_estimate"};
+  GpsTracking gps_{*this};
+  MeasurementScreen::Sensor<GyroRate, 3> gyro_ = gyro_sensor(*this);
+  MeasurementScreen::Sensor<StarTrackerFix, 4> star_tracker_ = star_tracker_sensor(*this);
+  CommandedThrust thrust_{*this};
   Output<AttitudeEstimate> attitude_{*this, "attitude_estimate"};
   Output<RateEstimate> rate_{*this, "rate_estimate"};
-  Reports orbit_reports_{
-      {*this, "gps_innovation"},
-      {*this, "orbit_started", "The orbit estimate started from two fixes"},
-      {*this, "gps_rejected", "A GPS fix {} m from the estimate was rejected", Severity::warning},
-      {*this, "orbit_restarted", "The orbit estimate was {} m off, and restarted from the fixes",
-       Severity::warning}};
-  Reports attitude_reports_{
+  FixReports attitude_reports_{
       {*this, "star_tracker_innovation"},
       {*this, "attitude_started", "The attitude estimate started"},
       {*this, "star_tracker_rejected", "A star tracker fix {} rad from the estimate was rejected",
@@ -101,15 +77,10 @@ class NavigationTask final : public TaskWith<NavigationParameters> {
       {*this, "attitude_restarted",
        "The attitude estimate was {} rad off, and restarted with a new gyro bias",
        Severity::warning}};
-  EventSource too_late_{*this, "late_measurement", "A fix that came {} s late was not used",
-                        Severity::warning};
-  EventSource too_sparse_{*this, "fixes_too_sparse",
-                          "The orbit cannot start from fixes over 300 s apart", Severity::warning};
 
   GatedFilter filter_;
   GyroTrack track_;
   std::optional<Vector3> latest_rate_;
-  std::optional<Stamped<ThrusterCommand>> command_in_force_;
 };
 
 }  // namespace stationkeep

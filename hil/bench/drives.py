@@ -48,6 +48,8 @@ class Drive:
         if self._reader is None or not len(message := self._reader.borrow()):
             return {}
         self._from_core, self._changed_at = message, now
+        if self._is_timed:  # No driver switches a heater, so the truth's follow the core.
+            self._obeyed["heaters"] = message["heaters"]
         levels = message[self._field][0].tolist()
         on_times_s = message["on_time_s"][0].tolist() if self._is_timed else [inf] * len(levels)
         return {

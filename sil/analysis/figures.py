@@ -14,7 +14,7 @@ from sil.thinning import peak_rows
 MOST_POINTS = 330_000
 """In all plots together. At 11 bytes each, they keep the report under 10 MB with Plotly's 5."""
 _MOST_STRETCHES = 2000
-_COLOURS = ("#1f6fb2", "#e08214", "#2c9a63")
+_COLOURS = ("#1f6fb2", "#e08214", "#2c9a63", "#b8408f", "#17a2b8", "#8c564b", "#9a9a1a", "#6b6b6b")
 _LIMIT, _GOAL, _PAPER, _BOUND = "#c0262d", "#7a4fa3", "#555555", "#222222"
 
 

@@ -32,6 +32,9 @@ class Totals:
     def lowest(self, column: str) -> float:
         return self._extreme(column, LOWEST)
 
+    def highest(self, column: str) -> float:
+        return self._extreme(column, HIGHEST)
+
     def peak(self, *columns: str) -> float:
         """The largest size, of either sign."""
         sizes = [abs(self._extreme(name, end)) for name in columns for end in (LOWEST, HIGHEST)]
@@ -96,6 +99,16 @@ class Plot(NamedTuple):
     """Marks only the rows that are not zero."""
 
 
+class MetricTable(NamedTuple):
+    """Metrics set out in rows and columns, for the report."""
+
+    title: str
+    method: str
+    headings: list[str]
+    rows: dict[str, list[str | None]]
+    """A metric for each heading, by the row's label."""
+
+
 class Batch(NamedTuple):
     """The truth at some ticks, and for a monitor that follows a topic, its messages at those."""
 
@@ -114,6 +127,7 @@ class Monitor(NamedTuple):
     plots: list[Plot]
     follows: str | None = None
     """A flight topic, at whose messages alone there are rows."""
+    tables: tuple[MetricTable, ...] = ()
 
     @property
     def topic(self) -> str:

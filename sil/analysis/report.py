@@ -60,6 +60,7 @@ def render(run: Run) -> str:
         version=about["stationkeep"],
         meanings=about["metrics"],
         required=required,
+        tables=about["tables"],
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
         figures=[*event_figures(events, about, timeline), *figures(plots, required, timeline)],

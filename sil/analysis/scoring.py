@@ -100,4 +100,6 @@ class Scorer:
         has_truth = (off_tick == 0) & (rows >= 0) & (rows < len(states))
         if not has_truth.all():
             followed, rows = followed[has_truth], rows[has_truth]
+        if len(rows) == len(states) and (np.diff(rows) == 1).all():
+            return Batch(states, thrusters, followed)
         return Batch(states.take(rows), thrusters.take(rows, axis=0), followed)

@@ -87,6 +87,11 @@ def cirs_from_gcrf(time_ns: int) -> Array:
     return _at(time_ns)[1]
 
 
+def rotation_angle(time_ns: int) -> float:
+    """Of the Earth, from the origin of the equator of date."""
+    return float(erfa.era00(*_at(time_ns)[2]))
+
+
 def gcrf_from_teme(time_ns: int) -> Array:
     """TEME is the frame that the sidereal time of 1982 turns into the Earth's axes."""
     _, of_date, ut1 = _at(time_ns)

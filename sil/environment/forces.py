@@ -103,6 +103,11 @@ def earth_axes(forces: Forces, seconds: float) -> Matrix:
 
 
 @kernel
+def sun_position(forces: Forces, seconds: float) -> Vector:
+    return sky.body_position(forces.sky, _sky_knots(forces, seconds), sky.SUN)
+
+
+@kernel
 def density(forces: Forces, seconds: float, position: Vector) -> float:
     air, at = forces.air, _air_knots(forces, seconds)
     above_path = norm(position) - interpolate(air, at, PATH_RADIUS)
@@ -196,10 +201,7 @@ def predict_path(forces: Forces, seconds: float, state: Array, out: Array) -> No
         now = seconds + row * AIR_SPACING_S
         axes = earth_axes(forces, now)
         store(out[row, 0], apply(axes, position))
-        store(
-            out[row, 1],
-            apply(axes, sky.body_position(forces.sky, _sky_knots(forces, now), sky.SUN)),
-        )
+        store(out[row, 1], apply(axes, sun_position(forces, now)))
         position, velocity = coast_step(
             forces, Areas(0.0, 0.0), now, AIR_SPACING_S, position, velocity
         )

@@ -172,6 +172,22 @@ class MeanElementsSpec(ElementsSpec):
         )
 
 
+class GeostationarySpec(OrbitSpec):
+    """A near-circular orbit that starts without drift in longitude, given J2, the Sun and the Moon.
+    The Earth's ellipticity then pulls it towards 75 degrees east or 105 west."""
+
+    type: Literal["geostationary"] = "geostationary"
+    longitude_deg: Degrees = Field(description="East of Greenwich")
+    inclination_deg: float = Field(0.0, ge=0, le=15, description="To the equator of date")
+    node_deg: Degrees = Field(0.0, description="Right ascension of the ascending node")
+
+    def state(self, epoch_ns: int) -> State:
+        from sil.environment.geostationary import drift_free_state
+
+        angles = map(radians, (self.longitude_deg, self.inclination_deg, self.node_deg))
+        return _from_date(drift_free_state(epoch_ns, *angles), epoch_ns)
+
+
 class TleSpec(OrbitSpec):
     """A two-line element set, which SGP4 carries to the epoch over at most 30 days."""
 
@@ -219,5 +235,6 @@ ORBIT_TYPES: dict[str, type[OrbitSpec]] = {
     "state": StateSpec,
     "osculating-elements": OsculatingElementsSpec,
     "mean-elements": MeanElementsSpec,
+    "geostationary": GeostationarySpec,
     "tle": TleSpec,
 }

@@ -20,6 +20,7 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
         yield Problem(("orbit",), conflict)
     yield from _timing(scenario)
     yield from _wiring(scenario)
+    yield from _hardware(scenario)
     yield from _requirements(scenario)
     yield from fault_problems(scenario)
     yield from command_problems(scenario)
@@ -56,6 +57,24 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
     if scenario.flown_ticks > MAX_TICKS:
         cause = f"the run would take {scenario.flown_ticks:,} steps, and the limit is {MAX_TICKS:,}"
         yield Problem(("steps", "attitude_s"), cause)
+
+
+def _hardware(scenario: Scenario) -> Iterator[Problem]:
+    body = scenario.body
+    if sum(panel.mass_kg for panel in scenario.panels.values()) >= body.mass_kg - body.propellant_kg:
+        yield Problem(("body", "mass_kg"), "must be above that of the propellant and the panels")
+    for name, thruster in scenario.thrusters.items():
+        others = [other for other in scenario.thrusters if other != name]
+        partners = {"opposes": thruster.opposes, "fires_with": [thruster.fires_with]}
+        for key, stated in partners.items():
+            for other in stated:
+                if other is not None and other not in others:
+                    cause = f'there is no other thruster "{other}". {hint(other, others)}'
+                    yield Problem(("thrusters", name, key), cause)
+        if (partner := scenario.thrusters.get(thruster.fires_with or "")) and (
+            name in partner.opposes or thruster.fires_with in thruster.opposes
+        ):
+            yield Problem(("thrusters", name, "fires_with"), "names a thruster that it opposes")
 
 
 def _wiring(scenario: Scenario) -> Iterator[Problem]:
@@ -105,8 +124,8 @@ def _port_fault(scenario: Scenario, topic: str, port: Port) -> str | None:
 
 def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Problem]:
     for field in task.declaration.parameters.fields:
-        if field.devices:
-            devices, stated = getattr(scenario, field.devices), getattr(task, field.name)
+        if field.devices and (stated := getattr(task, field.name)) is not None:
+            devices = getattr(scenario, field.devices)
             for device in stated if field.is_table else [stated]:
                 if device not in devices:
                     cause = f'"{device}" is not among the {field.devices}. {hint(device, devices)}'
@@ -115,7 +134,9 @@ def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Pro
 
 def _requirements(scenario: Scenario) -> Iterator[Problem]:
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
-    for name in scenario.requirements:
-        if name not in metrics:
-            cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
-            yield Problem(("requirements", name), cause)
+    tables = {("requirements",): scenario.requirements, ("analysis", "paper"): scenario.analysis.paper}
+    for table, names in tables.items():
+        for name in names:
+            if name not in metrics:
+                cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
+                yield Problem((*table, name), cause)

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from sil.vectors import cross, vector
+
 if TYPE_CHECKING:
     from sil.scenario.schema import Scenario
 
@@ -28,11 +30,39 @@ def _gravity_coefficients(scenario: Scenario) -> Any:
     return egm96(degree, degree).tolist()
 
 
+def _inertia(scenario: Scenario) -> list[list[float]]:
+    parts = [scenario.body.inertia_kg_m2, *(p.mean_inertia() for p in scenario.panels.values())]
+    return [[sum(part[i][j] for part in parts) for j in range(3)] for i in range(3)]
+
+
+def _levers(scenario: Scenario) -> list[Any]:
+    return [cross(vector(t.position_m), vector(t.direction)) for t in scenario.thrusters.values()]
+
+
+def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Scenario], list[Any]]:
+    def pairs(scenario: Scenario) -> list[Any]:
+        names = list(scenario.thrusters)
+        return [
+            (number, names.index(other))
+            for number, thruster in enumerate(scenario.thrusters.values())
+            for other in filter(None, partners(thruster))
+        ]
+
+    return pairs
+
+
 DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
     "planned_mass_kg": lambda scenario: scenario.body.mass_kg,
+    "inertia_kg_m2": _inertia,
     "gravity_coefficients": _gravity_coefficients,
+    "orbit_thrusters": lambda scenario: list(scenario.thrusters_for("orbit").values()),
+    "attitude_thrusters": lambda scenario: list(scenario.thrusters_for("attitude").values()),
+    "thruster_levers_m": _levers,
+    "thruster_heaters": _each("thrusters", "heating"),
+    "thruster_opposing_pairs": _pairs(lambda thruster: thruster.opposes),
+    "thruster_ganged_pairs": _pairs(lambda thruster: [thruster.fires_with]),
     "thruster_directions": _each("thrusters", "direction"),
     "thruster_min_thrusts_N": _each("thrusters", "min_thrust_mN", 1e-3),
     "thruster_max_thrusts_N": _each("thrusters", "max_thrust_mN", 1e-3),

@@ -24,6 +24,7 @@ from sil.vehicle.actuators.wheel import WheelSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
 from sil.vehicle.sensors.base import SensorSpec
+from sil.vehicle.shape import PanelSpec
 
 FORMAT = 1
 MAX_DAYS = 3660
@@ -61,6 +62,7 @@ Command = Annotated[
     CommandSpec, chosen_by("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__), OWN_KEYS
 ]
 UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
+Bounds = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 
 
@@ -74,6 +76,15 @@ class StepsSpec(Spec):
     )
 
 
+class BoundsSpec(Spec):
+    """Bounds on roll, pitch and yaw against `attitude.frame`, scored at every step. A burn is a
+    step in which a thruster whose role is "orbit" truly fires."""
+
+    angle_mrad: Bounds = Field(description="On the pointing error")
+    rate_urad_s: Bounds = Field(description="On its rate, outside burns")
+    burn_rate_urad_s: Bounds = Field(description="On its rate in burns")
+
+
 class AnalysisSpec(Spec):
     """How a run is scored."""
 
@@ -81,6 +92,16 @@ class AnalysisSpec(Spec):
     box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
     recovery_m: float = Field(1000.0, gt=0, description="Within this, the orbit counts as regained")
     pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
+    bounds: BoundsSpec | None = None
+    slot_longitude_deg: float | None = Field(
+        None, ge=-360, le=360, description="Scores a geostationary slot about this longitude"
+    )
+    life_years: float | None = Field(
+        None, gt=0, le=100, description="Scales the microthrusters' use to a life this long"
+    )
+    paper: dict[str, float] = Field(
+        {}, description="Published figures by metric, for the report's budget tables"
+    )
 
 
 class RequirementSpec(Spec):
@@ -117,6 +138,7 @@ class Scenario(Spec):
     attitude: AttitudeSpec = Field(default_factory=AttitudeSpec)
     environment: EnvironmentSpec
     body: BodySpec
+    panels: dict[Name, PanelSpec] = Field({}, max_length=MAX_ACTUATORS)
     sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=4 * MAX_ACTUATORS)
     thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_ACTUATORS)
     wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_ACTUATORS)
@@ -153,6 +175,11 @@ class Scenario(Spec):
     @property
     def flown_s(self) -> float:
         return self.flown_ticks * self.step_ns / 1e9
+
+    def thrusters_for(self, role: str) -> dict[str, int]:
+        """Their names and numbers."""
+        numbered = enumerate(self.thrusters.items())
+        return {name: number for number, (name, spec) in numbered if spec.role == role}
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -1,11 +1,11 @@
 """The rigid body: what the user says of it, and the record of its state."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from sil.kernels import Layout
-from sil.spec import Spec, Triple, triple_within
+from sil.spec import ANY_CASE, Spec, Triple, triple_within
 from sil.vectors import cross, dot, vector
 
 
@@ -33,11 +33,20 @@ Inertia = Annotated[list[Triple], Field(min_length=3, max_length=3), AfterValida
 
 
 class BodySpec(Spec):
-    """A rigid body. Positions are from its centre of mass, which propellant use does not move."""
+    """A rigid body. Positions are from its origin, which the flight code takes for the centre of
+    mass. Propellant use does not move that centre."""
 
-    mass_kg: float = Field(gt=0, description="At the start, propellant included")
+    mass_kg: float = Field(gt=0, description="At the start, propellant and panels included")
     propellant_kg: float = Field(ge=0, description="In the one tank that all thrusters share")
-    inertia_kg_m2: Inertia = Field(description="The matrix about the centre of mass, constant")
+    inertia_kg_m2: Inertia = Field(
+        description="The matrix about the centre of mass at the start, without the panels"
+    )
+    centre_of_mass_m: Annotated[Triple, triple_within(100)] = Field(
+        [0.0, 0.0, 0.0], description="The true one, of which the flight code is not told"
+    )
+    tank_radius_m: float = Field(
+        0.0, ge=0, description="The propellant fills a sphere this large, and its inertia leaves"
+    )
     drag_area_m2: float = Field(ge=0, description="The same in every attitude")
     drag_coefficient: float = Field(ge=0, description="Cd")
     drag_centre_m: Triple = Field(description="Where the drag acts")
@@ -52,12 +61,21 @@ class BodySpec(Spec):
             raise ValueError(
                 f"propellant_kg ({self.propellant_kg:g}) is not below mass_kg ({self.mass_kg:g})"
             )
+        tank = 0.4 * self.propellant_kg * self.tank_radius_m**2
+        dry = [[x - tank * (i == j) for j, x in enumerate(r)] for i, r in enumerate(self.inertia_kg_m2)]
+        if not _is_positive_semidefinite(dry, 0.0):
+            raise ValueError("a full tank of tank_radius_m has more inertia than the whole body")
         return self
 
 
 class AttitudeSpec(Spec):
-    """The attitude at the epoch, against the Frenet frame (X along the velocity, Y the normal)."""
+    """The frame against which pointing is scored, and the attitude in it at the epoch."""
 
+    frame: Annotated[Literal["frenet", "lvlh"], ANY_CASE] = Field(
+        "frenet",
+        description='"frenet": X along the velocity, Y along the orbit normal. "lvlh": Z to the '
+        "nadir, Y against the normal",
+    )
     offset_deg: Annotated[Triple, triple_within(360)] = Field(
         [0.0, 0.0, 0.0], description="Rotation vector from that frame"
     )
@@ -81,13 +99,19 @@ BODY: Layout = [
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),
     ("magnetic_field", "f8", 3),
-    # Properties. One that a scenario's switch turns off is zero.
+    # Its shape, as of the last orbit step. Centres are from the centre of mass.
     ("inertia", "f8", (3, 3)),
     ("inverse_inertia", "f8", (3, 3)),
-    ("drag_area", "f8"),  # Times the coefficient.
-    ("solar_area", "f8"),
-    ("drag_centre", "f8", 3),
+    ("tank_moment", "f8"),
+    ("solar_area", "f8"),  # Times the coefficient.
     ("solar_centre", "f8", 3),
+    # Properties. One that a scenario's switch turns off is zero.
+    ("dry_inertia", "f8", (3, 3)),  # With the panels' masses at their centres.
+    ("tank_gyration", "f8"),  # The propellant's moment of inertia over its mass.
+    ("bus_solar_area", "f8"),
+    ("bus_solar_centre", "f8", 3),
+    ("drag_area", "f8"),
+    ("drag_centre", "f8", 3),
     ("residual_dipole", "f8", 3),
     ("feels_gravity_gradient", "i8"),
 ]

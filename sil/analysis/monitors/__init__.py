@@ -2,11 +2,15 @@
 
 from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import (
+    bounds,
+    microthrusters,
     navigation,
     operations,
     pointing,
     propulsion,
+    slot,
     surroundings,
+    torques,
     tracking,
 )
 from sil.scenario.schema import Scenario
@@ -14,5 +18,5 @@ from sil.scenario.schema import Scenario
 
 def monitors_for(scenario: Scenario) -> list[Monitor]:
     """In the order of the report."""
-    modules = (navigation, tracking, pointing, propulsion, operations, surroundings)
+    modules = (bounds, slot, microthrusters, torques, navigation, tracking, pointing, propulsion, operations, surroundings)
     return [monitor for module in modules for monitor in module.monitors(scenario)]

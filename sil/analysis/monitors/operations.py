@@ -1,4 +1,4 @@
-"""The modes flown, and whether every command to an actuator was one that it could obey."""
+"""The modes flown, the solver's work, and whether actuators could obey every command."""
 
 from collections.abc import Iterator
 
@@ -66,8 +66,52 @@ _COMMAND_AUDIT = Monitor(
 )
 
 
+def _note_solver(batch: Batch, out: Array) -> None:
+    out[:, 0], out[:, 1] = batch.messages["nodes"], batch.messages["fell_back"]
+    out[:, 2] = batch.messages["excess_rad"] > 0.0
+
+
+_SOLVER = Monitor(
+    "solver",
+    "The on/off solver's own account of its work.",
+    [
+        Field("nodes", "", "", "Nodes tried and pulses scored"),
+        Field("fell_back", "", "", "1 if the plan is that of a shorter horizon, else 0"),
+        Field("is_softened", "", "", "1 if no plan met the bounds, else 0"),
+    ],
+    _note_solver,
+    [
+        Metric(
+            "solver_nodes_max",
+            "Most nodes tried and pulses scored in one step",
+            Growth.PEAK,
+            lambda totals: totals.peak("nodes"),
+            is_settled=False,
+        ),
+        Metric(
+            "solver_fallbacks",
+            "Steps planned for a shorter horizon than asked",
+            Growth.TOTAL,
+            lambda totals: totals.sum("fell_back"),
+            is_settled=False,
+        ),
+        Metric(
+            "solver_softened_steps",
+            "Steps in which no plan kept the estimate inside its backed-off bounds",
+            Growth.TOTAL,
+            lambda totals: totals.sum("is_softened"),
+            is_settled=False,
+        ),
+    ],
+    [],
+    follows="solver_status",
+)
+
+
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if scenario.topics.get("mode") == messages()["ModeStatus"]:
         yield _modes(scenario)
+    if scenario.topics.get("solver_status") == messages()["SolverStatus"]:
+        yield _SOLVER
     if COMMANDS.keys() & scenario.topics.keys():
         yield _COMMAND_AUDIT

@@ -6,34 +6,36 @@ from math import nan
 from fsw.declarations import Field
 from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals
 from sil.environment.constants import DAY_S
-from sil.kernels import Array, compiled, kernel
+from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
-from sil.vehicle.actuators.thruster import FINISHED_IMPULSE, IGNITIONS, POWER, THRUST
+from sil.vehicle.actuators.thruster import FINISHED_IMPULSE, IGNITIONS, POWER, PROPELLANT, THRUST
+
+_SHARED_COLUMNS, _OWN_COLUMNS = 4, 4
 
 
 @kernel
 def _measure(
-    states: Array, history: Array, initial_mass_kg: float, dry_kg: float, out: Array
+    states: Array, history: Array, listed: Array, initial_kg: float, dry_kg: float, out: Array
 ) -> None:
     for row in range(len(states)):
         mass = states[row].mass_kg
-        power = 0.0
+        power = used = 0.0
         for index in range(history.shape[1]):
             power += history[row, index, POWER]
-            out[row, 3 + 3 * index] = 1e3 * history[row, index, THRUST]
-            out[row, 4 + 3 * index] = history[row, index, IGNITIONS]
-            out[row, 5 + 3 * index] = 1e3 * history[row, index, FINISHED_IMPULSE] / mass
-        out[row, 0] = initial_mass_kg - mass
+            used += history[row, index, PROPELLANT]
+        out[row, 0] = initial_kg - mass
         out[row, 1] = power
-        out[row, 2] = 1.0 if mass > dry_kg + 1e-9 * initial_mass_kg else 0.0
+        out[row, 2] = 1.0 if mass > dry_kg + 1e-9 * initial_kg else 0.0
+        out[row, 3] = used
+        for place in range(len(listed)):
+            index, first = listed[place], _SHARED_COLUMNS + _OWN_COLUMNS * place
+            out[row, first] = 1e3 * history[row, index, THRUST]
+            out[row, first + 1] = history[row, index, IGNITIONS]
+            out[row, first + 2] = 1e3 * history[row, index, FINISHED_IMPULSE] / mass
+            out[row, first + 3] = history[row, index, PROPELLANT]
 
 
-def _propellant_kg(scenario: Scenario, thruster: str, totals: Totals) -> float:
-    impulse = 1e-3 * totals.sum(f"{thruster}_thrust_mN") * scenario.steps.attitude_s
-    return impulse / scenario.thrusters[thruster].exhaust_speed_m_s
-
-
-def _thruster_metrics(scenario: Scenario, name: str) -> list[Metric]:
+def _thruster_metrics(name: str) -> list[Metric]:
     return [
         Metric(
             f"{name}_mean_thrust_mN",
@@ -46,7 +48,7 @@ def _thruster_metrics(scenario: Scenario, name: str) -> list[Metric]:
             f"{name}_propellant_kg",
             "Propellant that the thruster used",
             Growth.TOTAL,
-            lambda totals: _propellant_kg(scenario, name, totals),
+            lambda totals: totals.sum(f"{name}_step_kg"),
             is_settled=False,
         ),
         Metric(
@@ -61,7 +63,7 @@ def _thruster_metrics(scenario: Scenario, name: str) -> list[Metric]:
 
 def _overall_metrics(scenario: Scenario) -> list[Metric]:
     def used_kg(totals: Totals) -> float:
-        return sum(_propellant_kg(scenario, name, totals) for name in scenario.thrusters)
+        return totals.sum("step_kg")
 
     def lifetime_days(totals: Totals) -> float:
         days = totals.sum("has_propellant") * scenario.steps.attitude_s / DAY_S
@@ -97,27 +99,35 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if not scenario.thrusters:
         return
 
+    listed = scenario.thrusters_for("orbit")
+
     def measure(batch: Batch, out: Array) -> None:
         mass_kg, dry_kg = scenario.body.mass_kg, scenario.body.mass_kg - scenario.body.propellant_kg
-        compiled(_measure)(batch.states, batch.thrusters, mass_kg, dry_kg, out)
+        compiled(_measure)(batch.states, batch.thrusters, indices(listed), mass_kg, dry_kg, out)
 
     columns = [
         Field("propellant_used_kg", "kg", "", "Since the epoch"),
-        Field("power_W", "W", "", "Of all thrusters, mean over the step"),
+        Field("power_W", "W", "", "Of all thrusters and heaters, mean over the step"),
         Field("has_propellant", "", "", "1 until the tank is empty, then 0"),
+        Field("step_kg", "kg", "", "Propellant used in the step"),
     ]
     metrics, plots = _overall_metrics(scenario), []
-    for name in scenario.thrusters:
-        thrust, firing = f"{name}_thrust_mN", f"{name}_firing_mm_s"
+    alike: dict[float, list[str]] = {}
+    for name in listed:
         columns += [
-            Field(thrust, "mN", "", "True thrust, mean over the step"),
+            Field(f"{name}_thrust_mN", "mN", "", "True thrust, mean over the step"),
             Field(f"{name}_ignitions", "", "", "1 in the step where a firing starts, else 0"),
-            Field(firing, "mm/s", "", "Delta-v of a firing in the step where it ends, else 0"),
+            Field(f"{name}_firing_mm_s", "mm/s", "", "Delta-v of a firing that ends here, else 0"),
+            Field(f"{name}_step_kg", "kg", "", "Propellant used in the step"),
         ]
-        metrics += _thruster_metrics(scenario, name)
+        metrics += _thruster_metrics(name)
+        alike.setdefault(scenario.thrusters[name].max_thrust_mN, []).append(name)
+    for names in alike.values():
+        thrusts = {f"{name}_thrust_mN": name for name in names}
+        firings = {f"{name}_firing_mm_s": name for name in names}
         plots += [
-            Plot(f"Thrust: {name}", "mN", {thrust: name}),
-            Plot(f"Delta-v of each firing: {name}", "mm/s", {firing: name}, as_points=True),
+            Plot(f"Thrust: {', '.join(names)}", "mN", thrusts),
+            Plot(f"Delta-v of each firing: {', '.join(names)}", "mm/s", firings, as_points=True),
         ]
     plots += [
         Plot("Propellant used", "kg", {"propellant_used_kg": "used"}, limits=("propellant_kg",)),

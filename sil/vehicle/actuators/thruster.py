@@ -1,21 +1,36 @@
 from math import inf, sqrt
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from sil.environment.constants import STANDARD_GRAVITY
 from sil.kernels import Array, Layout, Row, kernel
-from sil.spec import Direction, ImperfectSpec, Triple
-from sil.vectors import ZERO, Vector, add_scaled, cross, vector
+from sil.spec import ANY_CASE, Direction, ImperfectSpec, Seconds, Spec, Triple
+from sil.vectors import ZERO, Vector, add_scaled, cross, subtract, vector
 from sil.vehicle.draws import NOISY, draw
 from sil.vehicle.faults import DRIVEN
+
+
+class HeaterSpec(Spec):
+    """Makes a gas thruster electrothermal. The flow stays the same, so the thrust grows with the
+    specific impulse. Both change at a steady rate as it warms or cools."""
+
+    specific_impulse_s: float = Field(gt=0, description="When hot")
+    power_W: float = Field(ge=0, description="While it is on, firing or not")
+    warm_up_s: Seconds = Field(description="From cold to hot")
+    cool_down_s: Seconds = Field(description="From hot to cold")
 
 
 class ThrusterSpec(ImperfectSpec):
     """A thruster that answers at once: throttled like a Hall thruster, or fired in bursts."""
 
     direction: Direction = Field(description="Of the force on the body")
-    position_m: Triple = Field(description="From the centre of mass")
+    position_m: Triple = Field(description="From the body's origin")
+    role: Annotated[Literal["orbit", "attitude"], ANY_CASE] = Field(
+        "orbit", description='Or "attitude": a microthruster that points the body'
+    )
+    opposes: list[str] = Field([], description="Thrusters with which it must never fire")
+    fires_with: str | None = Field(None, description="A thruster with which it always fires")
     min_thrust_mN: float = Field(gt=0, description="The least at which it runs")
     max_thrust_mN: float = Field(gt=0, description="Full thrust")
     min_on_time_s: float = Field(0.0, ge=0, le=1e6, description="Shortest firing to be commanded")
@@ -24,6 +39,7 @@ class ThrusterSpec(ImperfectSpec):
     power_at_max_W: float = Field(ge=0, description="Power at full thrust")
     noise_mN_sqrt_s: float = Field(0.0, ge=0, description="Density of white noise while it fires")
     firing_sigma_mN: float = Field(0.0, ge=0, description="An error drawn once for each firing")
+    heater: HeaterSpec | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -38,12 +54,21 @@ class ThrusterSpec(ImperfectSpec):
     def exhaust_speed_m_s(self) -> float:
         return STANDARD_GRAVITY * self.specific_impulse_s
 
-    def record(self) -> dict[str, Any]:
+    @property
+    def heating(self) -> tuple[float, float, float]:
+        """Thrust when hot over thrust when cold, and the heater's two times; without one, zeros."""
+        if (heater := self.heater) is None:
+            return ZERO
+        gain = heater.specific_impulse_s / self.specific_impulse_s
+        return gain, heater.warm_up_s, heater.cool_down_s
+
+    def record(self, centre_of_mass_m: Vector = ZERO) -> dict[str, Any]:
         direction = self.true_axis(self.direction)
+        hot_gain, warm_up_s, cool_down_s = self.heating
         span = 1e-3 * (self.max_thrust_mN - self.min_thrust_mN)
         return {
             "direction": direction,
-            "leverage": cross(vector(self.position_m), direction),
+            "leverage": cross(subtract(vector(self.position_m), centre_of_mass_m), direction),
             "min_thrust": 1e-3 * self.min_thrust_mN,
             "max_thrust": 1e-3 * self.max_thrust_mN,
             "exhaust_speed": self.exhaust_speed_m_s,
@@ -52,6 +77,10 @@ class ThrusterSpec(ImperfectSpec):
             "firing_sigma": 1e-3 * self.firing_sigma_mN,
             "full_power": self.power_at_max_W,
             "power_slope": (self.power_at_max_W - self.power_at_min_W) / span if span else 0.0,
+            "boost": hot_gain - 1.0 if self.heater else 0.0,
+            "warm_up": warm_up_s,
+            "cool_down": cool_down_s,
+            "heater_power": self.heater.power_W if self.heater else 0.0,
         }
 
 
@@ -68,6 +97,13 @@ THRUSTER: Layout = [
     ("firing_sigma", "f8"),
     ("full_power", "f8"),
     ("power_slope", "f8"),
+    ("boost", "f8"),  # What full heat adds to the thrust, as a share of it.
+    ("warm_up", "f8"),  # Zero without a heater.
+    ("cool_down", "f8"),
+    ("heater_power", "f8"),
+    ("heat", "f8"),  # From 0, cold, to 1.
+    ("is_heating", "?"),
+    ("was_heating", "?"),
     ("setting", "f8"),
     ("time_left_ns", "i8"),
     ("is_firing", "i8"),
@@ -76,8 +112,17 @@ THRUSTER: Layout = [
 ]
 DRAWS_PER_TICK = 2
 
-THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, HISTORY_COLUMNS = 0, 1, 2, 3, 4
+THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTORY_COLUMNS = range(8)
 """What is noted of each thruster for each tick. Thrust and power are means over the tick."""
+
+
+@kernel
+def is_any_firing(history: Array, listed: Array) -> bool:
+    """In one tick of the history."""
+    on_time = 0.0
+    for index in listed:
+        on_time += history[index, ON_TIME]
+    return on_time > 0.0
 
 
 @kernel
@@ -90,6 +135,7 @@ def command_thrusters(thrusters: Array, command: Row) -> int:
         bad += not (thrust == 0.0 or thruster.min_thrust <= thrust <= thruster.max_thrust)
         bad += not 0.0 <= on_time_s < inf
         thruster.time_left_ns = 0
+        thruster.is_heating = thruster.warm_up > 0.0 and (command.heaters >> index) & 1 == 1
         if thrust > 0.0 and on_time_s > 0.0:
             thruster.setting = min(max(thrust, thruster.min_thrust), thruster.max_thrust)
             thruster.time_left_ns = int(1e9 * min(on_time_s, 1e9) + 0.5)
@@ -97,8 +143,21 @@ def command_thrusters(thrusters: Array, command: Row) -> int:
 
 
 @kernel
+def _heat(thruster: Row, step_s: float) -> float:
+    """Moves the heater on by a tick, and returns the mean thrust over that when cold."""
+    before = thruster.heat
+    if thruster.is_heating:
+        thruster.heat = min(before + step_s / thruster.warm_up, 1.0)
+    elif before > 0.0:
+        thruster.heat = max(before - step_s / thruster.cool_down, 0.0)
+    thruster.was_heating = thruster.is_heating
+    return float(1.0 + 0.5 * thruster.boost * (before + thruster.heat))
+
+
+@kernel
 def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> float:
-    """The impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14). Its propellant leaves."""
+    """The cold impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14). Its propellant
+    leaves."""
     if not thruster.is_firing:
         thruster.is_firing = 1
         thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
@@ -110,7 +169,6 @@ def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> 
         impulse = used * thruster.exhaust_speed
     body.propellant -= used
     body.mass -= used
-    thruster.firing_impulse += impulse
     return float(impulse)
 
 
@@ -133,10 +191,15 @@ def fire_thrusters(
         if body.propellant <= 0.0:
             on_ns = 0
         on_s = 1e-9 * on_ns
-        impulse = finished = 0.0
+        impulse = finished = used = 0.0
+        history[index, HEATINGS] = 1.0 if thruster.is_heating and not thruster.was_heating else 0.0
+        heat_gain = _heat(thruster, step_s)
         history[index, IGNITIONS] = 1.0 if on_ns > 0 and not thruster.is_firing else 0.0
         if on_ns > 0:
             impulse = _fire(thruster, body, level, on_s, noise)
+            used = impulse / thruster.exhaust_speed
+            impulse *= heat_gain
+            thruster.firing_impulse += impulse
             direction = vector(thruster.direction)
             total = add_scaled(total, impulse, direction)
             integral = add_scaled(integral, impulse * (step_s - 0.5 * on_s), direction)
@@ -149,5 +212,7 @@ def fire_thrusters(
         )
         history[index, THRUST] = impulse / step_s
         history[index, FINISHED_IMPULSE] = finished
-        history[index, POWER] = power * on_s / step_s
+        history[index, POWER] = power * on_s / step_s + thruster.is_heating * thruster.heater_power
+        history[index, ON_TIME] = on_s
+        history[index, PROPELLANT] = used
     return total, integral, torque

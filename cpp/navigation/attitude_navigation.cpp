@@ -1,0 +1,173 @@
+#include "navigation/attitude_navigation.hpp"
+
+#include "actuators/layout.hpp"
+#include "astro/sun_moon.hpp"
+#include "math/inertia.hpp"
+
+namespace stationkeep {
+
+Refusal AttitudeNavigationTask::start(Time /*now*/) {
+  const auto& p = params();
+  Matrix3 inertia;
+  if (auto refusal = read_inertia(p.inertia_kg_m2.values, inertia)) return refusal;
+  filter_ = TorqueFilter(inertia);
+  moments_kg_m2_ = inertia.diagonal();
+  gyro_.queue.set_depth(p.queue_depth);
+  star_tracker_.queue.set_depth(p.queue_depth);
+  thrusters_.set_depth(p.queue_depth);
+  return check_counts("thruster", {p.thruster_levers_m.rows()});
+}
+
+const char* AttitudeNavigationTask::tune() {
+  const auto& p = params();
+  filter_.set_gate(p.gate);
+  screen_.set_limits(period_s(), p.max_delay_s);
+  gyro_.queue.set_max_repeats(p.max_repeats);
+  star_tracker_.queue.set_max_repeats(p.max_repeats);
+  return nullptr;
+}
+
+void AttitudeNavigationTask::step(Time now) {
+  watch_shadow();
+  take_thrusters(now);
+  take_star_tracker(now);
+  take_gyro(now);
+  gyro_.queue.is_alive(now, params().max_fix_age_s);
+  star_tracker_.queue.is_alive(now, params().max_fix_age_s);
+  if (!time_) return;
+  using Filter = TorqueFilter;
+  attitude_.publish(now, {to_scalar_first(filter_.q_body_from_inertial()), filter_.rate(),
+                          filter_.gyro_bias(), filter_.sigma(Filter::kAngle),
+                          filter_.sigma(Filter::kBias)});
+  torque_.publish(now,
+                  {filter_.torque(), filter_.sigma(Filter::kTorque), filter_.sigma(Filter::kRate)});
+}
+
+void AttitudeNavigationTask::watch_shadow() {
+  constexpr double kReach = 1.3 * kSunSize;  // With room for the age of the orbit estimate.
+  const auto* orbit = orbit_.latest();
+  if (orbit == nullptr || orbit->sequence == last_orbit_) return;
+  last_orbit_ = orbit->sequence;
+  is_in_penumbra_ =
+      std::abs(sun_above_limb(sun_position(orbit->time_ns), orbit->position_m)) < kReach;
+}
+
+// Each state holds from its own time until the next one's.
+void AttitudeNavigationTask::take_thrusters(Time now) {
+  constexpr double kLongestBurn = 1e8;  // s
+  const Table<3>& levers = params().thruster_levers_m;
+  while (const auto* state = thrusters_.next()) {
+    propagate_until(std::min(state->time_ns, now));
+    control_N_m_.setZero();
+    control_squares_.setZero();
+    for (int thruster = 0; thruster < levers.rows(); ++thruster) {
+      if (state->thrust_N[thruster] == 0.0) continue;
+      const Vector3 torque = state->thrust_N[thruster] * levers[thruster];
+      control_N_m_ += torque;
+      control_squares_ += (filter_.inverse_inertia() * torque).cwiseAbs2();
+    }
+    burn_end_ = state->time_ns + from_seconds(std::clamp(state->burn_left_s, 0.0, kLongestBurn));
+    set_burning(state->burn_left_s > 0.0);
+  }
+  if (drift_torque_N_m_ && burn_end_ <= now) {
+    propagate_until(burn_end_);
+    set_burning(false);
+  }
+  propagate_until(now);
+}
+
+void AttitudeNavigationTask::propagate_until(Time time) {
+  if (!time_ || time <= *time_) return;
+  const auto& p = params();
+  const auto squared = [](double value) { return value * value; };
+  const double h = to_seconds(time - *time_);
+  const bool is_burning = drift_torque_N_m_.has_value();
+  const double walk =
+      std::max(is_burning ? p.burn_disturbance_walk_rad_s2_sqrt_s : p.disturbance_walk_rad_s2_sqrt_s,
+               is_in_penumbra_ ? p.penumbra_disturbance_walk_rad_s2_sqrt_s : 0.0);
+  // The bias walks as a Gauss-Markov one would, but does not decay, so that it can keep a jump.
+  const TorqueFilter::Noise noise{
+      squared(p.firing_relative_sigma * h) * control_squares_ +
+          Vector3::Constant(is_burning ? squared(p.burn_rate_walk_rad_s_sqrt_s) * h : 0.0),
+      Vector3::Constant(2.0 * squared(p.bias_sigma_rad_s) * h / p.bias_time_constant_s),
+      squared(walk) * h * moments_kg_m2_.cwiseAbs2()};
+  filter_.propagate(h, control_N_m_, noise);
+  time_ = time;
+}
+
+// A burn's torque is hundreds of times the rest, and comes and goes at once.
+void AttitudeNavigationTask::set_burning(bool is_burning) {
+  if (is_burning && !drift_torque_N_m_) {
+    drift_torque_N_m_ = filter_.torque();
+    filter_.forget(TorqueFilter::kTorque, params().burn_torque_sigma_N_m);
+  } else if (!is_burning && drift_torque_N_m_) {
+    filter_.set_torque(*drift_torque_N_m_);
+    filter_.forget(TorqueFilter::kTorque, params().drift_torque_sigma_N_m);
+    drift_torque_N_m_.reset();
+  }
+}
+
+void AttitudeNavigationTask::take_star_tracker(Time now) {
+  const auto& p = params();
+  while (const auto* fix = screen_.next(star_tracker_, now, now)) {
+    if (screen_.is_too_old(fix->time_ns, now)) {
+      screen_.report_too_old(star_tracker_watch_.innovation, fix->time_ns, now);
+      continue;
+    }
+    const Quaternion measured = from_scalar_first(fix->q_body_from_inertial).normalized();
+    const double lag_s = to_seconds(now - fix->time_ns), sigma = p.star_tracker_sigma_rad;
+    if (!time_) {
+      time_ = now;
+      forget_motion(p.bias_sigma_rad_s,
+                    drift_torque_N_m_ ? p.burn_torque_sigma_N_m : p.drift_torque_sigma_N_m);
+      started_.raise(now);
+    } else if (!judge(star_tracker_watch_, filter_.update_attitude(measured, sigma, lag_s),
+                      fix->time_ns, now)) {
+      continue;
+    }
+    // Taken as a measurement of an unknown attitude, a late fix keeps its tie to the rate.
+    constexpr double kUnknownAngle = 0.1;  // rad
+    filter_.set_attitude(measured);
+    filter_.forget(TorqueFilter::kAngle, kUnknownAngle);
+    filter_.update_attitude(measured, sigma, lag_s);
+  }
+}
+
+void AttitudeNavigationTask::take_gyro(Time now) {
+  const auto& p = params();
+  while (const auto* sample = screen_.next(gyro_, now, now)) {
+    if (!time_) continue;
+    // The thrusters may have switched since an older sample, which it would take for a torque.
+    const double age_s = to_seconds(now - sample->time_ns);
+    if (age_s > period_s() + p.gyro_period_s) {
+      screen_.report_too_old(gyro_watch_.innovation, sample->time_ns, now);
+      continue;
+    }
+    const double sigma = p.angle_random_walk_rad_sqrt_s / std::sqrt(p.gyro_period_s);
+    const Innovation innovation =
+        filter_.update_rate(sample->rate_rad_s, sigma, age_s + 0.5 * p.gyro_period_s);
+    static_cast<void>(judge(gyro_watch_, innovation, sample->time_ns, now));
+  }
+}
+
+bool AttitudeNavigationTask::judge(Watch& watch, const Innovation& innovation, Time valid_at,
+                                   Time now) {
+  watch.innovation.publish(valid_at, innovation);
+  watch.rejections = innovation.used != 0 ? 0 : watch.rejections + 1;
+  if (watch.rejections == 0) return false;
+  watch.rejected.raise(now, innovation.residual.norm());
+  if (watch.rejections < params().rejections_to_restart) return false;
+  watch.rejections = 0;
+  forget_motion(params().restart_bias_sigma_rad_s, params().burn_torque_sigma_N_m);
+  restarted_.raise(now);
+  return true;
+}
+
+void AttitudeNavigationTask::forget_motion(double bias_sigma_rad_s, double torque_sigma_N_m) {
+  constexpr double kUnknownRate = 0.02;  // rad/s
+  filter_.forget(TorqueFilter::kRate, kUnknownRate);
+  filter_.forget(TorqueFilter::kBias, bias_sigma_rad_s);
+  filter_.forget(TorqueFilter::kTorque, torque_sigma_N_m);
+}
+
+}  // namespace stationkeep

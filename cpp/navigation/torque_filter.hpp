@@ -1,0 +1,75 @@
+#pragma once
+
+#include <limits>
+
+#include "math/rotation.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+/// A multiplicative extended Kalman filter for attitude, rate, gyro bias and disturbance torque
+/// (Leomanni et al. 2013, section V). It propagates Euler's equation, and the gyro is a
+/// measurement, so its rate is far smoother than the gyro's.
+///
+/// The error state is true less estimated: the turn from the estimated body axes to the true ones,
+/// then rate, bias and torque.
+class TorqueFilter {
+ public:
+  using Covariance = Eigen::Matrix<double, 12, 12>;
+  /// Where each part of the error state starts.
+  static constexpr int kAngle = 0;
+  static constexpr int kRate = 3;
+  static constexpr int kBias = 6;
+  static constexpr int kTorque = 9;
+
+  /// The variance that each part gains in one step.
+  struct Noise {
+    Vector3 rate = Vector3::Zero();
+    Vector3 bias = Vector3::Zero();
+    Vector3 torque = Vector3::Zero();
+  };
+
+  explicit TorqueFilter(const Matrix3& inertia_kg_m2 = Matrix3::Identity());
+
+  /// A measurement whose normalised square is larger is not used.
+  void set_gate(double gate) { gate_ = gate; }
+  /// Makes one part of the state independent of the rest, with this deviation.
+  void forget(int part, double sigma);
+  void set_attitude(const Quaternion& q_body_from_inertial) { attitude_ = q_body_from_inertial; }
+  void set_torque(const Vector3& torque_N_m) { torque_ = torque_N_m; }
+
+  /// Over a step in which the body turns little.
+  void propagate(double interval_s, const Vector3& control_N_m, const Noise& noise);
+  /// A measurement that is `lag_s` old is compared with the state carried back at the last step's
+  /// acceleration. A gyro's mean over its period has the lag of that period's middle.
+  Innovation update_rate(const Vector3& measured_rad_s, double sigma_rad_s, double lag_s);
+  Innovation update_attitude(const Quaternion& q_body_from_inertial, double sigma_rad,
+                             double lag_s);
+
+  [[nodiscard]] const Quaternion& q_body_from_inertial() const { return attitude_; }
+  [[nodiscard]] const Vector3& rate() const { return rate_; }
+  [[nodiscard]] const Vector3& gyro_bias() const { return bias_; }
+  [[nodiscard]] const Vector3& torque() const { return torque_; }
+  [[nodiscard]] const Matrix3& inverse_inertia() const { return inverse_inertia_; }
+  [[nodiscard]] Vector3 sigma(int part) const {
+    return covariance_.diagonal().segment<3>(part).cwiseSqrt();
+  }
+
+ private:
+  [[nodiscard]] Vector3 acceleration() const;
+  template <int Seen>
+  Innovation update(int first, const Eigen::Matrix<double, 3, Seen>& sensitivity,
+                    const Vector3& residual, double sigma);
+
+  Matrix3 inertia_;
+  Matrix3 inverse_inertia_;
+  double gate_ = std::numeric_limits<double>::max();
+  Quaternion attitude_ = Quaternion::Identity();
+  Vector3 rate_ = Vector3::Zero();
+  Vector3 bias_ = Vector3::Zero();
+  Vector3 torque_ = Vector3::Zero();
+  Vector3 control_ = Vector3::Zero();
+  Covariance covariance_ = Covariance::Zero();
+};
+
+}  // namespace stationkeep
