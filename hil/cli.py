@@ -65,7 +65,13 @@ def probe(
     port: Annotated[str, typer.Argument(help="A serial port, or any port of a bench file.")],
     bauds: Annotated[
         list[int] | None,
-        typer.Option("--baud", metavar="N", min=50, help="Try only this rate; may be repeated."),
+        typer.Option(
+            "--baud",
+            metavar="N",
+            min=50,
+            max=20_000_000,
+            help="Try only this rate; may be repeated.",
+        ),
     ] = None,
     seconds: Annotated[
         float, typer.Option(metavar="S", min=0.01, max=600, help="Listen this long at each rate.")

@@ -93,8 +93,12 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
         "tank_gyration": gyration,
         "drag_area": body.drag_coefficient * body.drag_area_m2,
         "bus_solar_area": body.solar_coefficient * body.solar_area_m2,
-        "drag_centre": subtract(vector(body.drag_centre_m), centre) if torques.aerodynamic else ZERO,
-        "bus_solar_centre": subtract(vector(body.solar_centre_m), centre) if torques.solar else ZERO,
+        "drag_centre": subtract(vector(body.drag_centre_m), centre)
+        if torques.aerodynamic
+        else ZERO,
+        "bus_solar_centre": subtract(vector(body.solar_centre_m), centre)
+        if torques.solar
+        else ZERO,
         "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
         "feels_gravity_gradient": torques.gravity_gradient,
     }
@@ -149,7 +153,9 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     hardware = _Hardware(scenario, batch_ticks)
     sensors = hardware.sensors(core)
     centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar
-    panels = records(PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()])
+    panels = records(
+        PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()]
+    )
     thrusters = hardware.actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre)
     wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
     rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
@@ -160,4 +166,6 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
     noise = Noise(scenario.seed, hardware.sources + fault_sources)
     body, arcs = _body(scenario, wheels), records(ARC, [arc])
-    return Vehicle(body, panels, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws), noise
+    return Vehicle(
+        body, panels, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws
+    ), noise

@@ -178,7 +178,9 @@ def _check_health(body: Row, clock: Row) -> int:
 
 
 @kernel
-def _move(vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array) -> None:
+def _move(
+    vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array
+) -> None:
     """Advances one tick, which ends at `share` of the orbit's arc."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)

@@ -29,6 +29,18 @@ def test_the_thrust_example_shows_thrust_cancelling_drag(capsys):
     assert thrust == pytest.approx(drag, rel=0.03)
 
 
+def test_the_alpha_example_shows_the_step_in_cycles_and_the_rise_in_xenon(capsys, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["alpha_sweep.py", "0.74", "0.75", "1"])
+    runpy.run_path(ROOT / "examples" / "alpha_sweep.py")
+    rows = [list(map(float, line.split())) for line in capsys.readouterr().out.splitlines()[1:]]
+    # A week has seven days of drift and twelve burns.
+    (_, below), (xenon, cycles), (most, _) = (
+        (7 * row[1] + 12 * row[2], 7 * row[3] + 12 * row[4]) for row in rows
+    )
+    assert below / cycles >= 4
+    assert most / xenon >= 1.5
+
+
 def test_the_core_example_prints_the_least_squares_torques(capsys):
     runpy.run_path(ROOT / "examples" / "drive_the_core.py")
     torques = [float(x) for x in capsys.readouterr().out.split("[")[1].strip("]\n").split()]

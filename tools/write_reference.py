@@ -13,6 +13,7 @@ from fsw import _core, declarations
 from hil.bench.schema import Bench
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
+from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
@@ -26,13 +27,15 @@ from sil.scenario.loader import load
 from sil.scenario.tasks import TaskSpec
 from sil.spec import Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
-from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.actuators.thruster import HeaterSpec, ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
 from sil.vehicle.sensors import MODELS
+from sil.vehicle.shape import PanelSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
+MISSIONS = ("leo-stationkeeping", "geo-pointing")
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
 
@@ -67,6 +70,15 @@ def spec_section(
     yield table(["Key", "Default", "Range", "Meaning"], rows)
 
 
+def monitors() -> Iterable[Monitor]:
+    """One of each name, as the first mission that has it gives it."""
+    found: dict[str, Monitor] = {}
+    for mission in MISSIONS:
+        for monitor in monitors_for(load(mission).scenario):
+            found.setdefault(monitor.name, monitor)
+    return found.values()
+
+
 def scenario_page() -> Iterator[str]:
     yield "# Scenario reference"
     yield (
@@ -83,10 +95,12 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[environment.atmosphere]`", AtmosphereSpec)
     yield from spec_section("`[environment.torques]`", TorquesSpec)
     yield from spec_section("`[body]`", BodySpec)
+    yield from spec_section("`[panels.NAME]`", PanelSpec)
     for name, model in MODELS.items():
         title = f'`[sensors.NAME]` with `type = "{name}"`'
         yield from spec_section(title, model.spec, f"It publishes `{model.message}`.")
     yield from spec_section("`[thrusters.NAME]`", ThrusterSpec)
+    yield from spec_section("`[thrusters.NAME.heater]`", HeaterSpec)
     yield from spec_section("`[wheels.NAME]`", WheelSpec)
     yield from spec_section("`[magnetorquers.NAME]`", MagnetorquerSpec)
     yield from spec_section("`[tasks.NAME]`", TaskSpec)
@@ -100,11 +114,12 @@ def scenario_page() -> Iterator[str]:
     for name, spec in COMMAND_TYPES.items():
         yield from spec_section(f'`[commands.NAME]` with `type = "{name}"`', spec)
     yield from spec_section("`[analysis]`", schema.AnalysisSpec)
+    yield from spec_section("`[analysis.bounds]`", schema.BoundsSpec)
     yield from spec_section("`[requirements.METRIC]`", schema.RequirementSpec)
     yield "## Metrics"
     yield (
-        "These are the metrics of `leo-stationkeeping`. Another scenario has those for which it "
-        "has the topics and devices, with three for each thruster under that thruster's name. A "
+        "These are the metrics of the shipped missions. A scenario has those for which it has the "
+        "topics, devices and `analysis` keys, with three for each orbit thruster under its name. A "
         "settled metric leaves out `analysis.settle_days`. Its kind decides when it is "
         "[judged](scenarios.md#requirements)."
     )
@@ -112,7 +127,7 @@ def scenario_page() -> Iterator[str]:
         ["Metric", "Kind", "Settled", "Meaning"],
         (
             [f"`{m.name}`", m.growth.value, "yes" if m.is_settled else "no", m.meaning]
-            for monitor in monitors_for(load("leo-stationkeeping").scenario)
+            for monitor in monitors()
             for m in monitor.metrics
         ),
     )
@@ -192,9 +207,9 @@ def flight_page() -> Iterator[str]:
         yield message.meaning + " The log never thins it." * message.is_notice
         yield fields_table(message.fields)
     yield "## Truth topics"
-    yield "The harness adds these to the log, here for `leo-stationkeeping`. No task can read them."
+    yield "The harness adds these to the log, here for the shipped missions. No task can read them."
     yield from (f"### `{TRUE_STATE}`", STATE.meaning, fields_table(STATE.fields))
-    for monitor in monitors_for(load("leo-stationkeeping").scenario):
+    for monitor in monitors():
         fields = declarations.TIME, *monitor.columns
         yield from (f"### `{monitor.topic}`", monitor.meaning, fields_table(fields))
 

@@ -71,9 +71,9 @@ std::optional<GroupProblem::Score> least_score_to_go(const GroupProblem& problem
       const bool is_open = (inputs & reach.inputs) != 0;
       const Score valve = problem.per_switching * reach.least_weight;
       const Score steps_to_end = is_open ? left : left - braking.deadline + 1;
-      const Score own = std::min(
-          problem.per_step_on * weight_steps + valve,
-          problem.per_step_on * std::max(weight_steps, steps_to_end * reach.least_weight));
+      const Score own =
+          std::min(problem.per_step_on * weight_steps + valve,
+                   problem.per_step_on * std::max(weight_steps, steps_to_end * reach.least_weight));
       const Score others = to_end * problem.layout.weight(inputs & ~reach.inputs);
       least = std::max(least, own + others + (is_open ? 0 : valve));
     }

@@ -12,14 +12,16 @@ namespace stationkeep {
 
 SK_MESSAGE(SolverStatus, "What the on/off solver did in one step.",
            (double, cost, "", "", "(1 - alpha) J1 + alpha J2 of its plan"),
-           (double, excess_rad, "rad", "", "How far the plan passes the bounds; 0 if it meets them"),
+           (double, excess_rad, "rad", "",
+            "How far the plan passes the bounds; 0 if it meets them"),
            (Integer, nodes, "", "", "Nodes tried and pulses scored"),
            (Integer, fell_back, "", "", "1 if the plan is that of a shorter horizon, else 0"));
 
 SK_PARAMETERS(
     OnOffControlParameters,
     "Keeps the attitude and its rate inside bounds with on/off thrusters, by model predictive "
-    "control (Leomanni et al. 2013, problem 8). Without fresh inputs, or while the rate's deviation "
+    "control (Leomanni et al. 2013, problem 8). Without fresh inputs, or while the rate's "
+    "deviation "
     "is above its bound, it fires nothing.",
     (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the matrix", any_number()),
     (Table<1>, attitude_thrusters, "", "", "The thrusters to fire", index_into("thrusters")),

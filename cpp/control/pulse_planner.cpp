@@ -28,9 +28,9 @@ Pulse pulse_of(const GroupProblem& problem, int first, int steps) {
   Pulse pulse{only_input(input), problem.layout.accelerations().col(input),
               std::abs(steps) * problem.step_s};
   const bool is_wasted = pulse.acceleration.dot(problem.problem.disturbance_rad_s2) > 0.0;
-  pulse.cost = problem.layout.weight(pulse.input) *
-               (((problem.previous & pulse.input) == 0 ? 1.0 : 0.0) +
-                (is_wasted ? kWastedStep * std::abs(steps) : 0.0));
+  pulse.cost =
+      problem.layout.weight(pulse.input) * (((problem.previous & pulse.input) == 0 ? 1.0 : 0.0) +
+                                            (is_wasted ? kWastedStep * std::abs(steps) : 0.0));
   return pulse;
 }
 

@@ -29,7 +29,8 @@ SK_MESSAGE(TorqueEstimate, "The estimated disturbance, and how well the rate is 
 
 SK_MESSAGE(Innovation, "How one measurement compared with the filter's prediction.",
            (Vector3, residual, "m, rad or rad/s", "GCRF or body", "Measured less predicted"),
-           (Vector3, sigma, "m, rad or rad/s", "GCRF or body", "The residual's predicted deviation"),
+           (Vector3, sigma, "m, rad or rad/s", "GCRF or body",
+            "The residual's predicted deviation"),
            (double, normalised_square, "", "", "Chi-square statistic; 3 on average if all is well"),
            (Integer, used, "", "", "1 if the filter took the measurement, else 0"));
 

@@ -36,9 +36,9 @@ void AttitudeNavigationTask::step(Time now) {
   star_tracker_.queue.is_alive(now, params().max_fix_age_s);
   if (!time_) return;
   using Filter = TorqueFilter;
-  attitude_.publish(now, {to_scalar_first(filter_.q_body_from_inertial()), filter_.rate(),
-                          filter_.gyro_bias(), filter_.sigma(Filter::kAngle),
-                          filter_.sigma(Filter::kBias)});
+  attitude_.publish(
+      now, {to_scalar_first(filter_.q_body_from_inertial()), filter_.rate(), filter_.gyro_bias(),
+            filter_.sigma(Filter::kAngle), filter_.sigma(Filter::kBias)});
   torque_.publish(now,
                   {filter_.torque(), filter_.sigma(Filter::kTorque), filter_.sigma(Filter::kRate)});
 }
@@ -82,9 +82,9 @@ void AttitudeNavigationTask::propagate_until(Time time) {
   const auto squared = [](double value) { return value * value; };
   const double h = to_seconds(time - *time_);
   const bool is_burning = drift_torque_N_m_.has_value();
-  const double walk =
-      std::max(is_burning ? p.burn_disturbance_walk_rad_s2_sqrt_s : p.disturbance_walk_rad_s2_sqrt_s,
-               is_in_penumbra_ ? p.penumbra_disturbance_walk_rad_s2_sqrt_s : 0.0);
+  const double walk = std::max(
+      is_burning ? p.burn_disturbance_walk_rad_s2_sqrt_s : p.disturbance_walk_rad_s2_sqrt_s,
+      is_in_penumbra_ ? p.penumbra_disturbance_walk_rad_s2_sqrt_s : 0.0);
   // The bias walks as a Gauss-Markov one would, but does not decay, so that it can keep a jump.
   const TorqueFilter::Noise noise{
       squared(p.firing_relative_sigma * h) * control_squares_ +

@@ -40,7 +40,8 @@ SK_PARAMETERS(
     (double, max_delay_s, "s", "",
      "A star tracker fix up to this late is used. The gyro must come within its period and a step",
      between(0.0, 300.0).or_default(5.0)),
-    (double, gate, "", "", "A sample whose innovation has a larger chi-square statistic is rejected",
+    (double, gate, "", "",
+     "A sample whose innovation has a larger chi-square statistic is rejected",
      positive().or_default(50.0)),
     (Integer, rejections_to_restart, "", "",
      "So many rejected samples in a row from one sensor start the filter again",
@@ -84,8 +85,8 @@ class AttitudeNavigationTask final : public TaskWith<AttitudeNavigationParameter
   Output<AttitudeEstimate> attitude_{*this, "attitude_estimate"};
   Output<TorqueEstimate> torque_{*this, "torque_estimate"};
   Watch gyro_watch_{{*this, "gyro_innovation"},
-                    {*this, "gyro_rejected", "A gyro sample {} rad/s from the estimate was rejected",
-                     Severity::warning}};
+                    {*this, "gyro_rejected",
+                     "A gyro sample {} rad/s from the estimate was rejected", Severity::warning}};
   Watch star_tracker_watch_{
       {*this, "star_tracker_innovation"},
       {*this, "star_tracker_rejected", "A star tracker fix {} rad from the estimate was rejected",

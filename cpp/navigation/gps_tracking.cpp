@@ -21,7 +21,8 @@ GpsTracking::GpsTracking(Task& task)
       reports_{
           {task, "gps_innovation"},
           {task, "orbit_started", "The orbit estimate started from two fixes"},
-          {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected", Severity::warning},
+          {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected",
+           Severity::warning},
           {task, "orbit_restarted", "The orbit estimate was {} m off, and restarted from the fixes",
            Severity::warning}},
       too_sparse_(task, "fixes_too_sparse", "The orbit cannot start from fixes over 300 s apart",

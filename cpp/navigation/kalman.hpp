@@ -37,8 +37,8 @@ template <int Size, int Seen>
   // Joseph's form, (I - KH) P (I - KH)' + K R K', which tolerates rounding in K.
   const Tall gain = seen.lazyProduct(weight);
   const Square reduced = covariance - gain.lazyProduct(seen.transpose());
-  const Tall remainder =
-      variance * gain - reduced.template middleCols<Seen>(first).lazyProduct(sensitivity.transpose());
+  const Tall remainder = variance * gain - reduced.template middleCols<Seen>(first).lazyProduct(
+                                               sensitivity.transpose());
   const Square joseph = reduced + remainder.lazyProduct(gain.transpose());
   covariance = 0.5 * (joseph + joseph.transpose());
   return {innovation, gain.lazyProduct(residual)};

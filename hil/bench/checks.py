@@ -53,6 +53,11 @@ def _joining(spec: DeviceSpec, fitting: Fitting) -> Conflicts:
     sensed = {sensor.type for sensor in fitting.scenario.sensors.values()}
     kinds = dict.fromkeys(map(fitting.kind_of, fitting.served))
     if spec.mode != "real":
+        if spec.port is not None and spec.join is not None:
+            yield (
+                "join",
+                'is for mode = "real". With this mode, we would play the device on that port',
+            )
         for kind in kinds:
             if kind in FEEDBACK and FEEDBACK[kind] not in sensed:
                 yield "serves", f"its emulator needs a {FEEDBACK[kind]} sensor in the scenario"

@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -23,6 +24,7 @@ from hil.bench.real import Real
 from hil.bench.records import BenchRecords
 from hil.bench.rig import Rig
 from hil.bench.station import NotReady, Station
+from hil.drivers.specs import ActuatorSpec
 from hil.transports.port import PortError
 from sil import folder as run_folder
 from sil import loop
@@ -40,6 +42,15 @@ _REAL_TIME_SPAN_S, _LOCKSTEP_SPAN_TICKS = 0.25, 500
 
 def ready(setup: LoadedBench) -> "BenchFlight":
     """Opens every port, and hears each real device without commanding it. Raises `InputError`."""
+    is_live = setup.is_armed and any(
+        spec.mode == "real" and isinstance(spec, ActuatorSpec)
+        for spec in setup.bench.devices.values()
+    )
+    if is_live and threading.current_thread() is not threading.main_thread():
+        raise InputError(
+            "Real actuators can be armed only from the main thread: no other gets Ctrl-C or "
+            "SIGTERM, so nothing would switch them off. Run the bench in a process of its own."
+        )
     pace = Pace(setup.loaded.scenario.epoch_ns, setup.bench.busy_wait_s)
     with ExitStack() as opened:
         stations = []
@@ -53,7 +64,7 @@ def ready(setup: LoadedBench) -> "BenchFlight":
                 where = f"{setup.place_of(name)}: {spec.port or spec.link}"
                 raise InputError(f"{where}: {str(error).rstrip('.')}.") from None
         with placing_refusals(setup.loaded):
-            flight = BenchFlight(setup, stations, pace)
+            flight = BenchFlight(setup, stations, pace, is_live=is_live)
         opened.pop_all()
     return flight
 
@@ -73,7 +84,10 @@ def _core_maker(setup: LoadedBench) -> CoreMaker:
 
 
 class BenchFlight(Flight):
-    def __init__(self, setup: LoadedBench, stations: list[Station], pace: Pace) -> None:
+    def __init__(
+        self, setup: LoadedBench, stations: list[Station], pace: Pace, *, is_live: bool
+    ) -> None:
+        """It is live if it commands real actuators."""
         self.setup, self.stations = setup, stations
         self.pace = None if setup.is_lockstep else pace
         scenario = setup.loaded.scenario
@@ -87,9 +101,11 @@ class BenchFlight(Flight):
         self._rig = Rig(self, stations, self._drives, self._guard, self.pace)
         self._records = BenchRecords(stations, self.pace)
         self._real_actuators = [s for s in stations if isinstance(s, Real) and s.actuator]
-        self._is_live = setup.is_armed and bool(self._real_actuators)
+        self._is_live = is_live
         if self._is_live:  # These would leave no time to switch off.
             self.stop_signals += [signal.SIGTSTP, signal.SIGQUIT]
+            spare = signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM
+            self.stop_signals += [s for s in spare if signal.getsignal(s) == signal.SIG_DFL]
 
     @property
     def topics(self) -> dict[str, Record]:

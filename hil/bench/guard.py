@@ -1,4 +1,5 @@
-"""Switches the actuators off at the end, or from a thread of its own if the loop stalls."""
+"""Switches the actuators off at the end. From a thread of its own, it serves them while the loop
+pauses, and switches them off if it stalls."""
 
 import threading
 import time
@@ -10,7 +11,7 @@ from hil.bench.station import DrivenStation, Station
 
 OFF, UNCONFIRMED = "off, read back", "NOT CONFIRMED OFF"
 _PATIENCE_S, _REPEAT_S, _POLL_S = 3.0, 0.25, 0.002
-_LOCK_S = 0.5
+_LOCK_S, _PAUSE_S = 0.5, 0.025
 
 
 class Guard:
@@ -41,11 +42,17 @@ class Guard:
             self._switch_off()
 
     def _watch(self, pace: Pace, stall_s: float) -> None:
-        while not self._is_done.wait(0.1 * stall_s):
-            if pace.now() - pace.reached_ns > 1e9 * stall_s:
+        real = [s for s in self._stations if s.actuator is not None and s.fitting.is_real]
+        while not self._is_done.wait(_PAUSE_S):
+            behind_s = (pace.now() - pace.reached_ns) / 1e9
+            if behind_s > stall_s:
                 self.stall = f"the loop fell more than stall_s = {stall_s:g} behind the wall clock"
                 self._switch_off()
                 return
+            # The drivers' limits and timers act only when they are polled.
+            if behind_s > _PAUSE_S and self.lock.acquire(blocking=False):
+                _each(station.poll for station in real)
+                self.lock.release()
 
     def _switch_off(self) -> None:
         is_locked = self.lock.acquire(timeout=_LOCK_S)  # A loop that hangs with it is no excuse.

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import tomlkit
 
+from fsw.spelling import nearest
 from hil.bench.checks import conflicts, fitting_of
 from hil.bench.schema import FORMAT, Bench
 from hil.bench.shelf import BENCHES
@@ -16,7 +17,7 @@ from sil.errors import InputError
 from sil.scenario.layers import Layer, flatten, nested, overlay, place_of, read_files, setting
 from sil.scenario.loader import Loaded, check_format, load, name_of, validated
 from sil.scenario.problems import refusal
-from sil.scenario.schema import MAX_DAYS
+from sil.scenario.schema import MAX_DAYS, Scenario
 from sil.scenario.shipped import SCENARIOS
 
 _MODELLED_ERRORS: dict[str, dict[str, Any]] = {
@@ -58,7 +59,7 @@ def load_bench(
 ) -> LoadedBench:
     """A setting whose key the bench lacks is the scenario's. Raises `InputError`."""
     files = read_files(name_or_path, BENCHES)
-    own = [layer for layer in settings if layer.data.keys() <= Bench.model_fields.keys()]
+    own = [layer for layer in settings if all(map(_is_for_bench, layer.data))]
     layers = [*files, *own]
     data: dict[str, Any] = {}
     for layer in layers:
@@ -78,6 +79,11 @@ def load_bench(
     if quieting := list(_without_modelled_errors(bench, loaded)):
         loaded = load(path, changes + quieting)
     return LoadedBench(name_of(files[-1]) or "bench", bench, layers, loaded, lockstep, arm)
+
+
+def _is_for_bench(key: str) -> bool:
+    """A misspelt key goes to the file whose key it resembles, to get its hint there."""
+    return nearest(key, [*Bench.model_fields, *Scenario.model_fields]) in Bench.model_fields
 
 
 def _scenario_path(bench: Bench, layers: list[Layer]) -> str:

@@ -130,11 +130,12 @@ class Real(DrivenStation):
             checks = (
                 f"power, the cable and baud = {spec.baud}" if is_serial else "power and address"
             )
-            return f"nothing came in {spec.start_s:g} s. Check its {checks}"
+            rival = ", and that no other program reads the port" * is_serial
+            return f"nothing came in {spec.start_s:g} s. Check its {checks}{rival}"
+        if (spoken := heard_in(heard)) and spec.protocol not in spoken:
+            return f"it speaks {' and '.join(spoken)}, not {spec.protocol}"
         if self.driver.frames:
-            causes = ", ".join(self.driver.troubles) or "check its address and its model"
+            causes = ", ".join(self.driver.troubles) or "check its address, model and set-up"
             return f"{spec.protocol} frames came, but not the answers that it needs: {causes}"
-        if others := [protocol for protocol in heard_in(heard) if protocol != spec.protocol]:
-            return f"it speaks {' and '.join(others)}, not {spec.protocol}"
         advice = f": baud = {spec.baud} is probably wrong. Try `hil probe {spec.port}`" * is_serial
         return f"{len(heard)} bytes came, but no {spec.protocol} frame{advice}"

@@ -17,6 +17,8 @@ from sil.spec import ANY_CASE
 
 _Byte = Annotated[int, Field(ge=0, le=255)]
 _MODE_FILE = bytes([nsp.MODE_FILE])
+_HURRIED_NS, _READ_BACK_NS = 50_000_000, 500_000_000
+"""While switching off, the longest waits for any reply, and for a wheel's mode."""
 
 
 class NspSpec(ActuatorSpec):
@@ -38,6 +40,9 @@ class NspSpec(ActuatorSpec):
         None, gt=0, description="Bench limit; a real one needs it"
     )
     max_torque_mN_m: float | None = Field(None, gt=0, description="Bench limit, below the wheel's")
+    rotor_inertia_kg_m2: float | None = Field(
+        None, gt=0, description="Of a real rotor, for the speed limit; by default, the scenario's"
+    )
     timeout_s: float = Field(0.1, gt=0, le=10, description="For a reply")
 
     @property
@@ -87,7 +92,9 @@ class NspDriver(ActuatorDriver):
         for device, address in zip(self._fitting.served, spec.addresses, strict=True):
             wheel = self._fitting.spec_of(device)
             limit = 1e-3 * min(wheel.max_torque_mN_m, spec.max_torque_mN_m or inf)
-            self._wheels[address] = _Wheel(device, address, wheel.rotor_inertia_kg_m2, limit)
+            inertia = spec.rotor_inertia_kg_m2 or wheel.rotor_inertia_kg_m2
+            self._wheels[address] = _Wheel(device, address, inertia, limit)
+        self._is_stopping = False
         self._horizon_ns = 2 * self.period_ns + nanoseconds(spec.timeout_s)
 
     @property
@@ -111,8 +118,12 @@ class NspDriver(ActuatorDriver):
             self._request(wheel, nsp.READ_FILE, self._speed_file, now)
 
     def tend(self, now: int) -> None:
-        if self._requests.current and self._requests.is_overdue(now):
-            wheel = self._wheels[self._requests.current[0]]
+        asked = self._requests.current
+        patience_ns = (
+            _READ_BACK_NS if asked and asked[1:] == (nsp.READ_FILE, _MODE_FILE) else _HURRIED_NS
+        )
+        if asked and self._requests.is_overdue(now, patience_ns if self._is_shut else inf):
+            wheel = self._wheels[asked[0]]
             self.troubles[f"wheel 0x{wheel.address:02X} did not answer in time"] += 1
             wheel.sent = None
             self._requests.finish(now)
@@ -128,16 +139,22 @@ class NspDriver(ActuatorDriver):
                 self._drive(wheel, now)
 
     def _switch_off(self, now: int) -> None:
-        for wheel in self._wheels.values():
-            if not wheel.is_idle:
-                self._request(wheel, nsp.WRITE_FILE, nsp.MODE.pack(0, nsp.IDLE, 0.0), now)
-                self._request(wheel, nsp.READ_FILE, _MODE_FILE, now)
+        """Every wheel is told before any is asked, and those that answer go first."""
+        if not self._is_stopping:
+            self._is_stopping = True
+            self._requests.drop_waiting()
+        left = [wheel for wheel in self._wheels.values() if not wheel.is_idle]
+        left.sort(key=lambda wheel: self._is_stale(wheel, now))
+        for wheel in left:
+            self._request(wheel, nsp.WRITE_FILE, nsp.MODE.pack(0, nsp.IDLE, 0.0), now)
+        for wheel in left:
+            self._request(wheel, nsp.READ_FILE, _MODE_FILE, now)
 
     def _request(self, wheel: _Wheel, command: int, data: bytes, now: int) -> None:
         frame = nsp.encode(nsp.Message(wheel.address, nsp.HOST, command, data))
         key = wheel.address, command, data[:1]
         # Once a wheel is silent, its commands must not keep the others on the bus waiting.
-        is_urgent = command == nsp.WRITE_FILE and not self._is_stale(wheel, now)
+        is_urgent = command == nsp.WRITE_FILE and self._is_live and not self._is_stale(wheel, now)
         self._requests.put(key, frame, now, is_urgent=is_urgent)
 
     def _start(self, wheel: _Wheel, now: int) -> None:

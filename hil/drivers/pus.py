@@ -56,6 +56,7 @@ class PusDriver(PusParty, ActuatorDriver):
     def _prepare(self) -> None:
         super()._prepare()
         self._status: pus.Status | None = None
+        self._has_accepted_off = False
         self._thrusts = dict.fromkeys(self._thrusters, 0.0)
 
     @property
@@ -65,7 +66,11 @@ class PusDriver(PusParty, ActuatorDriver):
     @property
     def is_off(self) -> bool:
         status = self._status
-        return status is not None and not any(status.is_on) and not any(status.dipoles_A_m2)
+        if status is None or not self._has_accepted_off:
+            return False
+        # An emulator's sensors stop with the truth, so only a real unit can show a stuck valve.
+        is_firing = self._fitting.is_real and any(status.is_firing)
+        return not (is_firing or any(status.is_on) or any(status.dipoles_A_m2))
 
     def greet(self, now: int) -> None:
         self._tell(pus.PING)
@@ -74,8 +79,8 @@ class PusDriver(PusParty, ActuatorDriver):
     def ask(self, now: int) -> None:
         self._tell(pus.ASK_STATUS)
 
-    def _tell(self, kind: tuple[int, int], data: bytes = b"") -> None:
-        self._transmit(pus.Message(True, self._spec.apid, kind, data))
+    def _tell(self, kind: tuple[int, int], data: bytes = b"", flags: int = 0) -> None:
+        self._transmit(pus.Message(True, self._spec.apid, kind, data, flags))
 
     def _command(self, now: int, demands: Mapping[Device, Demand]) -> None:
         data = dict.fromkeys(pus.ENTRIES, b"")
@@ -101,8 +106,7 @@ class PusDriver(PusParty, ActuatorDriver):
         return pus.FIRE, (channel, thrust, on_time_s)
 
     def _switch_off(self, now: int) -> None:
-        self._status = None
-        self._tell(pus.ALL_OFF)
+        self._tell(pus.ALL_OFF, flags=pus.ASK_ACCEPTANCE)
         self.ask(now)
 
     def _take(self, frame: Frame, now: int) -> None:
@@ -111,6 +115,8 @@ class PusDriver(PusParty, ActuatorDriver):
             return
         if message.kind == pus.REFUSED:
             self.troubles["the unit refused a command"] += 1
+        if message.kind == pus.ACCEPTED and self._is_shut:  # No other command asks for this.
+            self._status, self._has_accepted_off = None, True
         if message.kind != pus.STATUS:
             return
         status = pus.unpack_status(message.data)

@@ -1,6 +1,7 @@
 """Requests to a device that takes one at a time."""
 
 from collections.abc import Hashable
+from math import inf
 from typing import Generic, TypeVar
 
 from hil.drivers.base import Send
@@ -32,8 +33,8 @@ class Requests(Generic[Key]):
             self.sent_ns = now
             self._send(self._waiting.pop(self.current))
 
-    def is_overdue(self, now: int) -> bool:
-        return self.current is not None and now - self.sent_ns > self._timeout_ns
+    def is_overdue(self, now: int, within_ns: float = inf) -> bool:
+        return self.current is not None and now - self.sent_ns > min(self._timeout_ns, within_ns)
 
     def drop_waiting(self) -> None:
         self._waiting.clear()

@@ -115,6 +115,13 @@ class ScpiDriver(ActuatorDriver):
     def _voltage(self, voltage_V: float) -> str:
         return f"{self._prefix}:VOLT {voltage_V:.10g}"
 
+    def _current_limit(self) -> str:
+        return f"{self._prefix}:CURR {self._spec.max_current_A:.10g}"
+
+    def _switch_on(self, voltage_V: float) -> None:
+        """With the limit each time, since a supply that has rebooted is back at its own."""
+        self._set(self._current_limit(), self._voltage(voltage_V), scpi.ON)
+
     def _query(self, line: str, now: int) -> None:
         self._queries.put(line, lines.encode(line), now)
 
@@ -131,7 +138,7 @@ class ScpiDriver(ActuatorDriver):
             self._set(scpi.OFF)
             self._lit_by_ns, self._is_lit = None, False
         elif self._set_V is None:
-            self._set(self._voltage(voltage), scpi.ON)
+            self._switch_on(voltage)
             self._lit_by_ns = now + nanoseconds(self._spec.ignition_s)
         else:
             self._set(self._voltage(voltage))
@@ -167,7 +174,10 @@ class ScpiDriver(ActuatorDriver):
         if self._stage != _SET:
             self._stage, self._old_errors, self._set_V = _DRAINING, 0, None
         # Whatever lost a reply may have lost a setting too.
-        self._set(*([scpi.OFF] if self._set_V is None else [self._voltage(self._set_V), scpi.ON]))
+        if self._set_V is None:
+            self._set(scpi.OFF)
+        else:
+            self._switch_on(self._set_V)
         self._query(scpi.NEXT_ERROR, now)
 
     def _take_error(self, code: int, now: int) -> None:
@@ -176,7 +186,7 @@ class ScpiDriver(ActuatorDriver):
         elif self._is_live and self._stage == _DRAINING:
             self._old_errors += 1
             if not code:
-                self._set(f"{self._prefix}:CURR {self._spec.max_current_A:.10g}", self._voltage(0))
+                self._set(self._current_limit(), self._voltage(0))
                 self._stage = _CHECKING
             self._query(scpi.NEXT_ERROR, now)
         elif self._stage == _CHECKING:

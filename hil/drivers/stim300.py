@@ -37,7 +37,7 @@ class Stim300Driver(ImuDriver):
     def _prepare(self) -> None:
         super()._prepare()
         self._decode = stim300.Decoder(self._spec.gyro_unit)
-        self._time_ns = self._arrived = 0
+        self._time_ns = self._arrived = self._first_ns = 0
         self._counter: int | None = None
         self._angle_deg: list[float] | None = None
 
@@ -52,6 +52,9 @@ class Stim300Driver(ImuDriver):
             self.period_ns if not self._fitting.is_real else rate_hz and SECOND_NS // rate_hz
         )
         elapsed_ns = self._advance(datagram["counter"], period_ns, now)
+        self._first_ns = self._first_ns or now
+        if self._fitting.is_real and not self._decode.is_told and now - self._first_ns > SECOND_NS:
+            self.troubles["the unit did not say its rate and unit, so the file's are trusted"] = 1
         before, self._angle_deg = self._angle_deg, None
         if datagram["status"][0]:
             self.troubles["the gyro flagged a sample as starting up or faulty"] += 1

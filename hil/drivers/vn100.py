@@ -44,6 +44,10 @@ class Vn100Driver(ImuDriver):
         self._time_ns: int | None = None
         self._layout = f"01 {vn100.FLIGHT_FIELDS:04X}" if self._spec.configure else None
 
+    @property
+    def is_ready(self) -> bool:
+        return self._time_ns is not None
+
     def greet(self, now: int) -> None:
         if self._spec.configure:
             divisor = self._packet_ns // _BASE_PERIOD_NS

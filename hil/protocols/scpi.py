@@ -21,5 +21,5 @@ def error_code(line: str) -> int | None:
 
 
 def is_identity(line: str) -> bool:
-    """Maker, model, serial number and version."""
-    return line.count(",") >= 3 and error_code(line) is None
+    """Maker, model, serial number and version. An NMEA sentence has as many commas."""
+    return line.count(",") >= 3 and "$" not in line and error_code(line) is None

@@ -61,7 +61,10 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
 
 def _hardware(scenario: Scenario) -> Iterator[Problem]:
     body = scenario.body
-    if sum(panel.mass_kg for panel in scenario.panels.values()) >= body.mass_kg - body.propellant_kg:
+    if (
+        sum(panel.mass_kg for panel in scenario.panels.values())
+        >= body.mass_kg - body.propellant_kg
+    ):
         yield Problem(("body", "mass_kg"), "must be above that of the propellant and the panels")
     for name, thruster in scenario.thrusters.items():
         others = [other for other in scenario.thrusters if other != name]
@@ -134,7 +137,10 @@ def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Pro
 
 def _requirements(scenario: Scenario) -> Iterator[Problem]:
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
-    tables = {("requirements",): scenario.requirements, ("analysis", "paper"): scenario.analysis.paper}
+    tables = {
+        ("requirements",): scenario.requirements,
+        ("analysis", "paper"): scenario.analysis.paper,
+    }
     for table, names in tables.items():
         for name in names:
             if name not in metrics:

@@ -62,7 +62,9 @@ class BodySpec(Spec):
                 f"propellant_kg ({self.propellant_kg:g}) is not below mass_kg ({self.mass_kg:g})"
             )
         tank = 0.4 * self.propellant_kg * self.tank_radius_m**2
-        dry = [[x - tank * (i == j) for j, x in enumerate(r)] for i, r in enumerate(self.inertia_kg_m2)]
+        dry = [
+            [x - tank * (i == j) for j, x in enumerate(r)] for i, r in enumerate(self.inertia_kg_m2)
+        ]
         if not _is_positive_semidefinite(dry, 0.0):
             raise ValueError("a full tank of tank_radius_m has more inertia than the whole body")
         return self

@@ -93,3 +93,26 @@ def test_the_reference_orbit_follows_orekit_for_a_day():
             upload_earth_orientation(core, epoch_ns + hour * 3600 * 10**9)
         core.step(epoch_ns + hour * 3600 * 10**9)
     assert distance(output.read()["position_m"], np.array(case["states"])[:, 1:4]) < 1.0
+
+
+def test_the_on_board_sun_and_moon_match_erfa():
+    for days in np.random.default_rng(1).uniform(-3650, 18000, 300):
+        time_ns, date = round(1e9 * (86400 * (days + 0.5) - 32.184)), (2451545.0, days)
+        truths = -erfa.epv00(*date)[0]["p"], erfa.moon98(*date)["p"]
+        ours = algorithms.sun_position(time_ns), algorithms.moon_position(time_ns)
+        for own, truth, degrees in zip(ours, truths, (0.02, 0.1), strict=True):
+            assert np.degrees(erfa.sepp(own, truth)) < degrees
+            assert np.linalg.norm(own) == pytest.approx(erfa.DAU * np.linalg.norm(truth), rel=2e-3)
+
+
+def test_the_lvlh_target_looks_down_and_turns_as_the_radius_does():
+    position, velocity = np.array([3e7, 2e7, 4e6]), np.array([-1500, 2600, 300.0])
+    (q, rate), (q_later, _) = (
+        algorithms.lvlh_target(position + t * velocity, velocity) for t in (0, 0.01)
+    )
+    assert rotation(q).apply(position) == pytest.approx([0, 0, -np.linalg.norm(position)], abs=1e-6)
+    assert rotation(q).apply(velocity)[0] > 0
+    assert rotation(q).apply(velocity)[1] == pytest.approx(0, abs=1e-9)
+    assert rate == pytest.approx(
+        (rotation(q) * rotation(q_later).inv()).as_rotvec() / 0.01, abs=1e-10
+    )

@@ -65,14 +65,14 @@ def count_allocations(folder, probe_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the probe replaces glibc's malloc")
-def test_the_core_allocates_nothing_after_start_up(eventful_run, tmp_path, monkeypatch):
+@pytest.mark.parametrize("flight", ["eventful_run", "geo_ignition"])
+def test_the_core_allocates_nothing_after_start_up(flight, request, tmp_path, monkeypatch):
+    folder = request.getfixturevalue(flight).folder
     probe = tmp_path / "probe.so"
     source = ROOT / "tests" / "cpp" / "allocation_probe.cpp"
     subprocess.run(["c++", "-shared", "-fPIC", "-O1", source, "-o", probe], check=True)
     monkeypatch.setenv("LD_PRELOAD", str(probe))
-    output = subprocess.check_output(
-        [sys.executable, __file__, eventful_run.folder, probe], text=True
-    )
+    output = subprocess.check_output([sys.executable, __file__, folder, probe], text=True)
     in_flight, at_start_up = map(int, output.split())
     assert at_start_up > 0  # The probe does see the core's allocations.
     assert in_flight == 0

@@ -1,4 +1,4 @@
-"""Whatever the sensors say, the LEO core commands nothing that an actuator cannot do."""
+"""Whatever the sensors say, the core commands nothing that an actuator cannot do."""
 
 import numpy as np
 import pytest
@@ -32,8 +32,7 @@ def fly(run, spoil):
     return out, texts
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_commands_stay_finite_and_in_range_and_the_core_recovers(leo_day, seed):
+def spoiler(seed):
     random = np.random.default_rng(seed)
     share = random.choice([0.01, 0.1, 0.7])
 
@@ -47,7 +46,22 @@ def test_commands_stay_finite_and_in_range_and_the_core_recovers(leo_day, seed):
                 chosen = random.random(value.shape) < share
                 value[...] = np.where(chosen, random.choice(AWKWARD, value.shape), value)
 
-    out, _ = fly(leo_day, spoil)
+    return spoil
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_microthrusters_get_only_safe_commands_and_the_filter_recovers(geo_ignition, seed):
+    out, _ = fly(geo_ignition, spoiler(seed))
+    thrust = out["thruster_command"]["thrust_N"][:, 4:12]
+    assert np.isin(thrust, [0, 5e-4]).all()
+    assert not any((thrust[:, a] * thrust[:, b]).any() for a, b in ((0, 3), (1, 2), (4, 6)))
+    clean = geo_ignition.topic("attitude_estimate")[FRAMES - 1]["q_body_from_inertial"]
+    assert abs(out["attitude_estimate"]["q_body_from_inertial"][-1] @ clean) > np.cos(1e-3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_commands_stay_finite_and_in_range_and_the_core_recovers(leo_day, seed):
+    out, _ = fly(leo_day, spoiler(seed))
     thrust, on_time = (out["thruster_command"][key] for key in ("thrust_N", "on_time_s"))
     assert len(thrust) == len(out["wheel_command"]) == len(out["magnetorquer_command"]) == FRAMES
     assert (np.abs(out["wheel_command"]["torque_N_m"]) <= 0.02).all()

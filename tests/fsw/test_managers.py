@@ -96,17 +96,23 @@ REQUESTS = {"thrust_request": "ThrustRequest", "burn_request": "BurnRequest"}
 
 @pytest.fixture
 def thrusters():
-    return Manager(
-        "thruster_manager",
-        THRUSTERS,
-        REQUESTS,
-        "thruster_command",
-        ["mode", "thruster_status", "mass"],
-    )
+    return thrusters_with()
 
 
-def burn(thrust_N, duration_s, thruster=1):
-    return {"burn_request": {"thruster": thruster, "thrust_N": thrust_N, "duration_s": duration_s}}
+def thrust(*levels_N):
+    return {
+        "thrust_request": {"thrust_N": np.pad(np.array(levels_N, float), (0, 16 - len(levels_N)))}
+    }
+
+
+def burn(thrust_N, duration_s, thruster=1, wait_s=0):
+    fields = {"thruster": thruster, "thrust_N": thrust_N, "duration_s": duration_s}
+    return {"burn_request": fields | {"wait_s": wait_s}}
+
+
+def thrusters_with(output="thruster_command", **parameters):
+    unplugged = ["mode", "thruster_status", "mass"]
+    return Manager("thruster_manager", THRUSTERS | parameters, REQUESTS, output, unplugged)
 
 
 def test_wheel_torque_goes_to_zero_on_a_stale_request(wheels):
@@ -119,31 +125,31 @@ def test_wheel_torque_goes_to_zero_on_a_stale_request(wheels):
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_requests_that_are_not_finite_give_zero(wheels, thrusters, bad):
     assert not wheels.step(torque_request={"torque_N_m": [0.01, bad, 0]})["torque_N_m"].any()
-    assert not thrusters.step(thrust_request={"thrust_N": bad})["thrust_N"].any()
+    assert not thrusters.step(**thrust(bad))["thrust_N"].any()
     assert not thrusters.step(**burn(bad, 1.0))["thrust_N"].any()
     assert not thrusters.step(**burn(0.05, bad))["thrust_N"].any()
 
 
 @pytest.mark.parametrize(("asked", "given"), [(1.0, 6e-3), (4e-3, 4e-3), (1e-4, 2.5e-3), (-1, 0)])
 def test_continuous_thrust_is_kept_in_range(thrusters, asked, given):
-    assert thrusters.step(thrust_request={"thrust_N": asked})["thrust_N"][0] == given
+    assert thrusters.step(**thrust(asked))["thrust_N"][0] == given
 
 
 def test_thrust_goes_to_zero_on_a_stale_request(thrusters):
-    commands = [thrusters.step(thrust_request={"thrust_N": 4e-3})]
+    commands = [thrusters.step(**thrust(4e-3))]
     commands += [thrusters.step() for _ in range(5)]
     assert [command["thrust_N"][0] for command in commands] == [4e-3] * 4 + [0, 0]
     assert thrusters.events() == ["input_stale"]
 
 
 def test_a_thruster_that_is_told_to_stop_first_serves_its_minimum_on_time(thrusters):
-    thrusters.step(thrust_request={"thrust_N": 4e-3})
-    on_times = [thrusters.step(thrust_request={"thrust_N": 0})["on_time_s"][0] for _ in range(3)]
+    thrusters.step(**thrust(4e-3))
+    on_times = [thrusters.step(**thrust(0))["on_time_s"][0] for _ in range(3)]
     assert on_times == [15, 5, 0]
 
 
 def test_a_burn_runs_its_length_beside_continuous_thrust(thrusters):
-    commands = [thrusters.step(thrust_request={"thrust_N": 4e-3}, **burn(0.05, 23.5))]
+    commands = [thrusters.step(**thrust(4e-3), **burn(0.05, 23.5))]
     commands += [thrusters.step() for _ in range(3)]
     assert [command["on_time_s"][1] for command in commands] == [23.5, 13.5, 3.5, 0]
     assert all(command["thrust_N"][0] == 4e-3 for command in commands)
@@ -176,3 +182,45 @@ def test_tables_of_unequal_length_are_refused_at_start():
         Manager(
             "thruster_manager", THRUSTERS | {"thruster_min_on_times_s": [1]}, REQUESTS, "events"
         )
+
+
+def test_opposing_thrusters_never_fire_together():
+    thrusters = thrusters_with(thruster_opposing_pairs=[[0, 1]])
+    requests = [(1, 1), (1, 0), (0, 1), (0, 1), (0, 1), (1, 0)]
+    firing = [
+        (thrusters.step(**thrust(*levels))["thrust_N"][:2] > 0).tolist() for levels in requests
+    ]
+    # The first serves its least on-time of 25 s before the second may start.
+    assert firing == [[0, 0], [1, 0], [1, 0], [1, 0], [0, 1], [1, 0]]
+    assert thrusters.events() == ["thrusters_opposed"] * 2
+    assert thrusters.step(**thrust(1), **burn(0.05, 5))["thrust_N"][1] == 0
+    assert thrusters.events() == ["burn_refused"]
+
+
+HEATER = {"thruster_heaters": [[3, 20, 40], [0, 0, 0]]}
+
+
+@pytest.mark.parametrize(("wait_s", "heated", "lit"), [(60, (3, 8), (6, 8)), (0, (0, 4), (2, 4))])
+def test_a_burn_waits_until_the_heaters_are_hot(wait_s, heated, lit):
+    thrusters = thrusters_with(**HEATER)
+    commands = [thrusters.step(**burn(0.05, 20, wait_s=wait_s))]
+    commands += [thrusters.step() for _ in range(9)]
+    assert [n for n, c in enumerate(commands) if c["heaters"] == 0b01] == list(range(*heated))
+    assert [n for n, c in enumerate(commands) if c["thrust_N"][1]] == list(range(*lit))
+
+
+def test_the_state_has_the_heated_thrust_and_counts_cycles():
+    thrusters = thrusters_with("thruster_state", **HEATER)
+    states = [thrusters.step(**thrust(4e-3), **burn(0.05, 10))]
+    states += [thrusters.step(**thrust(level)) for level in [4e-3] * 7 + [0, 4e-3]]
+    gains = [1.5, 2.5, 3, 2.75, 2.25, 1.75, 1.25, 1, 0, 1]
+    assert [state["thrust_N"][0] / 4e-3 for state in states] == pytest.approx(gains)
+    assert (states[-1]["cycles"][:2].tolist(), states[-1]["thermal_cycles"]) == ([2, 1], 1)
+
+
+@pytest.mark.parametrize("wait_s", [0, 20])
+def test_a_burn_can_be_cancelled_lit_or_not(thrusters, wait_s):
+    thrusters.step(**burn(0.05, 100, wait_s=wait_s))
+    commands = [thrusters.step(**burn(0, 0)), thrusters.step(), thrusters.step()]
+    assert not any(command["thrust_N"].any() for command in commands)
+    assert thrusters.events() == ["burn_cancelled"]

@@ -36,7 +36,9 @@ def compare_with_highs(instances, count):
             return
 
 
-@pytest.mark.parametrize(("horizon", "count"), [(1, 20), (2, 30), (3, 80), (4, 40), (5, 60), (10, 50), (20, 20)])
+@pytest.mark.parametrize(
+    ("horizon", "count"), [(1, 20), (2, 30), (3, 80), (4, 40), (5, 60), (10, 50), (20, 20)]
+)
 def test_the_cost_is_that_of_highs_where_coasting_is_infeasible(horizon, count):
     random = np.random.default_rng(horizon)
     compare_with_highs((draw(random, horizon) for _ in itertools.count()), count)
@@ -48,7 +50,11 @@ def test_the_cost_is_that_of_highs_for_a_matrix_that_couples_every_axis(horizon)
 
     def coupled():
         levers = 2 * np.eye(3) + random.uniform(-0.5, 0.5, (3, 3))
-        layout = np.hstack([levers, -random.uniform(0.9, 1.1) * levers]), [(0, 3), (1, 4), (2, 5)], 1
+        layout = (
+            np.hstack([levers, -random.uniform(0.9, 1.1) * levers]),
+            [(0, 3), (1, 4), (2, 5)],
+            1,
+        )
         return draw(random, horizon, layout)._replace(weights=[1, 2, 1, 1, 3, 1])
 
     compare_with_highs((coupled() for _ in itertools.count()), 5)

@@ -81,9 +81,55 @@ def test_the_supply_is_limited_before_it_is_switched_on():
     commanded(pair, 6e-3)
     commanded(pair, 0.0)
     settings = [line for line in pair.sent.decode().splitlines() if "?" not in line]
+    limit = ":SOUR:CURR 0.3"
     volts = [f":SOUR:VOLT {volts}" for volts in (0, 350, 400)]
-    assert settings == [":OUTP 0", ":SOUR:CURR 0.3", *volts[:2], ":OUTP 1", volts[2], ":OUTP 0"]
+    assert settings == [":OUTP 0", limit, volts[0], limit, volts[1], ":OUTP 1", volts[2], ":OUTP 0"]
     assert list(pair.driver.troubles) == ["a command was cut to the limit on voltage"]
+
+
+def test_a_supply_that_rebooted_gets_its_current_limit_before_it_is_on_again():
+    pair = Pair("scpi", "real", timeout_s=0.2).greet(arm=True)
+    commanded(pair, 4e-3)
+    pair.driver.ask(pair.now)
+    pair.to_device.clear()
+    pair.sent.clear()
+    pair.now += 300 * MS
+    pair.driver.tend(pair.now)
+    pair.exchange()
+    lines = pair.sent.decode().splitlines()
+    assert lines.index(":CURR 0.3") < lines.index(":OUTP 1")
+
+
+def test_silent_wheels_do_not_keep_the_others_on_a_bus_from_going_idle():
+    keys = {"serves": ["wheels.x", "wheels.y", "wheels.z"], "addresses": [0x20, 0x21, 0x22]}
+    pair = Pair("nsp", "real", timeout_s=5, max_speed_rad_s=300, **keys).greet(arm=True)
+    pair.driver.ask(pair.now)
+    pair.to_device.clear()
+    pair.driver.switch_off(pair.now)
+    for _ in range(20):
+        pair.now += 10 * MS
+        pair.driver.tend(pair.now)
+    idled = [m.destination for m in frames(nsp, pair.to_device) if m.command == nsp.WRITE_FILE]
+    assert idled == [0x20, 0x21, 0x22]
+
+
+def test_a_status_from_before_the_off_command_is_not_taken_for_off():
+    pair = Pair("pus", "real").greet(arm=True)
+    pair.driver.ask(pair.now)
+    pair.emulator.receive(emptied(pair.to_device), pair.now)
+    pair.driver.command(pair.now, {pair.device: Demand(0.02, 30)})
+    pair.driver.switch_off(pair.now)
+    pair.heard(emptied(pair.to_driver))
+    assert not pair.driver.is_off
+
+
+def test_a_valve_that_still_fires_is_not_off():
+    pair = Pair("pus", "real").greet(arm=True)
+    for is_firing in (True, False):
+        reading(pair, float(is_firing))
+        pair.driver.switch_off(pair.now)
+        pair.exchange()
+        assert pair.driver.is_off != is_firing
 
 
 def test_the_driver_ends_a_burn_since_the_supply_has_no_timer():
@@ -145,13 +191,14 @@ def test_old_errors_in_the_supply_do_not_count():
     assert pair.greet(arm=True).driver.is_ready
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_full_torque_never_passes_the_speed_limit(sign):
-    pair = Pair("nsp", "real", max_speed_rad_s=50, max_torque_mN_m=10).greet(arm=True)
+@pytest.mark.parametrize(("sign", "inertia"), [(1, None), (-1, None), (1, 1e-4)])
+def test_full_torque_never_passes_the_speed_limit(sign, inertia):
+    limits = {"max_speed_rad_s": 50, "max_torque_mN_m": 10, "rotor_inertia_kg_m2": inertia}
+    pair = Pair("nsp", "real", **limits).greet(arm=True)
     torque, speed, speeds = commanded(pair, sign * 0.02).level, 0.0, []
     assert torque == pytest.approx(sign * 0.01)
     for _ in range(200):
-        pair.now, speed = pair.now + 100 * MS, speed + 0.1 * torque / 0.002
+        pair.now, speed = pair.now + 100 * MS, speed + 0.1 * torque / (inertia or 0.002)
         reading(pair, speed)
         torque = pair.emulator.take_demands().get(pair.device, Demand(torque)).level
         speeds.append(sign * speed)

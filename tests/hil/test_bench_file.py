@@ -39,6 +39,7 @@ def test_the_shipped_bench_emulates_every_device():
         (table("ubx", "real", join="monitor"), "mode", "needs a port"),
         (table("ubx", port="/dev/ttyUSB0"), "port", "needs a baud"),
         (table("ubx", **REAL | {"join": "response"}), "join", '"monitor" or "error"'),
+        (table("scpi", port="tcp://1", join="response"), "join", 'is for mode = "real"'),
         (table("stim300", **REAL | {"join": "error"}), "join", "needs at_rest_deg_h"),
         (table("scpi", **REAL | {"join": "response"}), "join", "without --arm"),
         (table("nsp", **REAL), None, "max_speed_rad_s: a real wheel needs"),
@@ -76,6 +77,11 @@ def test_a_mistake_is_named_at_its_line(device, key, complaint):
 def test_a_conflict_is_refused(devices, keys, complaint):
     with pytest.raises(InputError, match=complaint):
         load_bench(write_bench(Path(), devices, **keys))
+
+
+def test_a_misspelt_setting_of_the_bench_gets_its_hint():
+    with pytest.raises(InputError, match='Did you mean "stall_s"'):
+        load_bench("leo-emulated", [typed_setting("stal_s=2")])
 
 
 def test_lockstep_cannot_fly_a_port_and_a_scenario_is_no_bench():

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from math import radians
 from pathlib import Path
@@ -183,7 +184,7 @@ def ended(process):
     return json.loads(Path("run/summary.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGTSTP"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGTSTP", "SIGUSR1"])
 def test_a_signal_switches_off(name):
     with actuators() as (path, wheel, psu), flying(path) as process:
         until(lambda: wheel.level and psu.level)
@@ -211,6 +212,28 @@ def test_a_stalled_loop_switches_off_while_it_is_still_stalled(tmp_path):
         summary = ended(process)
     assert not any(wheel.levels[counts[0] :] + psu.levels[counts[1] :])
     assert "stall_s" in summary["stopped"]["reason"]
+
+
+def test_a_wheels_speed_limit_acts_while_the_loop_pauses(tmp_path):
+    parameters = parameter_file(tmp_path, "leo-stationkeeping", QUICK)
+    with running(parameters) as node, StandIn("wheel", "nsp", rotor()) as wheel:
+        path = bench(wheel=real("nsp", "wheel", "monitor", max_speed_rad_s=2))
+        with flying(path, "--node", node.address):
+            until(lambda: wheel.level)
+            node.send_signal(signal.SIGSTOP)
+            try:
+                until(lambda: abs(wheel.speed) > 1.9)
+                threading.Event().wait(1.0)
+                assert abs(wheel.speed) < 2.1
+            finally:
+                node.send_signal(signal.SIGCONT)
+
+
+def test_only_the_thread_that_gets_signals_may_arm():
+    with actuators() as (path, wheel, psu), ThreadPoolExecutor() as pool:
+        refusal = pool.submit(hil.run, path, seconds=1, arm=True).exception()
+    assert "only from the main thread" in str(refusal)
+    assert not wheel.received + psu.received
 
 
 def test_an_exception_switches_off(monkeypatch):

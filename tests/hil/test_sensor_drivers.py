@@ -211,3 +211,17 @@ def test_samples_that_come_in_bursts_keep_the_spacing_of_a_drifting_clock():
         errors.append(clock.stamp(round(true * (1 - 50e-6)) + 10**15, arrival) - true)
     assert np.ptp(errors[100:]) < 1.2 * MS  # Against 15 ms for the arrivals.
     assert clock.stamp(0, arrival + SECOND) == arrival + SECOND  # The device was reset.
+
+
+def test_a_vn100_that_sends_only_text_is_not_ready():
+    pair = Pair("vn100", "real")
+    pair.heard(nmea.sentence("VNYPR", "+010.071", "+000.278", "-002.026"))
+    assert (pair.driver.frames, pair.driver.is_ready) == (1, False)
+
+
+def test_a_stim300_that_never_says_its_unit_is_noted():
+    pair = Pair("stim300", "real")
+    for count in (0, 16):
+        pair.heard(stim300.encode_gyro([0, 0, 0], 0, count))
+        pair.now += 2 * SECOND
+    assert "did not say its rate and unit" in "".join(pair.driver.troubles)

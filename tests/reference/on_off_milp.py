@@ -125,8 +125,13 @@ def draw(random, horizon, layout=None):
             speed = abs(instance.rate[axis])
             room = speed**2 / (2 * instance.braking(axis, sign))
             room += random.random() * speed * STEP_S * horizon
-            instance.rate[axis], instance.angle[axis] = sign * speed, sign * (angle_bound[axis] - room)
-        if (abs(instance.angle) < angle_bound).all() and instance.excess(np.zeros((horizon, count))) > 0:
+            instance.rate[axis], instance.angle[axis] = (
+                sign * speed,
+                sign * (angle_bound[axis] - room),
+            )
+        if (abs(instance.angle) < angle_bound).all() and instance.excess(
+            np.zeros((horizon, count))
+        ) > 0:
             return instance
 
 

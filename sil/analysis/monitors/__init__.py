@@ -18,5 +18,16 @@ from sil.scenario.schema import Scenario
 
 def monitors_for(scenario: Scenario) -> list[Monitor]:
     """In the order of the report."""
-    modules = (bounds, slot, microthrusters, torques, navigation, tracking, pointing, propulsion, operations, surroundings)
+    modules = (
+        bounds,
+        slot,
+        microthrusters,
+        torques,
+        navigation,
+        tracking,
+        pointing,
+        propulsion,
+        operations,
+        surroundings,
+    )
     return [monitor for module in modules for monitor in module.monitors(scenario)]

@@ -88,7 +88,11 @@ def _metrics(names: list[str]) -> list[Metric]:
     return [
         *(
             _total(f"microthruster_{phase}propellant_kg", text, _in_phase("used_kg", "", phase))
-            for phase, text in (("", used), ("drift_", f"{used} in drift"), ("burn_", f"{used} in burns"))
+            for phase, text in (
+                ("", used),
+                ("drift_", f"{used} in drift"),
+                ("burn_", f"{used} in burns"),
+            )
         ),
         _total(
             "orbit_propellant_kg",
@@ -135,7 +139,9 @@ def _life_budget(names: list[str], years: float) -> tuple[list[Metric], MetricTa
 
     def scaled(name: str, meaning: str, values: list[Value], unit: float = 1.0) -> Metric:
         def value(totals: Totals) -> float:
-            return max(one(totals) for one in values) / unit * years * _YEAR_S / totals.peak("flown_s")
+            return (
+                max(one(totals) for one in values) / unit * years * _YEAR_S / totals.peak("flown_s")
+            )
 
         return Metric(f"life_{name}", f"{meaning}, over the life", Growth.AVERAGE, value, False)
 
@@ -143,7 +149,9 @@ def _life_budget(names: list[str], years: float) -> tuple[list[Metric], MetricTa
     metrics, rows = [], {}
     for label, phase in (("Drift", "drift_"), ("Burns", "burn_"), ("Total", "")):
         when = f" in {label.lower()}" if phase else ""
-        cycles, firing = ([_in_phase(c, f"{n}_", phase) for n in names] for c in ("cycles", "firing_s"))
+        cycles, firing = (
+            [_in_phase(c, f"{n}_", phase) for n in names] for c in ("cycles", "firing_s")
+        )
         row = [
             scaled(
                 f"{phase}propellant_kg",
@@ -202,5 +210,3 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         plots,
         tables=(table,) if years else (),
     )
-
-

@@ -30,7 +30,9 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
     tolerance_deg = scenario.analysis.pointing_tolerance_deg
 
     def measure(batch: Batch, out: Array) -> None:
-        compiled(_measure)(batch.states, scenario.attitude.frame == "lvlh", tolerance_deg or inf, out)
+        compiled(_measure)(
+            batch.states, scenario.attitude.frame == "lvlh", tolerance_deg or inf, out
+        )
 
     metrics = [
         Metric(

@@ -60,5 +60,3 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             *([Plot("Torque of the burns", "mN m", burns)] if burners else []),
         ],
     )
-
-

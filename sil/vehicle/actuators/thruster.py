@@ -112,7 +112,9 @@ THRUSTER: Layout = [
 ]
 DRAWS_PER_TICK = 2
 
-THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTORY_COLUMNS = range(8)
+THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTORY_COLUMNS = range(
+    8
+)
 """What is noted of each thruster for each tick. Thrust and power are means over the tick."""
 
 

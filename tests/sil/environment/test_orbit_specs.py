@@ -160,3 +160,14 @@ def test_a_geostationary_orbit_of_date_stays_over_its_spot():
 )
 def test_a_day_at_the_loops_own_steps_stays_near_the_accurate_path(orbit_s, environment):
     assert coasting_error_m("leo-stationkeeping", 1, orbit_s, **environment) < 0.2
+
+
+@pytest.mark.parametrize("epoch", ["2013-06-01T03:00:00", "2020-11-11T11:00:00"])
+def test_a_geostationary_orbit_stays_over_a_stable_longitude_for_a_month(epoch):
+    unused = ["tasks", "sensors", "thrusters", "requirements", "analysis.paper"]
+    settings = {"epoch_utc": epoch, "remove": unused, "steps.attitude_s": 30}
+    settings |= {"environment.torques.solar": False, "orbit.longitude_deg": 75.1}
+    slot = sil.run("geo-pointing", days=28, settings=settings).topic("truth.slot")
+    assert (slot["longitude_deg"][0], slot["inclination_deg"][0]) == pytest.approx((75.1, 0.025))
+    drift_deg_day = 86400 * np.polyfit(slot["t_s"], slot["longitude_deg"], 1)[0]
+    assert abs(drift_deg_day) < 1e-3  # A circular orbit of the synchronous radius: about 0.03.

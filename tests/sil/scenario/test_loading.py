@@ -262,3 +262,20 @@ def test_a_copy_keeps_the_order_of_entries_however_they_were_written(entry):
 def test_a_thruster_manager_too_slow_to_keep_the_thrust_alive_is_refused():
     with pytest.raises(sil.InputError, match="max_age_s is less than the period"):
         sil.run(LEO, settings={"tasks.thruster_manager.period_s": 120})
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "complaint"),
+    [
+        ("thrusters.at1.opposes", ["at_4"], 'Did you mean "at4"'),
+        ("thrusters.at1.fires_with", "at4", "a thruster that it opposes"),
+        ("panels.north.mass_kg", 1900, "propellant and the panels"),
+        ("body.tank_radius_m", 35, "more inertia than the whole body"),
+        ("analysis.paper.life_propelant_kg", 1, 'Did you mean "life_propellant_kg"'),
+        ("tasks.on_off_control.attitude_thrusters", ["ep1"], "torque of input 0 is zero"),
+        ("tasks.on_off_control.horizon", 21, "20"),
+    ],
+)
+def test_a_mistake_in_the_geo_hardware_is_named(key, value, complaint):
+    with pytest.raises(sil.InputError, match=complaint):
+        sil.run("geo-pointing", days=0.001, settings={key: value})

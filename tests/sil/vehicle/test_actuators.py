@@ -112,3 +112,18 @@ def test_thrust_ends_with_the_propellant():
     assert history[:, 0, THRUST].sum() == pytest.approx(1e-3 * 1500 * 9.80665)
     assert states["mass_kg"][-1] == pytest.approx(99.999, abs=1e-10)
     assert not history[148:, 0, [THRUST, POWER]].any()
+
+
+def test_heat_raises_the_thrust_and_not_the_flow():
+    heater = {"specific_impulse_s": 90, "power_W": 60, "warm_up_s": 4, "cool_down_s": 2}
+    gas = {"specific_impulse_s": 30, "power_at_min_W": 0, "power_at_max_W": 0, "heater": heater}
+    flight, ticks = bare_flight({"thrusters.main": THRUSTER | gas}), []
+    for heaters, seconds in ((1, 5), (0, 3)):
+        order = command("ThrusterCommand", thrust_N=0.01, on_time_s=100)
+        order["heaters"] = heaters
+        command_thrusters(flight.vehicle.thrusters, order)
+        ticks.append(fly_for(flight, seconds)[1][:, 0])
+    history = np.concatenate(ticks)
+    assert history[:, THRUST] / 0.01 == pytest.approx([1.25, 1.75, 2.25, 2.75, 3, 2.5, 1.5, 1])
+    assert history[:, POWER].tolist() == [60] * 5 + [0] * 3
+    assert 100 - flight.vehicle.body["mass"][0] == pytest.approx(8 * 0.01 / (30 * 9.80665))
