@@ -30,7 +30,7 @@ def eventful_run(tmp_path_factory):
 @pytest.fixture(scope="session")
 def geo_ignition(tmp_path_factory):
     """A replayable half hour at GEO with the pulse planner, a long horizon and a burn's start."""
-    settings = {"orbit.node_deg": 14, "tasks.north_south.rest_s": 300}
+    settings = {"orbit.node_deg": 8, "tasks.north_south.rest_s": 300}
     settings |= {"tasks.on_off_control": {"horizon": 6, "pool_nodes": 500}}
     settings |= {"attitude.rate_deg_s": [6e-5, -6e-5, 1e-4]}
     out = tmp_path_factory.mktemp("geo")

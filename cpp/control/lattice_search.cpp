@@ -15,23 +15,23 @@ constexpr unsigned kStepBits = 5;
 }  // namespace
 
 void LatticeSearch::reserve(int nodes) {
-  pool_ = std::min(static_cast<std::size_t>(nodes), std::size_t{1} << kNodeBits);
-  nodes_.reserve(pool_);
-  open_.reserve(pool_);
-  slots_.assign(std::bit_ceil(2 * pool_), 0);
+  const std::size_t pool = std::min(static_cast<std::size_t>(nodes), std::size_t{1} << kNodeBits);
+  nodes_.resize(pool);
+  open_.resize(pool);
+  slots_.assign(std::bit_ceil(2 * pool), 0);
 }
 
 std::optional<GroupAnswer> LatticeSearch::solve(const GroupProblem& problem, int horizon,
                                                 std::int64_t& tried) {
-  nodes_.clear();
-  open_.clear();
+  used_ = 0;
+  open_count_ = 0;
   if (!offer(problem, horizon, {{.inputs = static_cast<std::uint16_t>(problem.previous)}})) {
     return {};
   }
-  while (!open_.empty()) {
-    std::ranges::pop_heap(open_, std::greater{});
-    const auto index = static_cast<std::uint32_t>(open_.back() & ((1U << kNodeBits) - 1));
-    open_.pop_back();
+  while (open_count_ > 0) {
+    const std::uint64_t best = open_.front();
+    std::pop_heap(open_.begin(), open_.begin() + open_count_--, std::greater{});
+    const auto index = static_cast<std::uint32_t>(best & ((1U << kNodeBits) - 1));
     const Node node = nodes_[index];
     if (slots_[node.slot] != index) continue;  // A cheaper way to its place has been found.
     const Place& place = node.place;
@@ -75,14 +75,14 @@ bool LatticeSearch::offer(const GroupProblem& problem, int horizon, Node node) {
   if (is_taken(node.slot) && nodes_[slots_[node.slot]].score <= node.score) return true;
   const auto to_go = least_score_to_go(problem, place.step, horizon, place.inputs, motion);
   if (!to_go) return true;
-  if (nodes_.size() == pool_) return false;
+  if (used_ == nodes_.size()) return false;
 
-  slots_[node.slot] = static_cast<std::uint32_t>(nodes_.size());
+  slots_[node.slot] = static_cast<std::uint32_t>(used_);
   const auto whole = static_cast<std::uint64_t>(node.score + *to_go);
   const auto steps_left = static_cast<std::uint64_t>(horizon - place.step);
-  open_.push_back((whole << kStepBits | steps_left) << kNodeBits | nodes_.size());
-  std::ranges::push_heap(open_, std::greater{});
-  nodes_.push_back(node);
+  open_.begin()[open_count_] = (whole << kStepBits | steps_left) << kNodeBits | used_;
+  std::push_heap(open_.begin(), open_.begin() + ++open_count_, std::greater{});
+  nodes_[used_++] = node;
   return true;
 }
 
@@ -102,7 +102,7 @@ std::uint32_t LatticeSearch::slot_for(const Place& place) const {
 }
 
 bool LatticeSearch::is_taken(std::uint32_t slot) const {
-  return slots_[slot] < nodes_.size() && nodes_[slots_[slot]].slot == slot;
+  return slots_[slot] < used_ && nodes_[slots_[slot]].slot == slot;
 }
 
 GroupAnswer LatticeSearch::answer_from(std::uint32_t last) const {

@@ -48,9 +48,10 @@ class LatticeSearch {
   [[nodiscard]] GroupAnswer answer_from(std::uint32_t last) const;
 
   std::vector<Node> nodes_;
-  std::size_t pool_ = 0;
+  std::size_t used_ = 0;
   /// A heap of words that hold a bound on the whole score, then the steps left, then the node.
   std::vector<std::uint64_t> open_;
+  std::ptrdiff_t open_count_ = 0;
   /// A hash table of nodes. A slot counts only if its node names it, so it is never cleared.
   std::vector<std::uint32_t> slots_;
 };

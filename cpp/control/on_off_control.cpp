@@ -124,11 +124,15 @@ void OnOffControlTask::set_bounds() {
   // The ramp ends a little early and a little low, since the drift bound holds from cut-off on.
   constexpr double kRampLead = 2.0;  // s
   constexpr double kRampEndShare = 0.9;
+  constexpr double kLostShare = 1.5;
 
   const auto& p = params();
   problem_.angle_bound_rad = p.angle_share * p.angle_bound_rad;
-  const Vector3 drift = p.rate_share * p.rate_bound_rad_s;
   const Vector3 burn = p.burn_rate_share * p.burn_rate_bound_rad_s;
+  // At the rate allowed in drift, an axis that a fault has thrown far out would take days to
+  // return.
+  const auto is_lost = problem_.start.angle.array().abs() > kLostShare * p.angle_bound_rad.array();
+  const Vector3 drift = is_lost.select(burn, p.rate_share * p.rate_bound_rad_s);
   for (int step = 0; step < p.horizon; ++step) {
     const double left_s = burn_left_s_ - (step + 1) * period_s();
     Vector3& bound = problem_.rate_bound_rad_s[static_cast<std::size_t>(step)];

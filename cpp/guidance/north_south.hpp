@@ -29,7 +29,7 @@ SK_PARAMETERS(
      "A burn is requested this long before ignition. It must cover the heaters' warm-up",
      time_span().or_default(300.0)),
     (double, max_pointing_error_rad, "rad", "", "Limit for a burn on the estimated error",
-     positive().or_default(0.01)),
+     positive().or_default(0.002)),
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(600.0)));
 
 class NorthSouthTask final : public TaskWith<NorthSouthParameters> {

@@ -1,6 +1,6 @@
 """What a scenario's tables must agree on, once each is sound by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from fsw.declarations import OWN_TOPICS, Port
 from fsw.spelling import hint
@@ -68,7 +68,10 @@ def _hardware(scenario: Scenario) -> Iterator[Problem]:
         yield Problem(("body", "mass_kg"), "must be above that of the propellant and the panels")
     for name, thruster in scenario.thrusters.items():
         others = [other for other in scenario.thrusters if other != name]
-        partners = {"opposes": thruster.opposes, "fires_with": [thruster.fires_with]}
+        partners: dict[str, Sequence[str | None]] = {
+            "opposes": thruster.opposes,
+            "fires_with": [thruster.fires_with],
+        }
         for key, stated in partners.items():
             for other in stated:
                 if other is not None and other not in others:
@@ -137,7 +140,7 @@ def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Pro
 
 def _requirements(scenario: Scenario) -> Iterator[Problem]:
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
-    tables = {
+    tables: dict[tuple[str, ...], Iterable[str]] = {
         ("requirements",): scenario.requirements,
         ("analysis", "paper"): scenario.analysis.paper,
     }

@@ -1,4 +1,4 @@
-"""What changes the body's inertia and its face to the Sun: panels that turn, and a draining tank."""
+"""What changes the body's inertia and its face to the Sun: turning panels, and a draining tank."""
 
 from typing import Any
 

@@ -1,6 +1,6 @@
 """Problem 8 of Leomanni et al. 2013 as a mixed-integer programme for HiGHS, and instances of it.
 
-It shares nothing with the flight solver. Angles are in microradians, which suits HiGHS's tolerances.
+It shares nothing with the flight solver. Angles are in microradians, to suit HiGHS's tolerances.
 """
 
 import itertools
