@@ -114,6 +114,11 @@ class NavigationFilter:
 def phasing_axis(reference_axis_m: float, phase_error_rad: float, gain: float) -> float:
     """The semi-major axis whose drift closes a phase error."""
 
+def transfer_acceleration(
+    position_m: ArrayLike, velocity_m_s: ArrayLike, *, radius_m: float, normal: ArrayLike
+) -> _Array:
+    """The thrust acceleration, before any limit, that leads to a circle with this unit normal."""
+
 class InTrackLaw:
     """Along-track thrust from mean elements, before any limit."""
 

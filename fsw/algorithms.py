@@ -20,6 +20,7 @@ from fsw._core import (
     pd_torque,
     phasing_axis,
     sun_position,
+    transfer_acceleration,
     wheel_torques,
 )
 
@@ -39,5 +40,6 @@ __all__ = [
     "pd_torque",
     "phasing_axis",
     "sun_position",
+    "transfer_acceleration",
     "wheel_torques",
 ]

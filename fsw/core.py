@@ -24,7 +24,9 @@ from fsw.declarations import (
 )
 from fsw.spelling import hint
 
-_COMMAND_KINDS = ("mode", "parameter", "task", "sensor", "wheel", "thruster", "magnetorquer")
+ARCS = ("ascending", "descending", "both")
+_DEVICE_KINDS = ("sensor", "wheel", "thruster", "magnetorquer")
+_COMMAND_KINDS = ("mode", "parameter", "task", *_DEVICE_KINDS, "site", "phase")
 """In the order of their numbers, from 1."""
 _DEEPEST = 1_000_000
 """The core's own limit on a queue, checked here before a buffer is made for it."""
@@ -180,10 +182,8 @@ class Core:
         target = self._task_number(task)
         fields = task_types()[self.tasks[target].type].parameters.fields
         item = _place("parameter", name, [field.name for field in fields])
-        given = np.ravel(value).tolist()
-        values = (given + [0.0] * _COMMAND_VALUES)[:_COMMAND_VALUES]
         return self._command(
-            time_ns, "parameter", target=target, item=item, count=len(given), values=values
+            time_ns, "parameter", np.ravel(value).tolist(), target=target, item=item
         )
 
     def enable_task(self, time_ns: int, task: str, *, enabled: bool = True) -> int:
@@ -193,9 +193,36 @@ class Core:
     def mark_device(self, time_ns: int, kind: str, device: str | int, *, healthy: bool) -> int:
         """Commands the health of a "sensor", by its topic, or of a "wheel", "thruster" or
         "magnetorquer", by its number."""
-        _place("kind of device", kind, _COMMAND_KINDS[_COMMAND_KINDS.index("sensor") :])
+        _place("kind of device", kind, _DEVICE_KINDS)
         target = self.input_number(str(device)) if kind == "sensor" else device
         return self._command(time_ns, kind, target=target, item=healthy)
+
+    def fly_over(
+        self,
+        time_ns: int,
+        latitude_rad: float,
+        longitude_rad: float,
+        *,
+        site: int = 0,
+        arcs: str = "ascending",
+        daylight: bool = False,
+        not_before_ns: int = 0,
+        command_id: int | None = None,
+    ) -> int:
+        """Commands the next site, by its geodetic place. Its `visit` has the number `site`."""
+        values = [latitude_rad, longitude_rad, _place("arc", arcs, ARCS) + 1, daylight]
+        return self._command(time_ns, "site", values, command_id, target=site, item=not_before_ns)
+
+    def reach_phase(
+        self,
+        time_ns: int,
+        latitude_argument_rad: float,
+        *,
+        at_ns: int,
+        command_id: int | None = None,
+    ) -> int:
+        """Commands an argument of latitude for a later time."""
+        return self._command(time_ns, "phase", [latitude_argument_rad], command_id, item=at_ns)
 
     def flush(self) -> None:
         """Lets readers see all that has been published. In this process they do already."""
@@ -241,11 +268,21 @@ class Core:
     def _publish(self, number: int, time_ns: int, payload: bytes) -> None:
         self._handle.publish(number, time_ns, payload)
 
-    def _command(self, time_ns: int, kind: str, **fields: Any) -> int:
-        number = self._commands_sent
-        self.publish("commands", time_ns, id=number, kind=_COMMAND_KINDS.index(kind) + 1, **fields)
-        self._commands_sent += 1
-        return number
+    def _command(
+        self,
+        time_ns: int,
+        kind: str,
+        given: Sequence[float] = (),
+        number: int | None = None,
+        **fields: Any,
+    ) -> int:
+        """Without a `number`, it gets the next."""
+        values = [*given, *[0.0] * _COMMAND_VALUES][:_COMMAND_VALUES]
+        fields |= {"kind": _COMMAND_KINDS.index(kind) + 1, "count": len(given), "values": values}
+        own = self._commands_sent if number is None else number
+        self.publish("commands", time_ns, id=own, **fields)
+        self._commands_sent += number is None
+        return own
 
     def _task_number(self, name: str) -> int:
         return _place("task", name, [task.name for task in self.tasks])

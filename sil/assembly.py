@@ -100,6 +100,7 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
         if torques.solar
         else ZERO,
         "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
+        "is_ideal": scenario.attitude.ideal,
         "feels_gravity_gradient": torques.gravity_gradient,
     }
     return records(BODY, [_initial_motion(scenario) | properties])

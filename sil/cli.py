@@ -89,6 +89,19 @@ def run(
 
 
 @app.command()
+def plan(scenario: ScenarioName, assignments: Assignments = None) -> None:
+    """Plan the tour of a scenario's ground sites, without flying it."""
+    from sil.scenario.layers import typed_setting
+    from sil.scenario.loader import load
+
+    loaded = load(scenario, [typed_setting(assignment) for assignment in assignments or []])
+
+    from sil.ground.terminal import show_plan
+
+    show_plan(loaded.scenario)
+
+
+@app.command()
 def parameters(
     scenario: ScenarioName,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],

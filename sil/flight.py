@@ -13,7 +13,7 @@ import numpy as np
 from fsw.c_interface import FlightCalls
 from fsw.core import Core, TaskSetup
 from fsw.declarations import STAMP, Record, layout, messages
-from sil import ground, loop
+from sil import loop
 from sil.analysis.monitor import Plot
 from sil.assembly import build_vehicle, task_setups
 from sil.environment import magnetic
@@ -22,6 +22,8 @@ from sil.environment.harmonics import prepare_terms
 from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
+from sil.ground import uplink
+from sil.ground.tasking import Tasking
 from sil.injection import idle_faults
 from sil.kernels import Array, records, specialised
 from sil.scenario.schema import Scenario
@@ -65,7 +67,7 @@ class Flight:
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
         depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
-        depths["commands"] = len(scenario.commands) + 1
+        depths["commands"] += len(scenario.commands)
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = self._connect()
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
@@ -89,7 +91,8 @@ class Flight:
         }
         self._clocks = records(loop.CLOCK, [clock])
         self._next_upload_ns = self._epoch_ns
-        self._timeline = ground.Timeline(scenario)
+        self._timeline = uplink.Timeline(scenario)
+        self._tasking = Tasking(scenario, len(scenario.commands))
 
     @property
     def tick(self) -> int:
@@ -111,6 +114,15 @@ class Flight:
         return []
 
     @property
+    def is_complete(self) -> bool:
+        """Whether it has done all that the ground asked, which ends the run."""
+        return self._tasking.is_done
+
+    @property
+    def is_over(self) -> bool:
+        return self.tick >= self.scenario.flown_ticks or self.is_complete or self.stop is not None
+
+    @property
     def is_batch_full(self) -> bool:
         return self.tick == self._batch_start + self.batch_ticks
 
@@ -128,17 +140,20 @@ class Flight:
         self.core.close()
 
     def advance(self, end_tick: int) -> None:
-        """Flies until `end_tick`, the end of the batch, the next command, or a stop."""
+        """Flies until `end_tick`, the end of the batch, the next command, a visit, or a stop."""
         end_tick = min(end_tick, self._batch_start + self.batch_ticks)
         if self.tick == self._batch_start:
             self._update_slow_inputs()
         self._timeline.send_due(self.core, self.tick)
+        self._tasking.send_due(self.core, self._time_ns)
         end_tick = min(end_tick, self._timeline.next_tick or end_tick)
         while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
                 break
-        if status != loop.SPAN_DONE:
+        if status == loop.VISITED:
+            self._tasking.hear(self._link.visit[1][0])
+        elif status != loop.SPAN_DONE:
             self.halt(self._reason_for(status))
 
     def halt(self, reason: str) -> None:
@@ -158,6 +173,7 @@ class Flight:
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
         idle = idle_faults(self.scenario, self.vehicle.faults)
         return [
+            *self._tasking.notes,
             *(["The tank is empty."] if self._is_tank_empty else []),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *(f'Command "{name}" was not due in the time flown.' for name in self._timeline.unsent),
@@ -198,11 +214,14 @@ class Flight:
 
     def _connect(self) -> loop.Link:
         """Runs before the core starts, so it may open readers."""
-        return loop.Link(self.core.address, **{name: self._command(name) for name in COMMANDS})
+        topics = (COMMANDS | loop.OVERHEARD).items()
+        return loop.Link(
+            self.core.address, **{name: self._output(name, kind) for name, kind in topics}
+        )
 
-    def _command(self, topic: str) -> tuple[int, Array]:
-        if topic not in self.core.topics:
-            return -1, np.zeros(1, layout(STAMP + messages()[COMMANDS[topic]].fields))
+    def _output(self, topic: str, message: str) -> tuple[int, Array]:
+        if self.core.topics.get(topic) != messages()[message]:
+            return -1, np.zeros(1, layout(STAMP + messages()[message].fields))
         reader = self.core.reader(topic)
         return reader.number, reader.buffer
 
@@ -225,8 +244,8 @@ class Flight:
     def _update_slow_inputs(self) -> None:
         now = self._time_ns
         if now >= self._next_upload_ns:
-            ground.upload_earth_orientation(self.core, now)
-            self._next_upload_ns += ground.UPLOAD_PERIOD_NS
+            uplink.upload_earth_orientation(self.core, now)
+            self._next_upload_ns += uplink.UPLOAD_PERIOD_NS
         if (day := (now - self._epoch_ns) // DAY_NS) != self._magnetic_day:
             self._magnetic, self._magnetic_day = self._magnetic_terms(now), day
 

@@ -26,15 +26,17 @@ from sil.vectors import (
 from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorquer_torque
 from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
 from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
-from sil.vehicle.attitude_motion import disturbance_torque, turn
+from sil.vehicle.attitude_motion import disturbance_torque, take_target, turn, turn_steadily
 from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
 from sil.vehicle.shape import reshape
 
-SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED = range(6)
+SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, VISITED = range(7)
 """Why `advance` returned."""
+OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit"}
+"""Besides the actuators' commands, the topics that the loop reads, and their messages."""
 FASTEST_TURN_RAD = 1.0
 """In one tick. Beyond this the attitude integration is not worth trusting."""
 
@@ -62,6 +64,7 @@ STATE = Record(
         Field("mass_kg", "kg", "", "Mass, propellant included"),
         Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
         Field("drag_N", "N", "", "Size of the drag force"),
+        Field("delta_v_m_s", "m/s", "", "Of all thrusters so far, each counted by its size"),
         Field("disturbance_N_m", "N m", "body", "The environment's torque", 3),
         Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
     ),
@@ -86,12 +89,14 @@ class Vehicle(NamedTuple):
 
 
 class Link(NamedTuple):
-    """The way to a flight core. Each command has its output's number (-1 for none) and a buffer."""
+    """The way to a flight core. Each topic has its output's number (-1 for none) and a buffer."""
 
     core: int
     thruster_command: tuple[int, Array]
     wheel_command: tuple[int, Array]
     magnetorquer_command: tuple[int, Array]
+    attitude_target: tuple[int, Array]
+    visit: tuple[int, Array]
 
 
 class History(NamedTuple):
@@ -108,8 +113,10 @@ def _has_arrived(command: tuple[int, Array], core: int, read: Any) -> bool:
 
 
 @kernel
-def _take_commands(vehicle: Vehicle, link: Link, read: Any) -> None:
+def _take_commands(vehicle: Vehicle, link: Link, read: Any, time_ns: int) -> None:
     body = vehicle.body[0]
+    while body.is_ideal and _has_arrived(link.attitude_target, link.core, read):
+        body.bad_commands += take_target(body, link.attitude_target[1][0], time_ns)
     while _has_arrived(link.thruster_command, link.core, read):
         body.bad_commands += command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
     while _has_arrived(link.wheel_command, link.core, read):
@@ -164,6 +171,7 @@ def _note_state(state: Row, body: Row, time_ns: int, disturbance: Vector) -> Non
     state.height_m = height(vector(body.position))
     state.drag_N = norm(vector(body.drag_force))
     store(state.disturbance_N_m, disturbance)
+    state.delta_v_m_s = body.delta_v
     state.bad_commands = body.bad_commands
 
 
@@ -189,7 +197,10 @@ def _move(
     )
     torque = add(torque, disturbance)
     torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
-    turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
+    if body.is_ideal:
+        turn_steadily(body, step_s)
+    else:
+        turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
 
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
@@ -236,10 +247,12 @@ def advance(
         )
         sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
         _publish_samples(vehicle, clock, publish, link.core)
+        has_visited = False
         if tick % clock.frame_ticks == 0:
             if step(link.core, time_ns) < 0:
                 return CORE_FAILED
-            _take_commands(vehicle, link, read)
+            _take_commands(vehicle, link, read, time_ns)
+            has_visited = _has_arrived(link.visit, link.core, read)
 
         if len(vehicle.faults.records):
             _corrupt_drives(vehicle, tick, clock.step_ns)
@@ -250,4 +263,6 @@ def advance(
         share = (into_arc + 1) / clock.orbit_ticks
         _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
         clock.tick += 1
+        if has_visited:
+            return VISITED
     return SPAN_DONE

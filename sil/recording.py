@@ -8,6 +8,7 @@ from typing import Any
 from fsw.log import LogWriter
 from sil.analysis.scoring import Scorer
 from sil.flight import Flight
+from sil.ground.tasking import COMMAND_NAME
 from sil.loop import STATE
 from sil.scenario.commands import timeline
 from sil.scenario.devices import TABLES
@@ -31,7 +32,8 @@ class Recording:
         self._names = {
             **flight.core.names,
             **{table: list(getattr(flight.scenario, table)) for table in TABLES},
-            "commands": list(timeline(flight.scenario)),
+            "commands": [*timeline(flight.scenario), COMMAND_NAME],
+            "sites": [site.name for site in flight.scenario.ground.sites],
         }
         self._event_counts: Counter[int] = Counter()
         self._first_events: dict[int, tuple[int, float]] = {}
@@ -88,5 +90,6 @@ class Recording:
                 for metric in monitor.metrics
             },
             "tables": [table._asdict() for monitor in monitors for table in monitor.tables],
+            "listings": [{"topic": m.topic, **m.listing._asdict()} for m in monitors if m.listing],
             "plots": [{"topic": topic, **plot._asdict()} for topic, plot in plots + flight.plots],
         }

@@ -149,13 +149,13 @@ def _batches(
     on_progress: Callable[[float], None],
 ) -> Iterator[dict[str, bytes]]:
     end_tick = flight.scenario.flown_ticks
-    while flight.tick < end_tick and flight.stop is None:
+    while not flight.is_over:
         if flight.is_interrupted:
             flight.halt(INTERRUPTED)
         else:
             flight.advance(min(flight.tick + (span_ticks or flight.span_ticks), end_tick))
             on_progress(flight.seconds)
-        if flight.is_batch_full or flight.tick == end_tick or flight.stop:
+        if flight.is_batch_full or flight.is_over:
             yield recording.take_batch()
 
 
@@ -169,7 +169,8 @@ def _halting_on_storage_error(flight: Flight, folder: Path) -> Iterator[None]:
 
 def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
     metrics = recording.scorer.metrics()
-    requirements = judge(flight.scenario, metrics, flight.tick)
+    ticks = flight.scenario.stated_ticks if flight.is_complete else flight.tick
+    requirements = judge(flight.scenario, metrics, ticks)
     return {
         "format": SUMMARY_FORMAT,
         "scenario": flight.scenario.name,

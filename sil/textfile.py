@@ -13,11 +13,11 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, most_bytes: int) -> str:
+def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
     """UTF-8, UTF-16 or UTF-32, with any line ends.
 
     A byte of some legacy code page becomes U+FFFD. The caller refuses that where it matters, and
-    is spared it in a comment.
+    is spared it in a comment; or it asks again with a `code_page`.
     """
     try:
         with path.open("rb") as file:
@@ -29,7 +29,7 @@ def read_text(path: Path, most_bytes: int) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = data.decode(encoding or "utf-8-sig", errors="replace")
+    text = data.decode(encoding or code_page or "utf-8-sig", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: not a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

@@ -37,12 +37,12 @@ Conic conic_of(const PolarNodal& state, double polar_momentum) {
 }
 
 /// Osculating less mean, at the given mean state.
-PolarNodal short_period_terms(const PolarNodal& mean, const Conic& conic) {
+PolarNodal short_period_terms(const PolarNodal& mean, const Conic& conic, double j2) {
   const auto [p, kappa, sigma, eta, centre, c] = conic;
   const double s2 = 1.0 - c * c;
   const double sine = std::sin(2.0 * mean.latitude_argument);
   const double cosine = std::cos(2.0 * mean.latitude_argument);
-  const double small = -0.25 * kEarthJ2 * (kEarthRadius / p) * (kEarthRadius / p);
+  const double small = -0.25 * j2 * (kEarthRadius / p) * (kEarthRadius / p);
   const double zonal = 2.0 - 3.0 * s2;
   const double p_over_r = 1.0 + kappa;
   const double in_plane =
@@ -64,12 +64,12 @@ PolarNodal short_period_terms(const PolarNodal& mean, const Conic& conic) {
 
 /// Brouwer's own term for the semi-major axis. Deriving the axis from the corrected radius and
 /// speeds instead would add second-order terms of several metres.
-double axis_term(const PolarNodal& mean, const Conic& conic, double cos_twice_latitude) {
+double axis_term(const PolarNodal& mean, const Conic& conic, double cos_twice_latitude, double j2) {
   const double axis = conic.semi_latus_rectum / (conic.eta * conic.eta);
   const double ratio = axis / mean.radius;
   const double cubed = ratio * ratio * ratio;
   const double c2 = conic.cos_inclination * conic.cos_inclination;
-  return 0.5 * kEarthJ2 * kEarthRadius * kEarthRadius / axis *
+  return 0.5 * j2 * kEarthRadius * kEarthRadius / axis *
          ((3.0 * c2 - 1.0) * (cubed - 1.0 / (conic.eta * conic.eta * conic.eta)) +
           3.0 * (1.0 - c2) * cubed * cos_twice_latitude);
 }
@@ -88,7 +88,7 @@ PolarNodal polar_nodal_of(const Cartesian& state, const Vector3& momentum) {
 
 }  // namespace
 
-MeanElements mean_elements(const Cartesian& osculating) {
+MeanElements mean_elements(const Cartesian& osculating, double j2) {
   const Vector3 momentum = osculating.position_m.cross(osculating.velocity_m_s);
   const PolarNodal given = polar_nodal_of(osculating, momentum);
   PolarNodal mean = given;
@@ -96,7 +96,7 @@ MeanElements mean_elements(const Cartesian& osculating) {
   const double osculating_axis = conic.semi_latus_rectum / (conic.eta * conic.eta);
   // Each pass gains a factor of about 1/J2: two leave centimetres.
   for (int pass = 0; pass < 2; ++pass) {
-    const PolarNodal terms = short_period_terms(mean, conic);
+    const PolarNodal terms = short_period_terms(mean, conic, j2);
     mean = {given.radius - terms.radius, given.latitude_argument - terms.latitude_argument,
             given.node - terms.node, given.radial_speed - terms.radial_speed,
             given.momentum - terms.momentum};
@@ -105,13 +105,33 @@ MeanElements mean_elements(const Cartesian& osculating) {
   const double sine = std::sin(mean.latitude_argument);
   const double cosine = std::cos(mean.latitude_argument);
   return {
-      .semi_major_axis_m = osculating_axis - axis_term(mean, conic, cosine * cosine - sine * sine),
+      .semi_major_axis_m =
+          osculating_axis - axis_term(mean, conic, cosine * cosine - sine * sine, j2),
       .eccentricity_x = conic.e_cos_anomaly * cosine + conic.e_sin_anomaly * sine,
       .eccentricity_y = conic.e_cos_anomaly * sine - conic.e_sin_anomaly * cosine,
       .inclination_rad = std::acos(conic.cos_inclination),
       .node_rad = wrap_angle(mean.node),
       .latitude_argument_rad = wrap_angle(mean.latitude_argument - conic.centre),
   };
+}
+
+Cartesian cartesian_of(const MeanElements& elements) {
+  const auto [a, ex, ey, inclination, node, mean_argument] = elements;
+  const double e = std::hypot(ex, ey), perigee = std::atan2(ey, ex);
+  const double mean = wrap_angle(mean_argument - perigee);
+  double anomaly = e < 0.5 ? mean : std::copysign(kPi, mean);
+  for (int pass = 0; pass < 16; ++pass) {
+    const double step = (anomaly - e * std::sin(anomaly) - mean) / (1.0 - e * std::cos(anomaly));
+    anomaly -= step;
+    if (std::abs(step) < 1e-9) break;  // Newton's next step would be its square.
+  }
+  const double cosine = std::cos(anomaly), sine = std::sin(anomaly), eta = std::sqrt(1.0 - e * e);
+  const double speed = a * mean_motion(a) / (1.0 - e * cosine);
+  const Quaternion axes = Eigen::AngleAxisd(node, Vector3::UnitZ()) *
+                          Eigen::AngleAxisd(inclination, Vector3::UnitX()) *
+                          Eigen::AngleAxisd(perigee, Vector3::UnitZ());
+  return {axes * Vector3(a * (cosine - e), a * eta * sine, 0.0),
+          axes * Vector3(-speed * sine, speed * eta * cosine, 0.0)};
 }
 
 MeanElements from_node_of(const MeanElements& other, const MeanElements& own) {

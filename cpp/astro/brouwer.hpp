@@ -10,7 +10,10 @@ namespace stationkeep {
 /// Removes Brouwer's first-order short-period terms of J2. They are applied in polar-nodal
 /// variables, where circular orbits and the critical inclination are ordinary points, and the map
 /// is inverted by iteration: negating J2 would leave up to 50 m in the semi-major axis.
-[[nodiscard]] MeanElements mean_elements(const Cartesian& osculating);
+[[nodiscard]] MeanElements mean_elements(const Cartesian& osculating, double j2 = kEarthJ2);
+
+/// The position and velocity on the Keplerian orbit of these elements.
+[[nodiscard]] Cartesian cartesian_of(const MeanElements& elements);
 
 /// Reference less estimate, with the angles wrapped (Garulli et al. 2011, eq. 54).
 [[nodiscard]] MeanElements element_error(const MeanElements& reference,

@@ -11,6 +11,7 @@ namespace stationkeep {
 inline constexpr double kEarthMu = 3.986004415e14;  // m^3/s^2
 inline constexpr double kEarthRadius = 6378136.3;   // m
 inline constexpr double kEarthJ2 = 1.0826266835531513e-3;
+inline constexpr double kEarthRate = 7.292115146706979e-5;  // rad/s
 
 struct Cartesian {
   Vector3 position_m;

@@ -30,12 +30,12 @@ Vector<6> harmonic_weights(const Table<2>& coefficients, int n, int column) {
 
 }  // namespace
 
-Vector3 j2_gravity(const Vector3& position_m, const Vector3& axis) {
+Vector3 j2_gravity(const Vector3& position_m, const Vector3& axis, double j2) {
   const double inverse_radius = 1.0 / position_m.norm();
   const Vector3 up = inverse_radius * position_m;
   const double sine = up.dot(axis);
   const double ratio = kEarthRadius * inverse_radius;
-  const double oblate = 1.5 * kEarthJ2 * ratio * ratio;
+  const double oblate = 1.5 * j2 * ratio * ratio;
   return (-kEarthMu * inverse_radius * inverse_radius) *
          ((1.0 + oblate * (1.0 - 5.0 * sine * sine)) * up + 2.0 * oblate * sine * axis);
 }

@@ -8,7 +8,8 @@
 namespace stationkeep {
 
 /// Point-mass and J2 acceleration, in any frame in which the Earth's unit `axis` is given.
-[[nodiscard]] Vector3 j2_gravity(const Vector3& position_m, const Vector3& axis);
+[[nodiscard]] Vector3 j2_gravity(const Vector3& position_m, const Vector3& axis,
+                                 double j2 = kEarthJ2);
 
 /// Derivative of the point-mass acceleration with respect to position, 1/s^2.
 [[nodiscard]] Matrix3 gravity_gradient(const Vector3& position_m);

@@ -15,6 +15,7 @@
 #include "control/cross_track.hpp"
 #include "control/in_track.hpp"
 #include "control/momentum_dumping.hpp"
+#include "control/transfer_law.hpp"
 #include "guidance/reference_attitude.hpp"
 #include "guidance/reference_orbit.hpp"
 #include "navigation/filter.hpp"
@@ -133,6 +134,12 @@ void bind_filter(py::module_& module) {
 
 void bind_orbit_control(py::module_& module) {
   module.def("phasing_axis", &phasing_axis, "reference_axis_m"_a, "phase_error_rad"_a, "gain"_a);
+  module.def(
+      "transfer_acceleration",
+      [](In3 position, In3 velocity, double radius, In3 normal) {
+        return transfer_acceleration({position, velocity}, radius, normal);
+      },
+      "position_m"_a, "velocity_m_s"_a, py::kw_only(), "radius_m"_a, "normal"_a);
   py::class_<InTrackLaw>(module, "InTrackLaw")
       .def(py::init([](double axis, double eccentricity, double phase, double integral,
                        double initial, double most) {

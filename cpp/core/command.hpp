@@ -8,16 +8,21 @@ namespace stationkeep {
 
 inline constexpr int kMaxCommandValues = 8;
 
-SK_NOTICE(Command,
-          "An order from the ground, on the topic `commands`. It is held until its stamp's time.",
-          (Integer, id, "", "", "The sender's number for it, which the answering event carries"),
-          (Integer, kind, "", "",
-           "1 mode, 2 parameter, 3 task, and for a device's health 4 sensor, 5 wheel, 6 thruster, "
-           "7 magnetorquer"),
-          (Integer, target, "", "", "The number of the mode, task, input or actuator, from 0"),
-          (Integer, item, "", "", "The parameter's number; or 1 for enabled or healthy, else 0"),
-          (Integer, count, "", "", "How many of the values are the parameter's"),
-          (Vector<kMaxCommandValues>, values, "", "", "A parameter's new values"));
+SK_NOTICE(
+    Command,
+    "An order from the ground, on the topic `commands`. It is held until its stamp's time.",
+    (Integer, id, "", "", "The sender's number for it, which the answering event carries"),
+    (Integer, kind, "", "",
+     "1 mode, 2 parameter, 3 task, and for a device's health 4 sensor, 5 wheel, 6 thruster, "
+     "7 magnetorquer; 8 fly over a site, 9 reach a phase"),
+    (Integer, target, "", "", "The number of the mode, task, input, actuator or site, from 0"),
+    (Integer, item, "", "",
+     "The parameter's number; or 1 for enabled or healthy, else 0; "
+     "or in ns, the time of the phase, or that before which the site is not wanted (0 for none)"),
+    (Integer, count, "", "", "How many of the values count"),
+    (Vector<kMaxCommandValues>, values, "", "",
+     "A parameter's new values; a site's geodetic latitude and longitude in rad, its arcs (1 "
+     "ascending, 2 descending, 3 both) and 1 for daylight only; or an argument of latitude"));
 
 enum class CommandKind : std::uint8_t {
   mode = 1,
@@ -26,7 +31,9 @@ enum class CommandKind : std::uint8_t {
   sensor,
   wheel,
   thruster,
-  magnetorquer
+  magnetorquer,
+  site,
+  phase
 };
 
 [[nodiscard]] inline bool is_kind(const Command& command, CommandKind kind) {

@@ -9,7 +9,9 @@
 #include "control/in_track.hpp"
 #include "control/momentum_dumping.hpp"
 #include "control/on_off_control.hpp"
+#include "control/transfer.hpp"
 #include "guidance/north_south.hpp"
+#include "guidance/overflight.hpp"
 #include "guidance/reference_attitude.hpp"
 #include "guidance/reference_orbit.hpp"
 #include "modes/mode_manager.hpp"
@@ -39,6 +41,8 @@ constexpr std::array kTaskTypes{
     type_named<ReferenceAttitudeTask>("reference_attitude"),
     type_named<LvlhAttitudeTask>("lvlh_attitude"),
     type_named<NorthSouthTask>("north_south"),
+    type_named<OverflightTask>("overflight"),
+    type_named<TransferTask>("transfer"),
     type_named<ModeManagerTask>("mode_manager"),
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),

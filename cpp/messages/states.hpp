@@ -42,6 +42,9 @@ SK_MESSAGE(MeanElements, "Orbital elements without the short-period effects of J
            (double, node_rad, "rad", "CIRS", "Right ascension of the ascending node"),
            (double, latitude_argument_rad, "rad", "CIRS", "u, mean anomaly plus perigee"));
 
+SK_MESSAGE(OrbitTarget, "The circular orbit that guidance wants.",
+           (double, semi_major_axis_m, "m", "", "Its mean radius"));
+
 SK_MESSAGE(AttitudeTarget, "The attitude that guidance wants.",
            (Vector<4>, q_target_from_inertial, "", "target from GCRF", "Attitude"),
            (Vector3, rate_rad_s, "rad/s", "target", "Inertial rate of the target frame"));

@@ -28,9 +28,9 @@ Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double h) {
   return from_blocks(same, drift, gradient * drift, same);
 }
 
-Cartesian j2_step(const Cartesian& orbit, double h, const Vector3& earth_axis) {
+Cartesian j2_step(const Cartesian& orbit, double h, const Vector3& earth_axis, double j2) {
   return nystrom_step(orbit, h, [&](double /*seconds*/, const Vector3& position) {
-    return j2_gravity(position, earth_axis);
+    return j2_gravity(position, earth_axis, j2);
   });
 }
 
@@ -39,9 +39,10 @@ Cartesian j2_step(const Cartesian& orbit, double h, const Vector3& earth_axis) {
 void NavigationFilter::start_orbit(const Vector3& earlier_m, const Vector3& later_m,
                                    double interval_s, double sigma_m, const Vector3& earth_axis) {
   const double h = interval_s;
-  const Vector3 gravity = j2_gravity(later_m, earth_axis);
-  orbit_ = {later_m, (later_m - earlier_m) / h +
-                         (h / 6.0) * (2.0 * gravity + j2_gravity(earlier_m, earth_axis))};
+  const Vector3 gravity = j2_gravity(later_m, earth_axis, tuning_.j2);
+  orbit_ = {later_m,
+            (later_m - earlier_m) / h +
+                (h / 6.0) * (2.0 * gravity + j2_gravity(earlier_m, earth_axis, tuning_.j2))};
   // Gravity was taken as linear in time between the fixes; this is the first term left out.
   const double truncation = gravity.squaredNorm() / later_m.norm() * h * h * h / 24.0;
   const double variance = sigma_m * sigma_m;
@@ -85,7 +86,7 @@ void NavigationFilter::propagate_orbit(double interval_s, const Vector3& earth_a
   const Matrix6 noise = isotropic(density * h * h * h / 3.0, density * h * h / 2.0, density * h);
   for (int step = 0; step < steps; ++step) {
     transform_half(kPosition, orbit_transition(orbit_, h), noise);
-    orbit_ = j2_step(orbit_, h, earth_axis);
+    orbit_ = j2_step(orbit_, h, earth_axis, tuning_.j2);
   }
 }
 
@@ -134,7 +135,9 @@ Innovation NavigationFilter::update_position(const Vector3& position_m, double s
                                              double lag_s, const Vector3& earth_axis) {
   Cartesian then = orbit_;
   const int steps = lag_s > 0.0 ? orbit_step_count(lag_s) : 0;
-  for (int step = 0; step < steps; ++step) then = j2_step(then, -lag_s / steps, earth_axis);
+  for (int step = 0; step < steps; ++step) {
+    then = j2_step(then, -lag_s / steps, earth_axis, tuning_.j2);
+  }
   const double drift = tuning_.acceleration_noise_m_s_sqrt_s * lag_s;
   return update(kPosition, orbit_transition(orbit_, -lag_s).topRows<3>(),
                 position_m - then.position_m, sigma_m * sigma_m + drift * drift * lag_s / 3.0);

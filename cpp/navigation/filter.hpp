@@ -30,6 +30,7 @@ class NavigationFilter {
     double bias_time_constant_s = 1.0;
     /// A measurement whose normalised square is larger is not used.
     double gate = std::numeric_limits<double>::max();
+    double j2 = kEarthJ2;
   };
 
   NavigationFilter() = default;

@@ -23,7 +23,7 @@ void GatedFilter::coast(Time until, const Vector3& earth_axis, const Vector3& de
                         double relative_sigma) {
   if (!orbit_time_ || until <= *orbit_time_) return;
   const double interval_s = to_seconds(until - *orbit_time_);
-  if (mark_ && !delta_v_body_m_s.isZero(0.0) && delta_v_body_m_s.allFinite()) {
+  if (!delta_v_body_m_s.isZero(0.0) && delta_v_body_m_s.allFinite()) {
     estimate_.propagate_orbit(0.5 * interval_s, earth_axis);
     estimate_.apply_burn(delta_v_body_m_s, relative_sigma);
     estimate_.propagate_orbit(0.5 * interval_s, earth_axis);

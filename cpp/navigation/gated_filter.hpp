@@ -33,7 +33,8 @@ class GatedFilter {
 
   void set(const Settings& settings);
 
-  /// Moves the orbit on, with a velocity change halfway.
+  /// Moves the orbit on, with a velocity change halfway. Until the attitude has started, the
+  /// body axes are the inertial ones.
   void coast(Time until, const Vector3& earth_axis, const Vector3& delta_v_body_m_s,
              double relative_sigma);
   /// A fix that is valid at or before `orbit_time`.

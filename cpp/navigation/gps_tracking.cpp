@@ -29,14 +29,18 @@ GpsTracking::GpsTracking(Task& task)
                   Severity::warning) {}
 
 void GpsTracking::step(Time now, GatedFilter& filter, const MeasurementScreen& screen,
-                       CommandedThrust* thrust, double burn_relative_sigma) {
+                       CommandedThrust& thrust,
+                       const std::optional<Quaternion>& q_filter_from_thrusters,
+                       double burn_relative_sigma) {
   const auto* earth = earth_.latest();
   if (earth == nullptr) return;
   const Vector3 earth_axis = cirs_from_gcrf(*earth, now).row(2);
   const auto coast_until = [&](Time time) {
     const Time from = filter.orbit_time().value_or(time);
     if (time < from) return;
-    const Vector3 delta_v = thrust != nullptr ? thrust->take_delta_v(from, time) : Vector3::Zero();
+    Vector3 delta_v = thrust.take_delta_v(from, time);
+    delta_v =
+        q_filter_from_thrusters ? Vector3(*q_filter_from_thrusters * delta_v) : Vector3::Zero();
     filter.coast(time, earth_axis, delta_v, burn_relative_sigma);
   };
   while (const auto* fix = screen.next(gps_, now, now)) {

@@ -23,9 +23,10 @@ class GpsTracking {
 
   [[nodiscard]] Queue<GpsFix>& queue() { return gps_.queue; }
 
-  /// Brings the orbit to `now`. With `thrust`, and an attitude in the filter, it models burns.
-  void step(Time now, GatedFilter& filter, const MeasurementScreen& screen,
-            CommandedThrust* thrust = nullptr, double burn_relative_sigma = 0.0);
+  /// Brings the orbit to `now`. Burns count only with a turn from the thrusters' axes to those that
+  /// the filter takes for the body's.
+  void step(Time now, GatedFilter& filter, const MeasurementScreen& screen, CommandedThrust& thrust,
+            const std::optional<Quaternion>& q_filter_from_thrusters, double burn_relative_sigma);
 
  private:
   MeasurementScreen::Sensor<GpsFix, 3> gps_;

@@ -24,7 +24,8 @@ void MeanElementsTask::step(Time now) {
   if (last_settled_ != now) return;
   const Matrix3 of_date = cirs_from_gcrf(*earth, orbit->time_ns);
   elements_.publish(orbit->time_ns,
-                    mean_elements({of_date * orbit->position_m, of_date * orbit->velocity_m_s}));
+                    mean_elements({of_date * orbit->position_m, of_date * orbit->velocity_m_s},
+                                  params().earth_j2));
 }
 
 }  // namespace stationkeep

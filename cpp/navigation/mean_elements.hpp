@@ -1,5 +1,6 @@
 #pragma once
 
+#include "astro/earth.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
@@ -9,6 +10,8 @@ namespace stationkeep {
 SK_PARAMETERS(
     MeanElementsParameters,
     "Turns an estimated or a reference orbit into mean elements about the equator of date.",
+    (double, earth_j2, "", "", "The Earth's oblateness; 0 for a sphere",
+     between(0.0, 0.01).or_default(kEarthJ2)),
     (double, max_velocity_sigma_m_s, "m/s", "",
      "Nothing is published until the velocity is known this well on every axis",
      positive().or_default(0.1)));

@@ -36,7 +36,9 @@ void NavigationTask::step(Time now) {
   if (!has_gyro) filter_.lose_attitude();
   take_star_tracker(now, has_gyro);
   filter_.turn(track_.head());
-  gps_.step(now, filter_, screen_, &thrust_, params().burn_relative_sigma);
+  const auto same_axes =
+      filter_.has_attitude() ? std::optional(Quaternion::Identity()) : std::nullopt;
+  gps_.step(now, filter_, screen_, thrust_, same_axes, params().burn_relative_sigma);
   gps_.queue().is_alive(now, params().max_fix_age_s);
   star_tracker_.queue.is_alive(now, params().max_fix_age_s);
 

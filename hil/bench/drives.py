@@ -78,3 +78,17 @@ class Drive:
         else:
             return False
         return True
+
+
+class Relay:
+    """A topic that goes from the core to the loop through no port."""
+
+    def __init__(self, topic: str, message: str, core: Core) -> None:
+        self._reader = core.reader(topic) if core.topics.get(topic) == messages()[message] else None
+        self.buffer = np.zeros(1, layout(STAMP + messages()[message].fields))
+
+    def fill_buffer(self) -> bool:
+        if self._reader is None or not len(message := self._reader.borrow()):
+            return False
+        self.buffer[:] = message
+        return True

@@ -15,7 +15,7 @@ from fsw.declarations import Record
 from fsw.node.remote import RemoteCore
 from fsw.timed import TimedCore
 from hil.bench.checks import fitting_of
-from hil.bench.drives import Drive
+from hil.bench.drives import Drive, Relay
 from hil.bench.emulated import Emulated, Facing
 from hil.bench.guard import Guard
 from hil.bench.loader import LoadedBench
@@ -98,7 +98,7 @@ class BenchFlight(Flight):
         real_time_span = max(scenario.ticks(_REAL_TIME_SPAN_S), 1)
         self.span_ticks = _LOCKSTEP_SPAN_TICKS if setup.is_lockstep else real_time_span
         self._guard = Guard(stations)
-        self._rig = Rig(self, stations, self._drives, self._guard, self.pace)
+        self._rig = Rig(self, stations, self._drives, self._relays, self._guard, self.pace)
         self._records = BenchRecords(stations, self.pace)
         self._real_actuators = [s for s in stations if isinstance(s, Real) and s.actuator]
         self._is_live = is_live
@@ -130,7 +130,7 @@ class BenchFlight(Flight):
 
     def advance(self, end_tick: int) -> None:
         super().advance(end_tick)
-        if self.stop is None and self.tick == self.scenario.flown_ticks:
+        if self.stop is None and self.is_over:
             if self._rig.wait_until(self._time_ns):
                 self._switch_off()
             else:
@@ -179,8 +179,9 @@ class BenchFlight(Flight):
     def _connect(self) -> loop.Link:
         self.task_timing = self.core.reader("task_timing", depth=4096)
         self._drives = [Drive(topic, self.scenario, self.core) for topic in COMMANDS]
-        buffers = (drive.buffer for drive in self._drives)
-        return loop.Link(0, **dict(zip(COMMANDS, enumerate(buffers), strict=True)))
+        self._relays = [Relay(*overheard, self.core) for overheard in loop.OVERHEARD.items()]
+        buffers = [drive.buffer for drive in self._drives] + [r.buffer for r in self._relays]
+        return loop.Link(0, **dict(zip(COMMANDS | loop.OVERHEARD, enumerate(buffers), strict=True)))
 
     def _reason_for(self, status: int) -> str:
         if self._rig.error is not None:

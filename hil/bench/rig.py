@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fsw.c_interface import FlightCalls, python_calls
-from hil.bench.drives import Drive
+from hil.bench.drives import Drive, Relay
 from hil.bench.guard import Guard
 from hil.bench.pace import Pace
 from hil.bench.station import DrivenStation, NotReady, Station
@@ -36,6 +36,7 @@ class Rig:
         flight: Flight,
         stations: Sequence[Station],
         drives: Sequence[Drive],
+        relays: Sequence[Relay],
         guard: Guard,
         pace: Pace | None,
     ) -> None:
@@ -47,6 +48,7 @@ class Rig:
         )
         self._flight, self._core, scenario = flight, flight.core, flight.scenario
         self._stations, self._drives, self._guard, self._pace = stations, drives, guard, pace
+        self._fillers = [drive.fill_buffer for drive in drives] + [r.fill_buffer for r in relays]
         self._owners = {device: s for s in stations for device in s.fitting.served}
         self._outside = [station for station in stations if station.spec.port]
         self._movers = [s for s in stations if any(d.table != "sensors" for d in s.fitting.served)]
@@ -122,7 +124,7 @@ class Rig:
         return 0
 
     def _read(self, _core: int, output: int, _buffer: int, _size: int) -> int:
-        return self._drives[output].fill_buffer()
+        return self._fillers[output]()
 
     def _tick(self, _core: int, now: int) -> int:
         sampled, self._sampled = self._sampled, {}

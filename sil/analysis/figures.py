@@ -51,7 +51,7 @@ def figures(
             }
 
 
-def _packed(values: Array) -> dict[str, str]:
+def packed(values: Array) -> dict[str, str]:
     with np.errstate(over="ignore"):
         return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
 
@@ -63,7 +63,7 @@ def _points(
     column = np.array(values).reshape(-1, 1)
     keep = peak_rows(times, column, timeline.epoch_ns, stretch_ns)
     elapsed = (times[keep] - timeline.epoch_ns) / (1e9 * timeline.unit[1])
-    return {"x": _packed(elapsed), "y": _packed(values[keep])}
+    return {"x": packed(elapsed), "y": packed(values[keep])}
 
 
 def _traces(

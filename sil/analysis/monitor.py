@@ -20,6 +20,10 @@ class Totals:
             for name, row in zip(columns, tallies.tolist(), strict=True)
         }
 
+    def count(self, column: str) -> int:
+        rows = self._tallies[column][COUNT]
+        return int(rows) if rows > 0 else 0
+
     def sum(self, column: str) -> float:
         return self._tallies[column][SUM]
 
@@ -109,6 +113,16 @@ class MetricTable(NamedTuple):
     """A metric for each heading, by the row's label."""
 
 
+class RowTable(NamedTuple):
+    """A monitor's rows, each under a name, for the report. The monitor has a column `days`."""
+
+    title: str
+    number: str
+    names: str
+    """The column that numbers each row, and the log's list of names that it is a place in."""
+    headings: dict[str, str]
+
+
 class Batch(NamedTuple):
     """The truth at some ticks, and for a monitor that follows a topic, its messages at those."""
 
@@ -127,7 +141,10 @@ class Monitor(NamedTuple):
     plots: list[Plot]
     follows: str | None = None
     """A flight topic, at whose messages alone there are rows."""
+    selects: Callable[[Array], Array] | None = None
+    """Marks those of the messages that count."""
     tables: tuple[MetricTable, ...] = ()
+    listing: RowTable | None = None
 
     @property
     def topic(self) -> str:

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 
 from sil.analysis import wording
 from sil.analysis.event_figure import event_figures
 from sil.analysis.figures import Timeline, figures
+from sil.analysis.ground_map import ground_map
 from sil.analysis.monitor import Plot
 from sil.environment.constants import DAY_S
+from sil.environment.timescales import format_utc
 
 if TYPE_CHECKING:
     from sil.results import Run
@@ -27,6 +29,30 @@ def _plotly_script() -> str:
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("the report needs the package plotly")
     return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+def _listing(run: Run, listing: dict[str, Any]) -> dict[str, Any]:
+    about = run.log.about
+    names, rows = about["names"][listing["names"]], run.log.topic(listing["topic"])
+    numbers = rows[listing["number"]].astype(int).tolist()
+    return listing | {
+        "rows": [
+            {
+                "name": names[number],
+                "utc": format_utc(about["epoch_ns"] + 10**8 * round(10 * DAY_S * row["days"])),
+                "figures": [row["days"], *(row[column] for column in listing["headings"])],
+            }
+            for number, row in zip(numbers, rows, strict=True)
+        ],
+        "absent": [name for number, name in enumerate(names) if number not in numbers],
+    }
+
+
+def _map(run: Run) -> dict[str, Any] | None:
+    sites, topics = run.log.about["scenario"]["ground"]["sites"], ["truth.transfer", "truth.visits"]
+    if not sites or not set(topics) <= set(run.topics):
+        return None
+    return ground_map(sites, *map(run.log.topic, topics))
 
 
 def render(run: Run) -> str:
@@ -61,6 +87,8 @@ def render(run: Run) -> str:
         meanings=about["metrics"],
         required=required,
         tables=about["tables"],
+        listings=[_listing(run, listing) for listing in about["listings"]],
+        map=_map(run),
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
         figures=[*event_figures(events, about, timeline), *figures(plots, required, timeline)],

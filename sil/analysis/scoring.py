@@ -74,7 +74,8 @@ class Scorer:
             compiled(_tally)(
                 values, int(np.searchsorted(times, self._settled_ns)), tallies[_SETTLED]
             )
-            thinned[monitor.topic] = keep_peaks(times, values, self._epoch_ns, self._telemetry_ns)
+            period_ns = self._step_ns if monitor.listing else self._telemetry_ns
+            thinned[monitor.topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
         return thinned
 
     def metrics(self) -> dict[str, float | None]:
@@ -95,6 +96,8 @@ class Scorer:
         if monitor.follows is None:
             return Batch(states, thrusters, states[:0])
         followed = messages[monitor.follows]
+        if monitor.selects is not None:
+            followed = followed[monitor.selects(followed)]
         start_ns = states["time_ns"][0] if len(states) else 0
         rows, off_tick = np.divmod(followed["time_ns"] - start_ns, self._step_ns)
         has_truth = (off_tick == 0) & (rows >= 0) & (rows < len(states))

@@ -1,6 +1,6 @@
 """The density along a path: a model, the weather that drives it, and random fluctuations."""
 
-from math import exp, expm1, floor, log1p, sqrt
+from math import exp, expm1, floor, log, log1p, sqrt
 from typing import NamedTuple
 
 import erfa
@@ -101,24 +101,30 @@ class Fluctuations:
 class Atmosphere:
     def __init__(self, spec: AtmosphereSpec, epoch_ns: int, end_ns: int, seed: int) -> None:
         self._spec, self._epoch_ns = spec, epoch_ns
-        self.weather = (
-            ConstantWeather(spec)
-            if spec.weather == "constant"
-            else RecordedWeather(spec, utc_mjd(epoch_ns), utc_mjd(end_ns - 1))
-        )
+        self._weather: ConstantWeather | RecordedWeather | None = None
+        if spec.density_kg_m3 is None:
+            dates = utc_mjd(epoch_ns), utc_mjd(end_ns - 1)
+            is_constant = spec.weather == "constant"
+            self._weather = ConstantWeather(spec) if is_constant else RecordedWeather(spec, *dates)
         self._fluctuations = None
         if spec.fluctuation_percent:
             share = 0.01 * spec.fluctuation_percent
             self._fluctuations = Fluctuations(share, spec.fluctuation_time_s, seed)
 
+    @property
+    def notes(self) -> list[str]:
+        return self._weather.notes if self._weather else []
+
     def log_densities(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
         """Rows of the density's natural logarithm and its gradient per metre of height."""
         mjd = utc_mjd(self._epoch_ns + round(1e9 * seconds[0])) + (seconds - seconds[0]) / DAY_S
-        path, weather = places(craft_itrf, sun_itrf, mjd), self.weather.at(mjd)
-        if self._spec.model == "jacchia71":
-            rows = jacchia71(path, weather)
+        path = places(craft_itrf, sun_itrf, mjd)
+        if self._weather is None:
+            rows = np.tile([log(self._spec.density_kg_m3 or 1.0), 0.0], (len(seconds), 1))
+        elif self._spec.model == "jacchia71":
+            rows = jacchia71(path, self._weather.at(mjd))
         else:
-            rows = nrlmsise00(path, weather, three_hourly=self._spec.three_hourly_ap)
+            rows = nrlmsise00(path, self._weather.at(mjd), three_hourly=self._spec.three_hourly_ap)
         if self._fluctuations is not None:
             rows[:, 0] += self._fluctuations.logarithms(seconds)
         return rows

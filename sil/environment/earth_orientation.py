@@ -74,6 +74,7 @@ def orientation(epoch_ns: int, seconds: Array) -> Orientation:
     return Orientation(x + dx, y + dy, s, erfa.sp00(*dates), ut1_minus_tai_s, pole_x, pole_y)
 
 
+@lru_cache(maxsize=2)
 def _at(time_ns: int) -> tuple[Orientation, Array, tuple[float, float]]:
     """The orientation at one instant, the rotation to the equator of date, and UT1 as a date."""
     earth = Orientation(*(values[0] for values in orientation(time_ns, np.zeros(1))))
@@ -92,6 +93,12 @@ def rotation_angle(time_ns: int) -> float:
     return float(erfa.era00(*_at(time_ns)[2]))
 
 
+def itrf_from_cirs(time_ns: int) -> Array:
+    earth, _, ut1 = _at(time_ns)
+    wobble = erfa.pom00(earth.pole_x, earth.pole_y, earth.tio_locator)
+    return np.array(erfa.c2tcio(np.eye(3), erfa.era00(*ut1), wobble))
+
+
 def gcrf_from_teme(time_ns: int) -> Array:
     """TEME is the frame that the sidereal time of 1982 turns into the Earth's axes."""
     _, of_date, ut1 = _at(time_ns)
@@ -99,9 +106,8 @@ def gcrf_from_teme(time_ns: int) -> Array:
 
 
 def gcrf_state_of_itrf(time_ns: int, position: Vector, velocity: Vector) -> tuple[Vector, Vector]:
-    earth, of_date, ut1 = _at(time_ns)
-    wobble = erfa.pom00(earth.pole_x, earth.pole_y, earth.tio_locator)
-    inertial = erfa.c2tcio(of_date, erfa.era00(*ut1), wobble).T
+    of_date = cirs_from_gcrf(time_ns)
+    inertial = (itrf_from_cirs(time_ns) @ of_date).T
     turning = EARTH_RATE * np.cross(of_date[2], inertial @ position)
     return vector((inertial @ position).tolist()), vector((inertial @ velocity + turning).tolist())
 

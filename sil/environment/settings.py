@@ -4,15 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from sil.environment.constants import EARTH_J2
 from sil.spec import ANY_CASE, Spec
 
 
 class AtmosphereSpec(Spec):
     """The air's density. It turns with the Earth, without wind."""
 
-    model: Annotated[Literal["jacchia71", "nrlmsise00"], ANY_CASE] = Field(
-        description='"jacchia71" or "nrlmsise00"'
+    model: Annotated[Literal["jacchia71", "nrlmsise00", "uniform"], ANY_CASE] = Field(
+        description='"jacchia71", "nrlmsise00", or "uniform", which needs no weather'
     )
+    density_kg_m3: float | None = Field(None, gt=0, le=1e-6, description='Of "uniform" air')
     weather: Annotated[Literal["constant", "history"], ANY_CASE] = Field(
         "constant", description='The four indices below, or "history", which ignores them'
     )
@@ -42,7 +44,9 @@ class AtmosphereSpec(Spec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.weather == "history":
+        if (self.model == "uniform") != (self.density_kg_m3 is not None):
+            raise ValueError('model = "uniform" and density_kg_m3 go together')
+        if self.weather == "history" or self.model == "uniform":
             return self
         if self.weather_file:
             raise ValueError('weather_file is given, so weather must be "history"')
@@ -88,6 +92,10 @@ class ForcesSpec(Spec):
         if self.drag and self.atmosphere is None:
             raise ValueError("drag is on, but there is no [environment.atmosphere] table")
         return self
+
+    @property
+    def j2(self) -> float:
+        return EARTH_J2 if self.gravity_degree >= 2 else 0.0
 
     @property
     def order(self) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fsw.declarations import OWN_TOPICS, Port
 from fsw.spelling import hint
 from sil.analysis.monitors import monitors_for
+from sil.ground.checks import ground_problems
 from sil.scenario.commands import command_problems
 from sil.scenario.faults import fault_problems
 from sil.scenario.problems import Problem
@@ -22,6 +23,7 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
     yield from _wiring(scenario)
     yield from _hardware(scenario)
     yield from _requirements(scenario)
+    yield from ground_problems(scenario)
     yield from fault_problems(scenario)
     yield from command_problems(scenario)
     for name, task in scenario.tasks.items():
@@ -61,6 +63,8 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
 
 def _hardware(scenario: Scenario) -> Iterator[Problem]:
     body = scenario.body
+    if scenario.attitude.ideal and (scenario.wheels or scenario.magnetorquers):
+        yield Problem(("attitude", "ideal"), "leaves wheels and magnetorquers nothing to turn")
     if (
         sum(panel.mass_kg for panel in scenario.panels.values())
         >= body.mass_kg - body.propellant_kg

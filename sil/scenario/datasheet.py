@@ -55,6 +55,7 @@ DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
     "planned_mass_kg": lambda scenario: scenario.body.mass_kg,
+    "earth_j2": lambda scenario: scenario.environment.j2,
     "inertia_kg_m2": _inertia,
     "gravity_coefficients": _gravity_coefficients,
     "orbit_thrusters": lambda scenario: list(scenario.thrusters_for("orbit").values()),

@@ -21,6 +21,7 @@ MAX_DEPTH = 16
 
 Key = tuple[str, ...]
 
+_OTHER_PATHS = [("ground", "sites")]
 _PART = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
 _DOTTED = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
 _HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#.*)?")
@@ -189,7 +190,7 @@ def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
     """Makes the layer's paths absolute in `base`. A path is from the file that states it."""
     folder = Path() if layer.text is None else Path(layer.label).parent
     for key, value in flatten(layer.data):
-        if key[-1].endswith("_file") and isinstance(value, str) and value:
+        if (key[-1].endswith("_file") or key in _OTHER_PATHS) and isinstance(value, str) and value:
             _merge(base, nested(key, str((folder / value).absolute())))
 
 

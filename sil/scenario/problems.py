@@ -72,6 +72,8 @@ def from_validation(error: ValidationError, offers: Mapping[str, list[str]]) -> 
         elif kind == "missing":
             if key not in misspelt:
                 yield Problem(key, f'missing key "{key[-1]}"{table}', names_key=False)
+        elif isinstance(context.get("error"), InputError):
+            raise context["error"] from None  # It is about another file, and names its own place.
         elif kind == "value_error":
             yield Problem(key, str(context["error"]))
         elif kind in _LENGTHS:

@@ -14,6 +14,7 @@ from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec
 from sil.environment.timescales import format_utc, parse_utc
+from sil.ground.spec import GroundSpec
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
@@ -146,6 +147,7 @@ class Scenario(Spec):
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
     commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
+    ground: GroundSpec = Field(default_factory=GroundSpec)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
     requirements: dict[str, RequirementSpec] = Field({})
 

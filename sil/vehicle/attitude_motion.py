@@ -11,6 +11,7 @@ from sil.vectors import (
     add_scaled,
     apply,
     cross,
+    dot,
     matrix,
     multiply,
     norm,
@@ -21,6 +22,7 @@ from sil.vectors import (
     store,
     store_quaternion,
     subtract,
+    turned,
     vector,
 )
 
@@ -69,3 +71,26 @@ def turn(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -
     store(body.rate, w1)
     store(body.swept_angle, add(vector(body.swept_angle), swept))
     store(body.wheel_momentum, add_scaled(h0, step_s, wheel_torque))
+
+
+@kernel
+def take_target(body: Row, target: Row, time_ns: int) -> int:
+    """Puts an ideal body on a target. Returns 1, having done nothing, if that is no attitude."""
+    q, rate = quaternion(target.q_target_from_inertial), vector(target.rate_rad_s)
+    if not (
+        0.99 < q[0] ** 2 + dot((q[1], q[2], q[3]), (q[1], q[2], q[3])) < 1.01 and norm(rate) < 1e3
+    ):
+        return 1
+    since = scale(1e-9 * (time_ns - target.time_ns), rate)
+    store_quaternion(body.q_body_from_inertial, turned(normalised(q), since))
+    store(body.rate, rate)
+    return 0
+
+
+@kernel
+def turn_steadily(body: Row, step_s: float) -> None:
+    swept = scale(step_s, vector(body.rate))
+    store_quaternion(
+        body.q_body_from_inertial, turned(quaternion(body.q_body_from_inertial), swept)
+    )
+    store(body.swept_angle, add(vector(body.swept_angle), swept))

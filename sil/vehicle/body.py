@@ -78,6 +78,11 @@ class AttitudeSpec(Spec):
         description='"frenet": X along the velocity, Y along the orbit normal. "lvlh": Z to the '
         "nadir, Y against the normal",
     )
+    ideal: bool = Field(
+        False,
+        description="A point mass: the body takes each `attitude_target` at once, and no torque "
+        "turns it. A gyro does not feel those jumps",
+    )
     offset_deg: Annotated[Triple, triple_within(360)] = Field(
         [0.0, 0.0, 0.0], description="Rotation vector from that frame"
     )
@@ -96,6 +101,7 @@ BODY: Layout = [
     ("wheel_momentum", "f8", 3),
     ("mass", "f8"),
     ("propellant", "f8"),
+    ("delta_v", "f8"),
     ("bad_commands", "i8"),
     # The surroundings at the current tick, in body axes.
     ("drag_force", "f8", 3),
@@ -116,4 +122,5 @@ BODY: Layout = [
     ("drag_centre", "f8", 3),
     ("residual_dipole", "f8", 3),
     ("feels_gravity_gradient", "i8"),
+    ("is_ideal", "i8"),
 ]

@@ -6,12 +6,14 @@ from sil.analysis.monitors import (
     microthrusters,
     navigation,
     operations,
+    overflight,
     pointing,
     propulsion,
     slot,
     surroundings,
     torques,
     tracking,
+    transfer,
 )
 from sil.scenario.schema import Scenario
 
@@ -19,6 +21,8 @@ from sil.scenario.schema import Scenario
 def monitors_for(scenario: Scenario) -> list[Monitor]:
     """In the order of the report."""
     modules = (
+        overflight,
+        transfer,
         bounds,
         slot,
         microthrusters,

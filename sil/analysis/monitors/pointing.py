@@ -27,6 +27,8 @@ def _measure(states: Array, is_lvlh: bool, tolerance_deg: float, out: Array) -> 
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
+    if scenario.attitude.ideal:
+        return
     tolerance_deg = scenario.analysis.pointing_tolerance_deg
 
     def measure(batch: Batch, out: Array) -> None:

@@ -10,7 +10,7 @@ from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators.thruster import FINISHED_IMPULSE, IGNITIONS, POWER, PROPELLANT, THRUST
 
-_SHARED_COLUMNS, _OWN_COLUMNS = 4, 4
+_SHARED_COLUMNS, _OWN_COLUMNS = 5, 4
 
 
 @kernel
@@ -19,14 +19,16 @@ def _measure(
 ) -> None:
     for row in range(len(states)):
         mass = states[row].mass_kg
-        power = used = 0.0
+        power = used = thrust = 0.0
         for index in range(history.shape[1]):
             power += history[row, index, POWER]
             used += history[row, index, PROPELLANT]
+            thrust += history[row, index, THRUST]
         out[row, 0] = initial_kg - mass
         out[row, 1] = power
         out[row, 2] = 1.0 if mass > dry_kg + 1e-9 * initial_kg else 0.0
         out[row, 3] = used
+        out[row, 4] = thrust / (mass - 0.5 * used)
         for place in range(len(listed)):
             index, first = listed[place], _SHARED_COLUMNS + _OWN_COLUMNS * place
             out[row, first] = 1e3 * history[row, index, THRUST]
@@ -72,6 +74,13 @@ def _overall_metrics(scenario: Scenario) -> list[Metric]:
     return [
         Metric("propellant_kg", "Propellant used", Growth.TOTAL, used_kg, is_settled=False),
         Metric(
+            "delta_v_m_s",
+            "Delta-v of all thrusters, each counted by its size",
+            Growth.TOTAL,
+            lambda totals: totals.sum("acceleration_m_s2") * scenario.steps.attitude_s,
+            is_settled=False,
+        ),
+        Metric(
             "lifetime_days",
             "How long a full tank lasts at the mean rate of use while it lasted",
             Growth.AVERAGE,
@@ -110,6 +119,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         Field("power_W", "W", "", "Of all thrusters and heaters, mean over the step"),
         Field("has_propellant", "", "", "1 until the tank is empty, then 0"),
         Field("step_kg", "kg", "", "Propellant used in the step"),
+        Field("acceleration_m_s2", "m/s^2", "", "The thrusts' sizes added up, over the mass"),
     ]
     metrics, plots = _overall_metrics(scenario), []
     alike: dict[float, list[str]] = {}

@@ -1,26 +1,39 @@
 """Where a geostationary spacecraft truly is in its slot."""
 
 from collections.abc import Iterator
-from math import atan2, degrees, hypot, radians
+from math import atan2, degrees, hypot
 
 from fsw.declarations import Field
 from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
 from sil.environment.constants import EARTH_RATE
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
-from sil.vectors import Matrix, apply, cross, matrix, vector
+from sil.vectors import Matrix, Vector, apply, cross, matrix, vector
+
+
+def earth_axes(scenario: Scenario, batch: Batch) -> tuple[Matrix, float]:
+    """At the batch's first row: the rotation to the equator of date, and the Earth's angle."""
+    from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
+
+    time_ns = int(batch.states["time_ns"][0]) if len(batch.states) else scenario.epoch_ns
+    return matrix(cirs_from_gcrf(time_ns)), rotation_angle(time_ns)
+
+
+@kernel
+def longitude_deg(of_date: Vector, angle: float, since_ns: int, centre_deg: float) -> float:
+    """Within half a turn of the centre, some time after the Earth was at `angle`."""
+    east = atan2(of_date[1], of_date[0]) - angle - 1e-9 * EARTH_RATE * since_ns
+    return centre_deg + (degrees(east) - centre_deg + 180.0) % 360.0 - 180.0
 
 
 @kernel
 def _measure(states: Array, of_date: Matrix, angle: float, centre_deg: float, out: Array) -> None:
-    """`of_date` and the Earth's `angle` are those of the first row."""
     for row in range(len(states)):
         position = apply(of_date, vector(states[row].position_m))
         normal = cross(position, apply(of_date, vector(states[row].velocity_m_s)))
-        turned = angle + 1e-9 * EARTH_RATE * (states[row].time_ns - states[0].time_ns)
-        east_deg = degrees(atan2(position[1], position[0]) - turned - radians(centre_deg))
+        since_ns = states[row].time_ns - states[0].time_ns
         out[row, 0] = degrees(atan2(hypot(normal[0], normal[1]), normal[2]))
-        out[row, 1] = centre_deg + (east_deg + 180.0) % 360.0 - 180.0
+        out[row, 1] = longitude_deg(position, angle, since_ns, centre_deg)
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
@@ -28,11 +41,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         return
 
     def measure(batch: Batch, out: Array) -> None:
-        from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
-
-        time_ns = int(batch.states["time_ns"][0]) if len(batch.states) else scenario.epoch_ns
-        of_date = matrix(cirs_from_gcrf(time_ns))
-        compiled(_measure)(batch.states, of_date, rotation_angle(time_ns), centre_deg, out)
+        compiled(_measure)(batch.states, *earth_axes(scenario, batch), centre_deg, out)
 
     longitudes = [
         Metric(

@@ -202,6 +202,7 @@ def fire_thrusters(
             used = impulse / thruster.exhaust_speed
             impulse *= heat_gain
             thruster.firing_impulse += impulse
+            body.delta_v += impulse / (body.mass + 0.5 * used)
             direction = vector(thruster.direction)
             total = add_scaled(total, impulse, direction)
             integral = add_scaled(integral, impulse * (step_s - 0.5 * on_s), direction)

@@ -1,0 +1,35 @@
+/// \file
+/// Closing a phase error by flying higher or lower, with the rate's change limited by the thrust.
+#pragma once
+
+namespace stationkeep {
+
+struct PhaseError {
+  /// The argument of latitude less the one that would arrive on time.
+  double angle_rad = 0.0;
+  /// The mean motion less the nominal one.
+  double rate_rad_s = 0.0;
+};
+
+struct PhasingLaw {
+  bool is_least_fuel = false;
+  double gain_per_s = 0.0;
+  /// What the thrust can do to the mean motion, on average.
+  double slew_rad_s2 = 0.0;
+  /// At the floor.
+  double most_rate_rad_s = 0.0;
+  /// A least-fuel manoeuvre aims to end this long before the arrival.
+  double lead_s = 0.0;
+
+  /// The mean motion wanted, less the nominal one. The published law is eq. 19 of Guelman and
+  /// Shiryaev. The least-fuel law coasts at the lowest rate that arrives in time.
+  [[nodiscard]] double rate(const PhaseError& error, double time_left_s) const;
+
+  /// The error's angle, give or take whole turns, that is quickest to close.
+  [[nodiscard]] double nearest_angle(const PhaseError& error) const;
+
+  /// Whether the law would close the error in that time, by a model of two states.
+  [[nodiscard]] bool arrives(PhaseError error, double time_left_s) const;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,21 @@
+"""The semi-major axis without J2's short-period swing, which is 9 km in low orbit."""
+
+from math import sqrt
+
+from sil.environment.constants import EARTH_MU, EARTH_RADIUS
+from sil.kernels import kernel
+from sil.vectors import Vector, cross, dot, norm
+
+
+@kernel
+def mean_axis(position: Vector, velocity: Vector, j2: float) -> float:
+    """About the z axis, to some tens of metres. The energy is constant, so the Keplerian part
+    swings against J2's potential; this takes that potential at its mean over the orbit instead."""
+    radius, momentum = norm(position), cross(position, velocity)
+    strength = 0.5 * j2 * EARTH_MU * EARTH_RADIUS**2
+    energy = 0.5 * dot(velocity, velocity) - EARTH_MU / radius
+    energy += strength * (3.0 * (position[2] / radius) ** 2 - 1.0) / radius**3
+    axis, squared = -0.5 * EARTH_MU / energy, dot(momentum, momentum)
+    mean_cube = (axis * sqrt(squared / (EARTH_MU * abs(axis)))) ** 3
+    mean_potential = strength * (0.5 - 1.5 * momentum[2] ** 2 / squared) / mean_cube
+    return float(-0.5 * EARTH_MU / (energy - mean_potential))

@@ -1,0 +1,110 @@
+"""When each site comes under the orbit's plane, and the phase that is then needed.
+
+This is the ground's own prediction, on a circle at the nominal height with J2's steady rates.
+"""
+
+from __future__ import annotations
+
+from math import atan2, cos, hypot, radians, sin, sqrt, tau
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from sil.environment import ephemeris
+from sil.environment.constants import (
+    DAY_S,
+    EARTH_MU,
+    EARTH_RADIUS,
+    EARTH_RATE,
+    WGS84_FLATTENING,
+    WGS84_RADIUS,
+)
+from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
+from sil.environment.mean_axis import mean_axis
+from sil.kernels import Array
+from sil.vectors import apply, cross, dot, matrix, unit
+
+if TYPE_CHECKING:
+    from sil.scenario.schema import Scenario
+
+_LEAST_SUN = sin(radians(0.5))
+"""Above the horizon by this much, the Sun is up in the spacecraft's own reckoning too."""
+
+
+class Circle(NamedTuple):
+    """About the equator of date."""
+
+    mean_axis_m: float
+    inclination: float
+    node: float
+    latitude_argument: float
+
+
+class Passes(NamedTuple):
+    """By site, then in the order of time. A pass that does not count has an infinite time."""
+
+    time_s: Array
+    phase: Array
+    """The argument of latitude at the epoch that would arrive there without a manoeuvre."""
+    is_ascending: Array
+    per_day: int
+
+
+def initial_orbit(scenario: Scenario) -> Circle:
+    of_date = matrix(cirs_from_gcrf(scenario.epoch_ns))
+    position, velocity = (apply(of_date, v) for v in scenario.orbit.state(scenario.epoch_ns))
+    normal = unit(cross(position, velocity))
+    node = atan2(normal[0], -normal[1])
+    to_node = cos(node), sin(node), 0.0
+    return Circle(
+        mean_axis(position, velocity, scenario.environment.j2),
+        atan2(hypot(normal[0], normal[1]), normal[2]),
+        node,
+        atan2(dot(position, cross(normal, to_node)), dot(position, to_node)),
+    )
+
+
+def overhead_latitude(latitude_deg: float, radius_m: float) -> float:
+    """The geocentric latitude of the point at this radius on a site's vertical, in radians."""
+    latitude = radians(latitude_deg)
+    return latitude - WGS84_FLATTENING * WGS84_RADIUS / radius_m * sin(2.0 * latitude)
+
+
+def mean_motion(axis_m: float) -> float:
+    return sqrt(EARTH_MU / axis_m**3)
+
+
+def predict(scenario: Scenario, orbit: Circle, axis_m: float, until_s: float) -> Passes:
+    ground, cosine = scenario.ground, cos(orbit.inclination)
+    oblate = 1.5 * scenario.environment.j2 * (EARTH_RADIUS / axis_m) ** 2
+    phase_rate = mean_motion(axis_m) * (1.0 + oblate * (4.0 * cosine**2 - 1.0))
+    day_s = tau / (EARTH_RATE + mean_motion(axis_m) * oblate * cosine)
+
+    latitudes = np.array([overhead_latitude(site.latitude_deg, axis_m) for site in ground.sites])
+    ascensions = np.radians([site.longitude_deg for site in ground.sites])
+    ascensions += rotation_angle(scenario.epoch_ns)
+    rising = np.arcsin(np.clip(np.sin(latitudes) / max(sin(orbit.inclination), 1e-12), -1.0, 1.0))
+    arcs = {"ascending": [True], "descending": [False], "both": [True, False]}[ground.arcs]
+    arguments = np.stack([rising if is_up else np.pi - rising for is_up in arcs], axis=1)
+    from_node = np.arctan2(cosine * np.sin(arguments), np.cos(arguments))
+    first_turns = (orbit.node + from_node - ascensions[:, None]) / tau % 1.0
+
+    days = int(until_s / day_s) + 1
+    order = np.argsort(first_turns, axis=1)
+    first_turns, arguments = (np.take_along_axis(a, order, 1) for a in (first_turns, arguments))
+    times = day_s * (np.tile(first_turns, days) + np.repeat(np.arange(days), len(arcs)))
+    phases = (np.tile(arguments, days) - phase_rate * times) % tau
+    if ground.daylight:
+        is_lit = _sun_height(scenario.epoch_ns, latitudes, ascensions, times) > _LEAST_SUN
+        times[~is_lit] = np.inf
+    return Passes(times, phases, np.tile(np.array(arcs)[order], days), len(arcs))
+
+
+def _sun_height(epoch_ns: int, latitudes: Array, ascensions: Array, times_s: Array) -> Array:
+    """The sine of the Sun's elevation."""
+    grid_s = np.arange(0.0, times_s.max() + 2 * DAY_S, DAY_S)
+    suns = ephemeris.analytic(epoch_ns, grid_s)[0] @ cirs_from_gcrf(epoch_ns).T
+    x, y, z = (np.interp(times_s, grid_s, a) for a in suns.T / np.linalg.norm(suns, axis=1))
+    turned, latitudes = ascensions[:, None] + EARTH_RATE * times_s, latitudes[:, None]
+    level = x * np.cos(turned) + y * np.sin(turned)
+    return np.asarray(np.cos(latitudes) * level + np.sin(latitudes) * z)

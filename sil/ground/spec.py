@@ -1,0 +1,75 @@
+"""The scenario's `[ground]` table: the sites to fly over, or the phase to reach."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from sil.ground.site_file import MAX_NAME, MAX_SITES, read_sites
+from sil.spec import ANY_CASE, Spec
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+class SiteSpec(Spec):
+    """A place on the WGS 84 ellipsoid."""
+
+    name: Annotated[str, AfterValidator(_printable)] = Field(
+        min_length=1, max_length=MAX_NAME, description="For the report"
+    )
+    latitude_deg: float = Field(ge=-90, le=90, description="Geodetic, north")
+    longitude_deg: float = Field(ge=-180, le=360, description="East")
+    place: str = Field("", exclude=True)
+    """Its file and line, if it came from a CSV file."""
+
+
+class PhaseSpec(Spec):
+    """An argument of latitude to be at, at a given time."""
+
+    at_days: float = Field(gt=0, le=3660, description="From the epoch")
+    latitude_argument_deg: float = Field(ge=-360, le=360, description="From the node of date")
+
+
+class GroundSpec(Spec):
+    """What the ground asks of the task `overflight`. The run ends when that is done."""
+
+    sites: list[SiteSpec] = Field(
+        [], max_length=MAX_SITES, description="The path of a CSV file, or a list of tables"
+    )
+    arcs: Annotated[Literal["ascending", "descending", "both"], ANY_CASE] = Field(
+        "ascending", description='The passes that count: "ascending", "descending" or "both"'
+    )
+    daylight: bool = Field(False, description="Only passes with the Sun above the site's horizon")
+    plan: Annotated[Literal["none", "least-fuel", "least-time"], ANY_CASE] = Field(
+        "none",
+        description='"none" sends the sites in their order. "least-fuel" and "least-time" choose '
+        "the order and the passes",
+    )
+    deadline_days: float | None = Field(
+        None, gt=0, le=3660, description='For "least-fuel"; by default, duration_days'
+    )
+    phase: PhaseSpec | None = None
+    remark: str = Field("", exclude=True)
+    """On how the file was read."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or not isinstance(table.get("sites"), str):
+            return table
+        sites, remark = read_sites(Path(table["sites"]))
+        return {**table, "sites": sites, "remark": remark}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.sites and self.phase:
+            raise ValueError(
+                'has both sites and a phase. Keep one, as by remove = ["ground.phase"]'
+            )
+        return self
+
+    @property
+    def has_goal(self) -> bool:
+        return bool(self.sites or self.phase)

@@ -1,0 +1,144 @@
+"""Gives the spacecraft its sites one at a time, in their order or by a plan."""
+
+from collections import deque
+from collections.abc import Sequence
+from math import radians
+
+from fsw.core import Core, nanoseconds
+from sil.environment.constants import DAY_S, EARTH_RADIUS
+from sil.errors import InputError
+from sil.ground.checks import guidance
+from sil.ground.passes import initial_orbit, mean_motion, predict
+from sil.ground.tours import Legs, Planner, Start, Stop, Tour
+from sil.kernels import Row
+from sil.scenario.schema import Scenario
+
+COMMAND_NAME = "next goal"
+_EARLY_S = 3600.0
+"""A pass is booked from this long before its predicted time, and is the same if this near it."""
+_SHARE_PLANNED, _LEADS_RESERVED, _RESERVE_RAD = 0.9, 1.5, 1.5e-3
+"""A plan's margins, on the thrust that guidance counts on, on its lead, and in phase."""
+_MOST_PLANNED_DAYS = 3660
+
+
+class TourPlanning:
+    """Plans for a scenario. Raises `InputError` if a site has no pass that counts."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, ground, task = scenario, scenario.ground, guidance(scenario)
+        axis_m, orbit = task.nominal_axis_m, initial_orbit(scenario)
+        thrust_N = 1e-3 * scenario.thrusters[task.thruster].max_thrust_mN
+        acceleration = _SHARE_PLANNED * task.thrust_share * thrust_N / scenario.body.mass_kg
+        most_rate = mean_motion(EARTH_RADIUS + task.floor_height_m) - mean_motion(axis_m)
+        slew = 3.0 * acceleration / axis_m
+        self._legs = Legs(axis_m, slew, most_rate, _LEADS_RESERVED * task.lead_s, _RESERVE_RAD)
+        # The first leg is taken to begin once the nominal height is reached.
+        rate = mean_motion(orbit.mean_axis_m) - mean_motion(axis_m)
+        self.start = Start(
+            abs(rate) / slew, orbit.latitude_argument + 0.5 * rate * abs(rate) / slew
+        )
+        self.climb_m_s = abs(rate) * axis_m / 3.0
+
+        run_s = max(DAY_S * scenario.duration_days, scenario.flown_s)
+        self.deadline_s = DAY_S * (ground.deadline_days or scenario.duration_days)
+        slowest_s = len(ground.sites) * (self._legs.longest_s + DAY_S)
+        until_s = min(max(run_s, self.deadline_s) + slowest_s, _MOST_PLANNED_DAYS * DAY_S)
+        self._passes = predict(scenario, orbit, axis_m, until_s)
+        dark = [
+            f'{site.place or "ground.sites"}: "{site.name}" has no pass in daylight within '
+            f'{run_s / DAY_S:g} days, with ground.arcs = "{ground.arcs}".'
+            for site, times in zip(ground.sites, self._passes.time_s, strict=True)
+            if ground.daylight and times.min() > run_s
+        ]
+        if dark:
+            raise InputError("\n".join(dark))
+
+    def plan(self, start: Start, sites: Sequence[int]) -> Tour | None:
+        """One that cannot meet its deadline is the quickest instead."""
+        planner = Planner(self._passes, self._legs, start, sites)
+        wants_fuel = self._scenario.ground.plan == "least-fuel"
+        return (planner.least_fuel(self.deadline_s) if wants_fuel else None) or planner.least_time()
+
+    def first_plan(self) -> Tour:
+        if tour := self.plan(self.start, range(len(self._scenario.ground.sites))):
+            return tour
+        raise InputError("ground.plan: no tour was found that reaches every site within ten years.")
+
+    def start_at(self, site: int, time_s: float) -> Start:
+        """Over a site, on its pass nearest to that time."""
+        return Start(
+            time_s, self._passes.phase[site, abs(self._passes.time_s[site] - time_s).argmin()]
+        )
+
+    def describe(self, tour: Tour) -> str:
+        ground, days = self._scenario.ground, tour.end_s / DAY_S
+        text = (
+            f"The plan takes {days:.1f} days, and {tour.delta_v_m_s + self.climb_m_s:.1f} m/s "
+            f"before drag and upkeep. It is {'exact' if tour.is_exact else 'from a beam search'}."
+        )
+        if ground.plan == "least-fuel" and tour.end_s > self.deadline_s:
+            deadline_days = self.deadline_s / DAY_S
+            text += f" None was found that ends in {deadline_days:g} days, so it is the quickest."
+        run_s = self._scenario.flown_s
+        if beyond := sum(stop.time_s > run_s for stop in tour.stops):
+            text += f" {beyond} of its {len(tour.stops)} sites come after the run's end."
+        return text
+
+
+class Tasking:
+    """`command_id` goes with every command that it sends."""
+
+    def __init__(self, scenario: Scenario, command_id: int) -> None:
+        self._scenario, self._command_id = scenario, command_id
+        ground = scenario.ground
+        self.notes = [ground.remark] if ground.remark else []
+        self.is_done = False
+        self._is_due = ground.has_goal
+        self._left = deque(range(len(ground.sites)))
+        self._booked: dict[int, Stop] = {}
+        if ground.sites and (ground.plan != "none" or ground.daylight):
+            self._planning = TourPlanning(scenario)
+            if ground.plan != "none":
+                self._book(tour := self._planning.first_plan())
+                self.notes.append(self._planning.describe(tour))
+
+    def send_due(self, core: Core, time_ns: int) -> None:
+        if not self._is_due:
+            return
+        self._is_due = False
+        ground, epoch_ns = self._scenario.ground, self._scenario.epoch_ns
+        if phase := ground.phase:
+            at_ns = epoch_ns + nanoseconds(DAY_S * phase.at_days)
+            argument = radians(phase.latitude_argument_deg)
+            core.reach_phase(time_ns, argument, at_ns=at_ns, command_id=self._command_id)
+            return
+        number = self._left[0]
+        site, stop = ground.sites[number], self._booked.get(number)
+        core.fly_over(
+            time_ns,
+            radians(site.latitude_deg),
+            radians(site.longitude_deg),
+            site=number,
+            arcs=("ascending" if stop.is_ascending else "descending") if stop else ground.arcs,
+            daylight=ground.daylight,
+            not_before_ns=epoch_ns + nanoseconds(stop.time_s - _EARLY_S) if stop else 0,
+            command_id=self._command_id,
+        )
+
+    def hear(self, visit: Row) -> None:
+        if not self._scenario.ground.has_goal or self.is_done:
+            return
+        site = self._left.popleft() if self._left else -1
+        self._is_due, self.is_done = bool(self._left), not self._left
+        time_s = (int(visit["time_ns"]) - self._scenario.epoch_ns) / 1e9
+        stop = self._booked.get(site)
+        if stop and self._left and visit["is_reached"] and abs(time_s - stop.time_s) > _EARLY_S:
+            self._book(self._planning.plan(self._planning.start_at(site, time_s), self._left))
+            name = self._scenario.ground.sites[site].name
+            self.notes.append(
+                f'"{name}" was not reached on its planned pass. The rest was planned anew.'
+            )
+
+    def _book(self, tour: Tour | None) -> None:
+        self._booked = {stop.site: stop for stop in tour.stops} if tour else {}
+        self._left = deque(self._booked or self._left)
