@@ -116,23 +116,29 @@ bool OnOffControlTask::pose_problem(Time now) {
   problem_.disturbance_rad_s2 =
       inverse_inertia_ * (torque->torque_N_m - rate.cross(inertia_ * rate)) +
       problem_.start.rate.cross(target_rate);
-  set_bounds();
+  set_bounds(torque->rate_sigma_rad_s);
   return solver_.is_finite(problem_);
 }
 
-void OnOffControlTask::set_bounds() {
+void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
   // The ramp ends a little early and a little low, since the drift bound holds from cut-off on.
   constexpr double kRampLead = 2.0;  // s
   constexpr double kRampEndShare = 0.9;
   constexpr double kLostShare = 1.5;
+  constexpr double kLeastShare = 0.7;
 
   const auto& p = params();
   problem_.angle_bound_rad = p.angle_share * p.angle_bound_rad;
-  const Vector3 burn = p.burn_rate_share * p.burn_rate_bound_rad_s;
+  // After ignition and in the penumbra the rate is less well known, and needs a wider margin.
+  const auto backed_off = [&](double share, const Vector3& bound) -> Vector3 {
+    const Vector3 sure = (bound - p.rate_sigmas * rate_sigma_rad_s).cwiseMax(kLeastShare * bound);
+    return sure.cwiseMin(share * bound);
+  };
+  const Vector3 burn = backed_off(p.burn_rate_share, p.burn_rate_bound_rad_s);
   // At the rate allowed in drift, an axis that a fault has thrown far out would take days to
   // return.
   const auto is_lost = problem_.start.angle.array().abs() > kLostShare * p.angle_bound_rad.array();
-  const Vector3 drift = is_lost.select(burn, p.rate_share * p.rate_bound_rad_s);
+  const Vector3 drift = is_lost.select(burn, backed_off(p.rate_share, p.rate_bound_rad_s));
   for (int step = 0; step < p.horizon; ++step) {
     const double left_s = burn_left_s_ - (step + 1) * period_s();
     Vector3& bound = problem_.rate_bound_rad_s[static_cast<std::size_t>(step)];

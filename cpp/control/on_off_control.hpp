@@ -45,6 +45,9 @@ SK_PARAMETERS(
     (double, rate_share, "", "", "Likewise, of the rate bound",
      between(0.01, 1.0).or_default(0.85)),
     (double, burn_rate_share, "", "", "Likewise, in burns", between(0.01, 1.0).or_default(0.93)),
+    (double, rate_sigmas, "", "",
+     "The rate's margin grows to this many of its deviations, up to 0.3 of its bound",
+     non_negative().or_default(5.0)),
     (double, angle_yield_share, "", "",
      "The angle bound widens by up to this share to take in an estimate that is already outside",
      between(0.0, 1.0).or_default(0.03)),
@@ -74,7 +77,7 @@ class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
   [[nodiscard]] Accelerations accelerations() const;
   /// False if nothing may be fired.
   [[nodiscard]] bool pose_problem(Time now);
-  void set_bounds();
+  void set_bounds(const Vector3& rate_sigma_rad_s);
   void yield_angle_bounds(const OnOffGroup& group);
   [[nodiscard]] OnOffSolver::Solution solve();
 

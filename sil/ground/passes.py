@@ -94,9 +94,10 @@ def predict(scenario: Scenario, orbit: Circle, axis_m: float, until_s: float) ->
     first_turns, arguments = (np.take_along_axis(a, order, 1) for a in (first_turns, arguments))
     times = day_s * (np.tile(first_turns, days) + np.repeat(np.arange(days), len(arcs)))
     phases = (np.tile(arguments, days) - phase_rate * times) % tau
+    counts = times >= DAY_S * np.array([[site.after_days or 0.0] for site in ground.sites])
     if ground.daylight:
-        is_lit = _sun_height(scenario.epoch_ns, latitudes, ascensions, times) > _LEAST_SUN
-        times[~is_lit] = np.inf
+        counts &= _sun_height(scenario.epoch_ns, latitudes, ascensions, times) > _LEAST_SUN
+    times[~counts] = np.inf
     return Passes(times, phases, np.tile(np.array(arcs)[order], days), len(arcs))
 
 

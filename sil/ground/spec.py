@@ -21,6 +21,7 @@ class SiteSpec(Spec):
     )
     latitude_deg: float = Field(ge=-90, le=90, description="Geodetic, north")
     longitude_deg: float = Field(ge=-180, le=360, description="East")
+    after_days: float | None = Field(None, ge=0, le=3660, description="No earlier pass counts")
     place: str = Field("", exclude=True)
     """Its file and line, if it came from a CSV file."""
 
@@ -49,6 +50,9 @@ class GroundSpec(Spec):
     )
     deadline_days: float | None = Field(
         None, gt=0, le=3660, description='For "least-fuel"; by default, duration_days'
+    )
+    upkeep_m_s_day: float = Field(
+        0.0, ge=0, le=1e3, description="What a plan allows for drag and for keeping the orbit round"
     )
     phase: PhaseSpec | None = None
     remark: str = Field("", exclude=True)

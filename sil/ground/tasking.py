@@ -31,7 +31,7 @@ class TourPlanning:
         acceleration = _SHARE_PLANNED * task.thrust_share * thrust_N / scenario.body.mass_kg
         most_rate = mean_motion(EARTH_RADIUS + task.floor_height_m) - mean_motion(axis_m)
         slew = 3.0 * acceleration / axis_m
-        self._legs = Legs(axis_m, slew, most_rate, _LEADS_RESERVED * task.lead_s, _RESERVE_RAD)
+        self._legs = Legs(axis_m, slew, most_rate, _LEADS_RESERVED * task.lead_s, _RESERVE_RAD, ground.upkeep_m_s_day / DAY_S)
         # The first leg is taken to begin once the nominal height is reached.
         rate = mean_motion(orbit.mean_axis_m) - mean_motion(axis_m)
         self.start = Start(
@@ -73,8 +73,8 @@ class TourPlanning:
     def describe(self, tour: Tour) -> str:
         ground, days = self._scenario.ground, tour.end_s / DAY_S
         text = (
-            f"The plan takes {days:.1f} days, and {tour.delta_v_m_s + self.climb_m_s:.1f} m/s "
-            f"before drag and upkeep. It is {'exact' if tour.is_exact else 'from a beam search'}."
+            f"The plan takes {days:.1f} days and about {tour.delta_v_m_s + self.climb_m_s:.0f} m/s. "
+            f"It is {'exact' if tour.is_exact else 'from a beam search'}."
         )
         if ground.plan == "least-fuel" and tour.end_s > self.deadline_s:
             deadline_days = self.deadline_s / DAY_S
@@ -114,6 +114,7 @@ class Tasking:
             return
         number = self._left[0]
         site, stop = ground.sites[number], self._booked.get(number)
+        earliest_s = stop.time_s - _EARLY_S if stop else site.after_days and DAY_S * site.after_days
         core.fly_over(
             time_ns,
             radians(site.latitude_deg),
@@ -121,7 +122,7 @@ class Tasking:
             site=number,
             arcs=("ascending" if stop.is_ascending else "descending") if stop else ground.arcs,
             daylight=ground.daylight,
-            not_before_ns=epoch_ns + nanoseconds(stop.time_s - _EARLY_S) if stop else 0,
+            not_before_ns=epoch_ns + nanoseconds(earliest_s) if earliest_s else 0,
             command_id=self._command_id,
         )
 

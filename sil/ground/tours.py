@@ -35,6 +35,7 @@ class Legs(NamedTuple):
     reserve_s: float
     reserve_rad: float
     """Left spare in each leg's time, and in the phase that it could close."""
+    upkeep_m_s2: float
 
     def delta_v(self, seconds: Array, shift_rad: Array) -> Array:
         """Infinite for a leg that cannot be flown."""
@@ -45,7 +46,8 @@ class Legs(NamedTuple):
             rate = 0.5 * (sweep - np.sqrt(squared))
             fits = (sweep > 0.0) & (squared >= 4.0 * self.slew_rad_s2 * self.reserve_rad)
             fits &= (rate < inf) & ((shift < 0.0) | (rate <= self.most_rate_rad_s))
-        return np.where(fits, 2.0 / 3.0 * self.axis_m * rate, inf)
+            cost = 2.0 / 3.0 * self.axis_m * rate + self.upkeep_m_s2 * seconds
+        return np.where(fits, cost, inf)
 
     @property
     def longest_s(self) -> float:
