@@ -17,6 +17,7 @@ from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
+from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec
 from sil.loop import STATE
 from sil.recording import TRUE_STATE
 from sil.scenario import schema
@@ -35,7 +36,7 @@ from sil.vehicle.shape import PanelSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
-MISSIONS = ("leo-stationkeeping", "geo-pointing")
+MISSIONS = ("leo-stationkeeping", "geo-pointing", "site-overflight")
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
 
@@ -113,6 +114,9 @@ def scenario_page() -> Iterator[str]:
     )
     for name, spec in COMMAND_TYPES.items():
         yield from spec_section(f'`[commands.NAME]` with `type = "{name}"`', spec)
+    yield from spec_section("`[ground]`", GroundSpec)
+    yield from spec_section("A table in `ground.sites`", SiteSpec)
+    yield from spec_section("`[ground.phase]`", PhaseSpec)
     yield from spec_section("`[analysis]`", schema.AnalysisSpec)
     yield from spec_section("`[analysis.bounds]`", schema.BoundsSpec)
     yield from spec_section("`[requirements.METRIC]`", schema.RequirementSpec)
@@ -120,6 +124,8 @@ def scenario_page() -> Iterator[str]:
     yield (
         "These are the metrics of the shipped missions. A scenario has those for which it has the "
         "topics, devices and `analysis` keys, with three for each orbit thruster under its name. A "
+        "run to a `ground.phase` has `phase_miss_deg`, the size of the true argument of latitude's "
+        "error at that time. A "
         "settled metric leaves out `analysis.settle_days`. Its kind decides when it is "
         "[judged](scenarios.md#requirements)."
     )

@@ -4,6 +4,7 @@
 #include "astro/brouwer.hpp"
 #include "astro/frames.hpp"
 #include "astro/sun_moon.hpp"
+#include "control/transfer_law.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
@@ -34,8 +35,8 @@ const char* OverflightTask::tune() {
   const double floor = kEarthRadius + p.floor_height_m;
   if (p.nominal_axis_m <= floor) return "nominal_axis_m must be above floor_height_m";
   const double thrust = p.thrust_share * p.thruster_max_thrusts_N[static_cast<int>(p.thruster)];
-  law_ = {p.least_fuel != 0, p.phase_gain_per_s,
-          3.0 * thrust / (p.planned_mass_kg * p.nominal_axis_m),
+  sunlit_slew_rad_s2_ = 3.0 * thrust / (p.planned_mass_kg * p.nominal_axis_m);
+  law_ = {p.least_fuel != 0, p.phase_gain_per_s, sunlit_slew_rad_s2_,
           mean_motion(floor) - mean_motion(p.nominal_axis_m), p.lead_s};
   return nullptr;
 }
@@ -75,6 +76,12 @@ void OverflightTask::step(Time now) {
                             (itrf_from_gcrf(*earth, now).transpose() * goal_->place_itrf)};
     situation.elements.latitude_argument_rad +=
         to_seconds(now - elements->time_ns) * situation.rates.phase;
+    if (law_.is_least_fuel) {
+      const Vector3 normal = orbit_normal(elements->inclination_rad, elements->node_rad);
+      law_.slew_rad_s2 =
+          sunlit_slew_rad_s2_ *
+          share_left_by_shadow(p.nominal_axis_m, normal.dot(sun_position(now).normalized()));
+    }
     rate = pursue(situation, *goal_);
   }
   const double motion = mean_motion(p.nominal_axis_m) + rate;

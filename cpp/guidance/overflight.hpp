@@ -37,7 +37,8 @@ SK_PARAMETERS(
     (double, phase_gain_per_s, "1/s", "", "K; with least_fuel, that of the last approach",
      positive().or_default(4e-5)),
     (double, thrust_share, "", "",
-     "Of the full thrust, what is counted on to change the height, given eclipses",
+     "Of the full thrust, what is counted on to change the height. With least_fuel, the cost of "
+     "the present eclipses comes off that too",
      between(0.01, 1.0).or_default(0.65)),
     (double, lead_s, "s", "", "With least_fuel, phasing aims to end this long before the site",
      time_span().or_default(8000.0)),
@@ -101,6 +102,7 @@ class OverflightTask final : public TaskWith<OverflightParameters> {
                            Severity::warning};
 
   PhasingLaw law_;
+  double sunlit_slew_rad_s2_ = 0.0;
   std::optional<Goal> goal_;
 };
 

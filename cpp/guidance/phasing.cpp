@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "astro/earth.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
@@ -31,6 +32,13 @@ double least_time(double distance, double speed, double slew, double top) {
 }
 
 }  // namespace
+
+double share_left_by_shadow(double radius_m, double sine_of_beta) {
+  const double limb = 1.0 - (kEarthRadius / radius_m) * (kEarthRadius / radius_m);
+  const double cosine_squared = 1.0 - sine_of_beta * sine_of_beta;
+  return cosine_squared > limb ? 1.0 - 1.5 * std::acos(std::sqrt(limb / cosine_squared)) / kPi
+                               : 1.0;
+}
 
 double PhasingLaw::rate(const PhaseError& error, double time_left_s) const {
   if (!is_least_fuel) return std::min(-gain_per_s * std::sin(error.angle_rad), most_rate_rad_s);

@@ -11,6 +11,10 @@ struct PhaseError {
   double rate_rad_s = 0.0;
 };
 
+/// The share of a thruster's impulse that can change the height of a circular orbit, if it is off
+/// in eclipse. Half as much again as the shadow's own share goes to keeping the orbit round.
+[[nodiscard]] double share_left_by_shadow(double radius_m, double sine_of_beta);
+
 struct PhasingLaw {
   bool is_least_fuel = false;
   double gain_per_s = 0.0;

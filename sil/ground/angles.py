@@ -1,6 +1,7 @@
 """Latitudes and longitudes as people write them."""
 
 import re
+import unicodedata
 
 _SIGNS = {"latitude": {"n": 1, "s": -1}, "longitude": {"e": 1, "w": -1}}
 _RANGES = {"latitude": (-90, 90), "longitude": (-180, 360)}
@@ -25,7 +26,8 @@ def parse_angle(text: str, kind: str, positive: str = "") -> float:
     A `ValueError` has the cause.
     """
     plain = _LETTER_SECONDS.sub(r"\1 ", text.lower().translate(_DASHES).lstrip("="))
-    plain = re.sub(f"[{_MARKS}]", " ", _WORDS.sub(" ", plain)).strip()
+    plain = re.sub(f"[{_MARKS}]", " ", _WORDS.sub(" ", plain))
+    plain = unicodedata.normalize("NFKC", plain).strip()
     if len(plain) > 80 or not (match := _ANGLE.fullmatch(plain)):
         raise ValueError("is not an angle like -35.28 or 35°17' S")
     sides = [side[0] for side in match.group("before", "after") if side]

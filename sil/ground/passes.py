@@ -5,7 +5,7 @@ This is the ground's own prediction, on a circle at the nominal height with J2's
 
 from __future__ import annotations
 
-from math import atan2, cos, hypot, radians, sin, sqrt, tau
+from math import acos, atan2, cos, hypot, radians, sin, sqrt, tau
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -74,6 +74,19 @@ def mean_motion(axis_m: float) -> float:
     return sqrt(EARTH_MU / axis_m**3)
 
 
+def least_share_left_by_shadow(
+    scenario: Scenario, orbit: Circle, axis_m: float, until_s: float
+) -> float:
+    """Of the thrust, as guidance reckons it, at the longest eclipses before that time."""
+    times_s, tilt = np.linspace(0.0, until_s, 200), orbit.inclination
+    oblate = 1.5 * scenario.environment.j2 * (EARTH_RADIUS / axis_m) ** 2
+    nodes = orbit.node - mean_motion(axis_m) * oblate * cos(tilt) * times_s
+    x, y, z = _sun_directions(scenario.epoch_ns, times_s)
+    sine = np.abs(sin(tilt) * (x * np.sin(nodes) - y * np.cos(nodes)) + cos(tilt) * z).min()
+    limb = 1.0 - (EARTH_RADIUS / axis_m) ** 2
+    return 1.0 - 3.0 * acos(sqrt(limb / max(1.0 - sine**2, limb))) / tau
+
+
 def predict(scenario: Scenario, orbit: Circle, axis_m: float, until_s: float) -> Passes:
     ground, cosine = scenario.ground, cos(orbit.inclination)
     oblate = 1.5 * scenario.environment.j2 * (EARTH_RADIUS / axis_m) ** 2
@@ -101,11 +114,16 @@ def predict(scenario: Scenario, orbit: Circle, axis_m: float, until_s: float) ->
     return Passes(times, phases, np.tile(np.array(arcs)[order], days), len(arcs))
 
 
+def _sun_directions(epoch_ns: int, times_s: Array) -> Array:
+    """A row for each component, about the equator of date."""
+    suns = ephemeris.analytic(epoch_ns, times_s)[0] @ cirs_from_gcrf(epoch_ns).T
+    return np.asarray(suns.T / np.linalg.norm(suns, axis=1))
+
+
 def _sun_height(epoch_ns: int, latitudes: Array, ascensions: Array, times_s: Array) -> Array:
     """The sine of the Sun's elevation."""
     grid_s = np.arange(0.0, times_s.max() + 2 * DAY_S, DAY_S)
-    suns = ephemeris.analytic(epoch_ns, grid_s)[0] @ cirs_from_gcrf(epoch_ns).T
-    x, y, z = (np.interp(times_s, grid_s, a) for a in suns.T / np.linalg.norm(suns, axis=1))
+    x, y, z = (np.interp(times_s, grid_s, row) for row in _sun_directions(epoch_ns, grid_s))
     turned, latitudes = ascensions[:, None] + EARTH_RATE * times_s, latitudes[:, None]
     level = x * np.cos(turned) + y * np.sin(turned)
     return np.asarray(np.cos(latitudes) * level + np.sin(latitudes) * z)

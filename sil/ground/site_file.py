@@ -26,7 +26,15 @@ _NAMES = (
 )
 _SIDES = ("n", "s", "e", "w", "north", "south", "east", "west")
 _NEGATIVE = re.compile(r"neg|minus|[-\N{MINUS SIGN}]\s*(?:[=)\]]|ve|for|is)|[(\[]-", re.IGNORECASE)
-_CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+_UNIT = r"\W*(?:deg(?:rees)?|text)?\W*"
+_CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "mac_roman": "Mac Roman",
+    "cp850": "DOS 850",
+    "gbk": "GBK",
+    "cp932": "Shift JIS",
+    "cp949": "Korean 949",
+}
 
 Row = tuple[int, list[str]]
 """The number of its line, and its cells."""
@@ -142,8 +150,12 @@ def _decoded(path: Path) -> tuple[str, str]:
     text = read_text(path, _MOST_BYTES)
     if "\ufffd" not in text:
         return text, ""
+    if 2 * text.count("\ufffd") < len(re.findall(r"[^\0-\x7f]", text)) and re.search(
+        "[\xa0-\u017f]", text
+    ):
+        return text, f"{path.name} has bytes that are not UTF-8, so check the names."
     texts = {page: read_text(path, _MOST_BYTES, page) for page in _CODE_PAGES}
-    page = max(texts, key=lambda page: len(re.findall(r"\d°", texts[page])))
+    page = max(texts, key=lambda page: len(re.findall(r"\d°[\0-\x7f]", texts[page])))
     remark = f"{path.name} is not Unicode. It was read as {_CODE_PAGES[page]}, so check the names."
     return texts[page], remark
 
@@ -156,7 +168,8 @@ def read_sites(path: Path) -> tuple[list[dict[str, Any]], str]:
     mistakes = []
     for line, cells in rows:
         is_comment = cells[0].startswith("#") and not re.match(r"#\s*\d", cells[0])
-        if is_comment or cells == header.cells:
+        has_only_units = all(re.fullmatch(_UNIT, cell, re.IGNORECASE) for cell in cells)
+        if is_comment or has_only_units or cells == header.cells:
             continue
         if len(sites) == MAX_SITES:
             raise InputError(f"{path}:{line}: more than the limit of {MAX_SITES} sites.")

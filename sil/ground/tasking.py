@@ -8,7 +8,7 @@ from fsw.core import Core, nanoseconds
 from sil.environment.constants import DAY_S, EARTH_RADIUS
 from sil.errors import InputError
 from sil.ground.checks import guidance
-from sil.ground.passes import initial_orbit, mean_motion, predict
+from sil.ground.passes import initial_orbit, least_share_left_by_shadow, mean_motion, predict
 from sil.ground.tours import Legs, Planner, Start, Stop, Tour
 from sil.kernels import Row
 from sil.scenario.schema import Scenario
@@ -29,9 +29,19 @@ class TourPlanning:
         axis_m, orbit = task.nominal_axis_m, initial_orbit(scenario)
         thrust_N = 1e-3 * scenario.thrusters[task.thruster].max_thrust_mN
         acceleration = _SHARE_PLANNED * task.thrust_share * thrust_N / scenario.body.mass_kg
+        self.deadline_s = DAY_S * (ground.deadline_days or scenario.duration_days)
+        busy_s = max(self.deadline_s, DAY_S * len(ground.sites))
+        acceleration *= least_share_left_by_shadow(scenario, orbit, axis_m, busy_s)
         most_rate = mean_motion(EARTH_RADIUS + task.floor_height_m) - mean_motion(axis_m)
         slew = 3.0 * acceleration / axis_m
-        self._legs = Legs(axis_m, slew, most_rate, _LEADS_RESERVED * task.lead_s, _RESERVE_RAD, ground.upkeep_m_s_day / DAY_S)
+        self._legs = Legs(
+            axis_m,
+            slew,
+            most_rate,
+            _LEADS_RESERVED * task.lead_s,
+            _RESERVE_RAD,
+            ground.upkeep_m_s_day / DAY_S,
+        )
         # The first leg is taken to begin once the nominal height is reached.
         rate = mean_motion(orbit.mean_axis_m) - mean_motion(axis_m)
         self.start = Start(
@@ -40,7 +50,6 @@ class TourPlanning:
         self.climb_m_s = abs(rate) * axis_m / 3.0
 
         run_s = max(DAY_S * scenario.duration_days, scenario.flown_s)
-        self.deadline_s = DAY_S * (ground.deadline_days or scenario.duration_days)
         slowest_s = len(ground.sites) * (self._legs.longest_s + DAY_S)
         until_s = min(max(run_s, self.deadline_s) + slowest_s, _MOST_PLANNED_DAYS * DAY_S)
         self._passes = predict(scenario, orbit, axis_m, until_s)
@@ -72,8 +81,9 @@ class TourPlanning:
 
     def describe(self, tour: Tour) -> str:
         ground, days = self._scenario.ground, tour.end_s / DAY_S
+        delta_v = tour.delta_v_m_s + self.climb_m_s
         text = (
-            f"The plan takes {days:.1f} days and about {tour.delta_v_m_s + self.climb_m_s:.0f} m/s. "
+            f"The plan takes {days:.1f} days and about {delta_v:.0f} m/s. "
             f"It is {'exact' if tour.is_exact else 'from a beam search'}."
         )
         if ground.plan == "least-fuel" and tour.end_s > self.deadline_s:

@@ -4,11 +4,13 @@ from math import radians
 
 import numpy as np
 import pytest
+from benches import table, write_bench
 from flights import EVENTFUL
 from nodes import parameter_file, running
 
 import fsw
 import hil
+import sil
 from hil.protocols import novatel
 from hil.protocols.scanner import Scanner
 
@@ -105,3 +107,15 @@ def test_a_node_flies_the_bench_as_the_core_in_this_process_does(tmp_path):
     with running(parameter_file(tmp_path, "leo-stationkeeping")) as node:
         there = hil.run("leo-emulated", seconds=300, lockstep=True, node=node.address)
     assert here.log.path.read_bytes() == there.log.path.read_bytes()
+
+
+def test_a_bench_flies_ideal_pointing_and_ends_with_its_goal(tmp_path):
+    settings = {"ground": {"phase": {"at_days": 0.02}}}
+    path = write_bench(
+        tmp_path, {"gps": table("ubx")}, scenario="single-target-on-off", settings=settings
+    )
+    bench, alone = hil.run(path, lockstep=True), sil.run("single-target-on-off", settings=settings)
+    assert bench.summary["simulated_s"] == alone.summary["simulated_s"] == 1740
+    assert bench.metrics["mean_axis_max_km"] == pytest.approx(
+        alone.metrics["mean_axis_max_km"], abs=0.01
+    )

@@ -41,10 +41,21 @@ def _site_metrics(count: int) -> list[Metric]:
     def days(totals: Totals) -> float:
         return totals.peak("days") if totals.count("days") == count else nan
 
-    within = f"the ground track passed within {COVERED_KM:g} km"
     return [
-        Metric("sites_covered", f"Sites that {within} of", Growth.TOTAL, covered, False),
-        Metric("sites_missed", "The rest", Growth.OUTCOME, lambda t: count - covered(t), False),
+        Metric(
+            "sites_covered",
+            f"Sites with a planned pass within {COVERED_KM:g} km",
+            Growth.TOTAL,
+            covered,
+            False,
+        ),
+        Metric(
+            "sites_missed",
+            f"Sites without a planned pass within {COVERED_KM:g} km",
+            Growth.OUTCOME,
+            lambda t: count - covered(t),
+            False,
+        ),
         Metric(
             "tour_days", "Time of the last site, once all are flown", Growth.OUTCOME, days, False
         ),

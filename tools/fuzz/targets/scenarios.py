@@ -1,4 +1,4 @@
-"""Scenario files, and the settings that change them from a command line."""
+"""Scenario files, the settings that change them from a command line, and lists of sites."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 from fuzzer import Target
 
 from sil import InputError
+from sil.ground.site_file import read_sites
+from sil.ground.spec import SiteSpec
 from sil.launch import node_parameters
 from sil.scenario.layers import typed_setting
 from sil.scenario.loader import load
@@ -45,7 +47,20 @@ def _check_setting(data: bytes) -> None:
         load("leo-stationkeeping", [typed_setting(data.decode(errors="surrogateescape"))])
 
 
+def _site_seeds() -> list[bytes]:
+    typed = 'Ziele\r\n\r\nLänge (°W);Ort;Breite\r\n-13,4;"Berlin; Mitte";52° 30\' 10,5" N\r\n'
+    return [(_TESTS.parent / "examples" / "sites.csv").read_bytes(), typed.encode("cp1252")]
+
+
+def _check_sites(data: bytes) -> None:
+    Path("sites.csv").write_bytes(data)
+    with suppress(InputError):
+        for site in read_sites(Path("sites.csv"))[0]:
+            SiteSpec.model_validate(site)
+
+
 TARGETS = {
+    "sites": Target(_site_seeds, _check_sites),
     "scenario": Target(_file_seeds, _check_file),
     "setting": Target(lambda: _SETTINGS, _check_setting),
 }
