@@ -26,7 +26,7 @@ from fsw.spelling import hint
 
 ARCS = ("ascending", "descending", "both")
 _DEVICE_KINDS = ("sensor", "wheel", "thruster", "magnetorquer")
-_COMMAND_KINDS = ("mode", "parameter", "task", *_DEVICE_KINDS, "site", "phase")
+_COMMAND_KINDS = ("mode", "parameter", "task", *_DEVICE_KINDS, "site", "phase", "slots")
 """In the order of their numbers, from 1."""
 _DEEPEST = 1_000_000
 """The core's own limit on a queue, checked here before a buffer is made for it."""
@@ -223,6 +223,14 @@ class Core:
     ) -> int:
         """Commands an argument of latitude for a later time."""
         return self._command(time_ns, "phase", [latitude_argument_rad], command_id, item=at_ns)
+
+    def offer_slots(
+        self, time_ns: int, slots_ns: Sequence[tuple[int, int]], *, command_id: int | None = None
+    ) -> int:
+        """Commands up to four spans of time, in order, in which the mission allows a burn."""
+        first_ns = slots_ns[0][0] if slots_ns else 0
+        values = [(end_ns - first_ns) / 1e9 for slot in slots_ns for end_ns in slot]
+        return self._command(time_ns, "slots", values, command_id, item=first_ns)
 
     def flush(self) -> None:
         """Lets readers see all that has been published. In this process they do already."""

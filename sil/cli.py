@@ -101,6 +101,46 @@ def plan(scenario: ScenarioName, assignments: Assignments = None) -> None:
     show_plan(loaded.scenario)
 
 
+@app.command("design-orbit")
+def design_orbit(
+    revolutions: Annotated[int, typer.Option(metavar="N", help="In one repeat cycle.")],
+    days: Annotated[int, typer.Option(metavar="D", help="Of one repeat cycle.")],
+    local_time: Annotated[
+        str, typer.Option(metavar="HH:MM", help="Mean solar time at the ascending node.")
+    ],
+    gravity_degree: Annotated[int, typer.Option(metavar="N", help="Of EGM96, up to 70.")] = 24,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the guidance table here.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Design a Sun-synchronous, frozen, repeating orbit, and its guidance table."""
+    from sil.ground.table_file import cycle_of_flags, design_visibly
+
+    design_visibly(cycle_of_flags(revolutions, days, local_time, gravity_degree), out, overwrite)
+
+
+@app.command()
+def forecast(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
+    out: Annotated[Path, typer.Option(metavar="STEM", help="Writes STEM.opm and STEM.oem.")],
+    at_days: Annotated[
+        float | None, typer.Option(metavar="D", help="As known then; by default, at the run's end.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
+) -> None:
+    """Export a run's booked burns and the trajectory that they predict, for collision screening."""
+    from fsw import LogError
+    from sil.ground.forecast import write_forecast
+    from sil.results import Run
+
+    try:
+        opm, oem = write_forecast(Run(folder), out, at_days=at_days, overwrite=overwrite)
+    except LogError as error:
+        raise InputError(str(error)) from None
+    print(f"Wrote {opm} and {oem}.")
+
+
 @app.command()
 def parameters(
     scenario: ScenarioName,

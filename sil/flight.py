@@ -23,6 +23,7 @@ from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
 from sil.ground import uplink
+from sil.ground.slots import MOST_WAITING, SlotUploads
 from sil.ground.tasking import Tasking
 from sil.injection import idle_faults
 from sil.kernels import Array, records, specialised
@@ -32,8 +33,9 @@ from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
 
 INTERRUPTED = "it was interrupted"
-BATCH_NS = 3600 * 10**9
-_MOST_BATCH_TICKS = 7200
+_BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
+"""Each divides the period of the uploads, which go up between batches."""
+_FEW_BATCH_TICKS, _MOST_BATCH_TICKS = 360, 7200
 _EVENTS_PER_TICK = 8
 
 CoreMaker = Callable[[list[TaskSetup], dict[str, str]], Core]
@@ -55,9 +57,12 @@ class Flight:
     """
 
     def __init__(
-        self, scenario: Scenario, make_core: CoreMaker = Core, batch_ns: int = BATCH_NS
+        self, scenario: Scenario, make_core: CoreMaker = Core, batch_ns: int | None = None
     ) -> None:
         self.scenario = scenario
+        if batch_ns is None:  # Scoring a batch costs about as much as flying 60 steps.
+            wanted_ns = _FEW_BATCH_TICKS * scenario.step_ns
+            batch_ns = next((ns for ns in _BATCHES_NS if ns >= wanted_ns), _BATCHES_NS[-1])
         self.batch_ticks = min(max(batch_ns // scenario.step_ns, 1), _MOST_BATCH_TICKS)
         self.stop_signals = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
         self.is_interrupted = False
@@ -67,7 +72,7 @@ class Flight:
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
         depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
-        depths["commands"] += len(scenario.commands)
+        depths["commands"] += len(scenario.commands) + MOST_WAITING
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = self._connect()
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
@@ -93,6 +98,7 @@ class Flight:
         self._next_upload_ns = self._epoch_ns
         self._timeline = uplink.Timeline(scenario)
         self._tasking = Tasking(scenario, len(scenario.commands))
+        self._slots = SlotUploads(scenario, len(scenario.commands))
 
     @property
     def tick(self) -> int:
@@ -243,6 +249,7 @@ class Flight:
 
     def _update_slow_inputs(self) -> None:
         now = self._time_ns
+        self._slots.send_due(self.core, now, now + self.batch_ticks * self.scenario.step_ns)
         if now >= self._next_upload_ns:
             uplink.upload_earth_orientation(self.core, now)
             self._next_upload_ns += uplink.UPLOAD_PERIOD_NS

@@ -10,7 +10,17 @@ from sil.errors import InputError
 
 SCENARIO, LOG, SUMMARY, REPORT = "scenario.toml", "flight.log", "summary.json", "report.html"
 BENCH, PORT_BYTES = "bench.resolved.toml", "port-{}.{}.bin"
-_FILES = (SCENARIO, LOG, SUMMARY, REPORT, BENCH, PORT_BYTES.format("*", "[rt]x"))
+FORECAST = "forecast"
+"""The stem of an OPM and an OEM."""
+_FILES = (
+    SCENARIO,
+    LOG,
+    SUMMARY,
+    REPORT,
+    f"{FORECAST}.o[pe]m",
+    BENCH,
+    PORT_BYTES.format("*", "[rt]x"),
+)
 RESOLVED_HEADING = "# Fully resolved: `sil run` on this file repeats the run.\n"
 
 

@@ -15,6 +15,7 @@ from typing import Any
 from fsw import LogError
 from sil import folder as run_folder
 from sil.analysis.verdicts import judge
+from sil.errors import InputError
 from sil.flight import INTERRUPTED, Flight
 from sil.kernels import announcing_compilation
 from sil.launch import ready
@@ -134,7 +135,15 @@ def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
         text = json.dumps(result.summary, indent=1) + "\n"
         run_folder.write_whole(result.folder / run_folder.SUMMARY, text)
 
-    for write in [result.report] * with_report + [store_summary]:
+    def store_forecast() -> None:
+        if "node_report" in flight.core.topics:
+            from sil.ground.forecast import write_forecast
+
+            with suppress(InputError):  # A short run has booked nothing yet.
+                write_forecast(result, result.folder / run_folder.FORECAST, overwrite=True)
+
+    extras: list[Callable[[], object]] = [result.report, store_forecast] if with_report else []
+    for write in [*extras, store_summary]:
         # A log cut off inside its header gives no report, and the run has said why already.
         with _halting_on_storage_error(flight, result.folder), suppress(LogError):
             write()

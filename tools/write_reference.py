@@ -15,9 +15,9 @@ from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
 from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import monitors_for
-from sil.environment.orbit_spec import ORBIT_TYPES
+from sil.environment.orbit_spec import ORBIT_TYPES, RepeatCycleSpec
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
-from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec
+from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
 from sil.loop import STATE
 from sil.recording import TRUE_STATE
 from sil.scenario import schema
@@ -36,7 +36,7 @@ from sil.vehicle.shape import PanelSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
-MISSIONS = ("leo-stationkeeping", "geo-pointing", "site-overflight")
+MISSIONS = ("leo-stationkeeping", "geo-pointing", "site-overflight", "predictive-orbit-control")
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
 
@@ -91,6 +91,7 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[steps]`", schema.StepsSpec)
     for name, spec in ORBIT_TYPES.items():
         yield from spec_section(f'`[orbit]` with `type = "{name}"`', spec)
+    yield from spec_section("`[orbit.cycle]`", RepeatCycleSpec)
     yield from spec_section("`[attitude]`", AttitudeSpec)
     yield from spec_section("`[environment]`", EnvironmentSpec)
     yield from spec_section("`[environment.atmosphere]`", AtmosphereSpec)
@@ -117,6 +118,7 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[ground]`", GroundSpec)
     yield from spec_section("A table in `ground.sites`", SiteSpec)
     yield from spec_section("`[ground.phase]`", PhaseSpec)
+    yield from spec_section("`[ground.slots]`", SlotsSpec)
     yield from spec_section("`[analysis]`", schema.AnalysisSpec)
     yield from spec_section("`[analysis.bounds]`", schema.BoundsSpec)
     yield from spec_section("`[requirements.METRIC]`", schema.RequirementSpec)

@@ -33,7 +33,7 @@ Matrix3 cirs_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   return locate * tilt;
 }
 
-Matrix3 itrf_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
+Matrix3 tirs_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   const double elapsed_s = to_seconds(time - upload.time_ns);
   const double angle =
       earth_rotation_angle(time, upload.ut1_minus_tai_s + elapsed_s * upload.ut1_minus_tai_rate);
@@ -41,11 +41,15 @@ Matrix3 itrf_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   const double s = std::sin(angle);
   Matrix3 spin;
   spin << c, s, 0.0, -s, c, 0.0, 0.0, 0.0, 1.0;
+  return spin * cirs_from_gcrf(upload, time);
+}
+
+Matrix3 itrf_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   const double xp = upload.polar_motion_rad[0];
   const double yp = upload.polar_motion_rad[1];
   Matrix3 wobble;  // First order in the polar motion, without s' (under 3e-10 rad this century).
   wobble << 1.0, 0.0, xp, 0.0, 1.0, -yp, -xp, yp, 1.0;
-  return wobble * spin * cirs_from_gcrf(upload, time);
+  return wobble * tirs_from_gcrf(upload, time);
 }
 
 }  // namespace stationkeep

@@ -47,6 +47,16 @@ Matrix3 gravity_gradient(const Vector3& position_m) {
          (3.0 * up * up.transpose() - Matrix3::Identity());
 }
 
+Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double step_s) {
+  const double h = step_s;
+  const Matrix3 gradient = gravity_gradient(orbit.position_m + 0.5 * h * orbit.velocity_m_s);
+  const Matrix3 same = Matrix3::Identity() + (h * h / 2.0) * gradient;
+  const Matrix3 drift = h * Matrix3::Identity() + (h * h * h / 6.0) * gradient;
+  Eigen::Matrix<double, 6, 6> transition;
+  transition << same, drift, gradient * drift, same;
+  return transition;
+}
+
 GravityField::GravityField(const Table<2>& coefficients, int degree) : top_degree_(degree + 1) {
   for (int m = 0; m <= top_degree_; ++m) {
     for (int n = m; n <= top_degree_; ++n) {
@@ -62,6 +72,14 @@ GravityField::GravityField(const Table<2>& coefficients, int degree) : top_degre
       terms_.push_back(term);
     }
   }
+}
+
+Refusal GravityField::load(const Table<2>& coefficients, Integer degree) {
+  if (coefficients.rows() < rows_needed(static_cast<int>(degree))) {
+    return "gravity_coefficients ends before degree " + std::to_string(degree);
+  }
+  *this = GravityField(coefficients, static_cast<int>(degree));
+  return {};
 }
 
 Vector3 GravityField::acceleration(const Vector3& position_itrf_m) const {

@@ -4,6 +4,7 @@
 
 #include "astro/earth.hpp"
 #include "core/record.hpp"
+#include "core/refusal.hpp"
 
 namespace stationkeep {
 
@@ -14,6 +15,9 @@ namespace stationkeep {
 /// Derivative of the point-mass acceleration with respect to position, 1/s^2.
 [[nodiscard]] Matrix3 gravity_gradient(const Vector3& position_m);
 
+/// How errors of position and velocity grow over a short step, about a point mass.
+[[nodiscard]] Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double step_s);
+
 /// The Earth's field in spherical harmonics, by Cunningham's recursion on normalised functions
 /// (Montenbruck and Gill 2000, section 3.2). It has no singularity at the poles.
 class GravityField {
@@ -23,6 +27,9 @@ class GravityField {
   GravityField(const Table<2>& coefficients, int degree);
 
   [[nodiscard]] static int rows_needed(int degree) { return (degree + 1) * (degree + 2) / 2; }
+
+  /// Replaces this field, unless the coefficients end before that degree.
+  [[nodiscard]] Refusal load(const Table<2>& coefficients, Integer degree);
 
   /// Acceleration in Earth-fixed axes, the central term included.
   [[nodiscard]] Vector3 acceleration(const Vector3& position_itrf_m) const;

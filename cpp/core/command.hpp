@@ -14,15 +14,16 @@ SK_NOTICE(
     (Integer, id, "", "", "The sender's number for it, which the answering event carries"),
     (Integer, kind, "", "",
      "1 mode, 2 parameter, 3 task, and for a device's health 4 sensor, 5 wheel, 6 thruster, "
-     "7 magnetorquer; 8 fly over a site, 9 reach a phase"),
+     "7 magnetorquer; 8 fly over a site, 9 reach a phase, 10 slots for burns"),
     (Integer, target, "", "", "The number of the mode, task, input, actuator or site, from 0"),
     (Integer, item, "", "",
-     "The parameter's number; or 1 for enabled or healthy, else 0; "
-     "or in ns, the time of the phase, or that before which the site is not wanted (0 for none)"),
+     "The parameter's number; 1 for enabled or healthy, else 0; or a time in ns: of the phase, "
+     "before which the site is not wanted (0 for none), or from which the slots count"),
     (Integer, count, "", "", "How many of the values count"),
     (Vector<kMaxCommandValues>, values, "", "",
      "A parameter's new values; a site's geodetic latitude and longitude in rad, its arcs (1 "
-     "ascending, 2 descending, 3 both) and 1 for daylight only; or an argument of latitude"));
+     "ascending, 2 descending, 3 both) and 1 for daylight only; an argument of latitude; or "
+     "each slot's start and end in s"));
 
 enum class CommandKind : std::uint8_t {
   mode = 1,
@@ -33,7 +34,8 @@ enum class CommandKind : std::uint8_t {
   thruster,
   magnetorquer,
   site,
-  phase
+  phase,
+  slots
 };
 
 [[nodiscard]] inline bool is_kind(const Command& command, CommandKind kind) {

@@ -6,7 +6,7 @@ namespace stationkeep {
 
 Cartesian fall_freely(const GravityField& field, const Stamped<EarthOrientation>& earth,
                       Cartesian state, Time from, Time to) {
-  const int steps = orbit_step_count(to_seconds(to - from));
+  const int steps = orbit_step_count(std::abs(to_seconds(to - from)));
   const double step_s = to_seconds(to - from) / steps;
   for (int step = 0; step < steps; ++step) {
     state = nystrom_step(state, step_s, [&](double seconds, const Vector3& position) -> Vector3 {
@@ -18,14 +18,12 @@ Cartesian fall_freely(const GravityField& field, const Stamped<EarthOrientation>
 }
 
 Refusal ReferenceOrbitTask::start(Time now) {
-  const int degree = static_cast<int>(params().gravity_degree);
-  if (params().gravity_coefficients.rows() < GravityField::rows_needed(degree)) {
-    return "gravity_coefficients ends before degree " + std::to_string(degree);
+  if (auto refusal = field_.load(params().gravity_coefficients, params().gravity_degree)) {
+    return refusal;
   }
   if (params().planned_position_m.norm() < kEarthRadius) {
     return "planned_position_m is inside the Earth";
   }
-  field_ = GravityField(params().gravity_coefficients, degree);
   state_ = {params().planned_position_m, params().planned_velocity_m_s};
   time_ = now;
   return {};

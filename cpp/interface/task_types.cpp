@@ -9,6 +9,7 @@
 #include "control/in_track.hpp"
 #include "control/momentum_dumping.hpp"
 #include "control/on_off_control.hpp"
+#include "control/predictive_control.hpp"
 #include "control/transfer.hpp"
 #include "guidance/north_south.hpp"
 #include "guidance/overflight.hpp"
@@ -20,6 +21,7 @@
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
 #include "navigation/orbit_navigation.hpp"
+#include "navigation/precise_navigation.hpp"
 #include "navigation/wheel_momentum.hpp"
 
 namespace stationkeep {
@@ -33,6 +35,7 @@ constexpr TaskType type_named(const char* name) {
 constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
     type_named<OrbitNavigationTask>("orbit_navigation"),
+    type_named<PreciseNavigationTask>("precise_navigation"),
     type_named<EphemerisTask>("ephemeris"),
     type_named<AttitudeNavigationTask>("attitude_navigation"),
     type_named<WheelMomentumTask>("wheel_momentum"),
@@ -46,6 +49,7 @@ constexpr std::array kTaskTypes{
     type_named<ModeManagerTask>("mode_manager"),
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
+    type_named<PredictiveControlTask>("predictive_control"),
     type_named<MomentumDumpingTask>("momentum_dumping"),
     type_named<AttitudeControlTask>("attitude_control"),
     type_named<OnOffControlTask>("on_off_control"),

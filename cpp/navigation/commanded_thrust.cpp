@@ -21,28 +21,29 @@ Refusal CommandedThrust::configure(const Table<1>& counted, const Table<3>& dire
 }
 
 // Each command counts from its own time until the next one's.
-Vector3 CommandedThrust::take_delta_v(Time from, Time to) {
-  Vector3 impulse = Vector3::Zero();
+Push CommandedThrust::take_push(Time from, Time to) {
+  Push sum;
   for (const auto* next = commands_.peek(); next != nullptr && next->time_ns <= to;
        next = commands_.peek()) {
-    impulse += impulse_between(from, next->time_ns);
+    add_impulse(from, next->time_ns, to, sum);
     in_force_ = *commands_.next();
   }
-  impulse += impulse_between(from, to);
+  add_impulse(from, to, to, sum);
   const auto* mass = mass_.latest();
-  return mass != nullptr ? Vector3(impulse / mass->mass_kg) : Vector3::Zero();
+  if (mass == nullptr) return {};
+  return {sum.delta_v_m_s / mass->mass_kg, sum.delta_r_m / mass->mass_kg};
 }
 
-Vector3 CommandedThrust::impulse_between(Time from, Time to) const {
-  Vector3 impulse = Vector3::Zero();
-  if (!in_force_) return impulse;
+void CommandedThrust::add_impulse(Time from, Time to, Time end, Push& sum) const {
+  if (!in_force_) return;
   const auto& command = *in_force_;
   const double begin_s = std::max(to_seconds(from - command.time_ns), 0.0);
   for (const auto& [thruster, direction] : thrusters_) {
     const double end_s = std::min(to_seconds(to - command.time_ns), command.on_time_s[thruster]);
-    impulse += command.thrust_N[thruster] * std::max(end_s - begin_s, 0.0) * direction;
+    const Vector3 impulse = command.thrust_N[thruster] * std::max(end_s - begin_s, 0.0) * direction;
+    sum.delta_v_m_s += impulse;
+    sum.delta_r_m += (to_seconds(end - command.time_ns) - 0.5 * (begin_s + end_s)) * impulse;
   }
-  return impulse;
 }
 
 }  // namespace stationkeep

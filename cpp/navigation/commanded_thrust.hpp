@@ -9,6 +9,12 @@
 
 namespace stationkeep {
 
+/// What thrust alone adds over an interval.
+struct Push {
+  Vector3 delta_v_m_s = Vector3::Zero();
+  Vector3 delta_r_m = Vector3::Zero();
+};
+
 /// The ports and the sums that turn thruster commands into changes of velocity.
 class CommandedThrust {
  public:
@@ -21,10 +27,11 @@ class CommandedThrust {
                                   Integer queue_depth);
 
   /// In body axes; zero without a reading of the mass. Commands up to `to` are used up.
-  [[nodiscard]] Vector3 take_delta_v(Time from, Time to);
+  [[nodiscard]] Push take_push(Time from, Time to);
 
  private:
-  [[nodiscard]] Vector3 impulse_between(Time from, Time to) const;
+  /// Adds the impulse from `from` to `to`, and its integral until `end`.
+  void add_impulse(Time from, Time to, Time end, Push& sum) const;
 
   Input<MassReading> mass_;
   Queue<ThrusterCommand> commands_;

@@ -42,14 +42,14 @@ void EphemerisTask::step(Time now) {
     uploads_.note_heard(time_);
   }
   uploads_.is_alive(now, p.max_upload_age_s);
-  const Vector3 delta_v = thrust_.take_delta_v(upload_ ? time_ : now, now);
+  const Push push = thrust_.take_push(upload_ ? time_ : now, now);
   if (!upload_) return;
 
   state_ = coast_high(state_, time_, now, cirs_from_gcrf(*earth, now).row(2));
   if (const auto* attitude = attitude_.latest()) {
-    const Vector3 gained = from_scalar_first(attitude->q_body_from_inertial).conjugate() * delta_v;
-    state_.velocity_m_s += gained;
-    state_.position_m += 0.5 * to_seconds(now - time_) * gained;
+    const Quaternion inertial = from_scalar_first(attitude->q_body_from_inertial).conjugate();
+    state_.velocity_m_s += inertial * push.delta_v_m_s;
+    state_.position_m += inertial * push.delta_r_m;
   }
   time_ = now;
   const double age_s = to_seconds(now - upload_->time_ns);

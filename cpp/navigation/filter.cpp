@@ -21,13 +21,6 @@ Eigen::Matrix<double, 6, 6> isotropic(double first, double between, double secon
   return from_blocks(first * unit, between * unit, between * unit, second * unit);
 }
 
-Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double h) {
-  const Matrix3 gradient = gravity_gradient(orbit.position_m + 0.5 * h * orbit.velocity_m_s);
-  const Matrix3 same = Matrix3::Identity() + (h * h / 2.0) * gradient;
-  const Matrix3 drift = h * Matrix3::Identity() + (h * h * h / 6.0) * gradient;
-  return from_blocks(same, drift, gradient * drift, same);
-}
-
 Cartesian j2_step(const Cartesian& orbit, double h, const Vector3& earth_axis, double j2) {
   return nystrom_step(orbit, h, [&](double /*seconds*/, const Vector3& position) {
     return j2_gravity(position, earth_axis, j2);

@@ -3,9 +3,6 @@
 namespace stationkeep {
 namespace {
 
-/// Fixes further apart give a velocity too poor to linearise about.
-constexpr double kLongestStartInterval = 300.0;  // s
-
 void turn_between(NavigationFilter& filter, const GyroMark& from, const GyroMark& to) {
   if (to.time <= from.time) return;
   filter.propagate_attitude(to.turn_since(from), to_seconds(to.time - from.time));

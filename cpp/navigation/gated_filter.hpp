@@ -8,6 +8,9 @@
 
 namespace stationkeep {
 
+/// Fixes further apart give a velocity too poor to linearise about.
+inline constexpr double kLongestStartInterval = 300.0;  // s
+
 /// The navigation filter with its start, and with a way back from divergence.
 ///
 /// A gate alone would reject every fix for ever once the estimate is wrong. So rejected fixes feed

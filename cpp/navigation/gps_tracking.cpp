@@ -14,17 +14,20 @@ void FixReports::report(const GatedFilter::Result& result, Time valid_at, Time n
       .raise(now, result.innovation->residual.norm());
 }
 
+FixReports gps_reports(Task& task) {
+  return {
+      {task, "gps_innovation"},
+      {task, "orbit_started", "The orbit estimate started from two fixes"},
+      {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected", Severity::warning},
+      {task, "orbit_restarted", "The orbit estimate was {} m off, and restarted from the fixes",
+       Severity::warning}};
+}
+
 GpsTracking::GpsTracking(Task& task)
-    : gps_{{task, "gps"}, &GpsFix::position_m, 6e6, 2e9},
+    : gps_(gps_sensor(task)),
       earth_(task, "earth_orientation"),
       orbit_(task, "orbit_estimate"),
-      reports_{
-          {task, "gps_innovation"},
-          {task, "orbit_started", "The orbit estimate started from two fixes"},
-          {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected",
-           Severity::warning},
-          {task, "orbit_restarted", "The orbit estimate was {} m off, and restarted from the fixes",
-           Severity::warning}},
+      reports_(gps_reports(task)),
       too_sparse_(task, "fixes_too_sparse", "The orbit cannot start from fixes over 300 s apart",
                   Severity::warning) {}
 
@@ -38,7 +41,7 @@ void GpsTracking::step(Time now, GatedFilter& filter, const MeasurementScreen& s
   const auto coast_until = [&](Time time) {
     const Time from = filter.orbit_time().value_or(time);
     if (time < from) return;
-    Vector3 delta_v = thrust.take_delta_v(from, time);
+    Vector3 delta_v = thrust.take_push(from, time).delta_v_m_s;
     delta_v =
         q_filter_from_thrusters ? Vector3(*q_filter_from_thrusters * delta_v) : Vector3::Zero();
     filter.coast(time, earth_axis, delta_v, burn_relative_sigma);

@@ -16,6 +16,8 @@ struct FixReports {
   void report(const GatedFilter::Result& result, Time valid_at, Time now);
 };
 
+[[nodiscard]] FixReports gps_reports(Task& task);
+
 /// The ports and events that carry GPS fixes to the orbit half of a filter, and its estimate out.
 class GpsTracking {
  public:

@@ -90,6 +90,10 @@ class MeasurementScreen {
   double max_delay_s_ = 0.0;
 };
 
+[[nodiscard]] inline MeasurementScreen::Sensor<GpsFix, 3> gps_sensor(Task& task) {
+  return {{task, "gps"}, &GpsFix::position_m, 6e6, 2e9};
+}
+
 [[nodiscard]] inline MeasurementScreen::Sensor<GyroRate, 3> gyro_sensor(Task& task) {
   return {{task, "gyro"}, &GyroRate::rate_rad_s, 0.0, 100.0};
 }

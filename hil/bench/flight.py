@@ -30,7 +30,7 @@ from sil import folder as run_folder
 from sil import loop
 from sil.analysis.monitor import Plot
 from sil.errors import InputError
-from sil.flight import BATCH_NS, CoreMaker, Flight
+from sil.flight import CoreMaker, Flight
 from sil.kernels import Array
 from sil.launch import placing_refusals
 from sil.vehicle.actuators import COMMANDS
@@ -92,7 +92,7 @@ class BenchFlight(Flight):
         self.pace = None if setup.is_lockstep else pace
         scenario = setup.loaded.scenario
         # The extra tick keeps the work of a batch from always falling just before a frame.
-        batch_ns = BATCH_NS if setup.is_lockstep else _REAL_TIME_BATCH_NS + scenario.step_ns
+        batch_ns = None if setup.is_lockstep else _REAL_TIME_BATCH_NS + scenario.step_ns
         super().__init__(scenario, _core_maker(setup), batch_ns)
         self._clocks["frame_ticks"] = 1  # The rig has work in every tick.
         real_time_span = max(scenario.ticks(_REAL_TIME_SPAN_S), 1)

@@ -35,11 +35,11 @@ SETTINGS: Layout = [
     ("drag", "?"),
     ("sky_start_s", "f8"),
     ("air_start_s", "f8"),
+    ("air_spacing_s", "f8"),
     ("tables_end_s", "f8"),
 ]
 TIDE_SPACING_S = 1200.0
 """A cubic through rows this far apart follows a semidiurnal tide to 2e-5."""
-AIR_SPACING_S = 30.0
 LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, AIR_COLUMNS = 0, 1, 2, 3
 """The air table follows the predicted path, and corrects for the true height by the gradient."""
 _LARGEST_HEIGHT_MISS_M = 500.0
@@ -93,7 +93,8 @@ def _sky_knots(forces: Forces, seconds: float) -> Knots:
 
 @kernel
 def _air_knots(forces: Forces, seconds: float) -> Knots:
-    return knots(forces.air, (seconds - forces.settings[0].air_start_s) / AIR_SPACING_S)
+    settings = forces.settings[0]
+    return knots(forces.air, (seconds - settings.air_start_s) / settings.air_spacing_s)
 
 
 @kernel
@@ -195,13 +196,13 @@ def coast_step(
 
 @kernel
 def predict_path(forces: Forces, seconds: float, state: Array, out: Array) -> None:
-    """Fills rows, AIR_SPACING_S apart, with the ITRF positions of the spacecraft and the Sun."""
+    """Fills the air table's rows with the ITRF positions of the spacecraft and the Sun."""
     position, velocity = vector(state), (state[3], state[4], state[5])
     for row in range(out.shape[0]):
-        now = seconds + row * AIR_SPACING_S
+        now = seconds + row * forces.settings[0].air_spacing_s
         axes = earth_axes(forces, now)
         store(out[row, 0], apply(axes, position))
         store(out[row, 1], apply(axes, sun_position(forces, now)))
         position, velocity = coast_step(
-            forces, Areas(0.0, 0.0), now, AIR_SPACING_S, position, velocity
+            forces, Areas(0.0, 0.0), now, forces.settings[0].air_spacing_s, position, velocity
         )

@@ -1,16 +1,19 @@
 """The ways in which a scenario can give its orbit."""
 
 from abc import abstractmethod
-from math import atan2, hypot, inf, radians, sqrt
-from typing import Annotated, Literal, Self
+from math import atan2, gcd, hypot, inf, radians, sqrt, tau
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from sil.environment import eckstein_hechler, elements, tle
-from sil.environment.constants import EARTH_MU, EARTH_RATE, WGS84_RADIUS
+from sil.environment.constants import DAY_S, EARTH_MU, EARTH_RATE, WGS84_RADIUS
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.spec import ANY_CASE, Spec, Triple, triple_within
 from sil.vectors import Vector, add_scaled, apply_transposed, cross, dot, matrix, norm, vector
+
+if TYPE_CHECKING:
+    from sil.environment.repeating import GuidanceTable
 
 _FARTHEST_APOGEE_M = 3e8
 _OLDEST_TLE_DAYS = 30
@@ -188,6 +191,57 @@ class GeostationarySpec(OrbitSpec):
         return _from_date(drift_free_state(epoch_ns, *angles), epoch_ns)
 
 
+class RepeatCycleSpec(Spec):
+    """A Sun-synchronous, frozen orbit whose ground track repeats."""
+
+    revolutions: int = Field(ge=1, le=1000, description="In one cycle")
+    days: int = Field(ge=1, le=60, description="Of one cycle")
+    local_time_h: float = Field(ge=0, le=24, description="Mean solar time at the ascending node")
+    gravity_degree: int = Field(24, ge=2, le=70, description="Of the field in which it is closed")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (common := gcd(self.revolutions, self.days)) > 1:
+            shorter = f"{self.revolutions // common} revolutions in {self.days // common} days"
+            raise ValueError(f"that track repeats sooner. Ask for {shorter}")
+        radius_m = (EARTH_MU * (DAY_S * self.days / self.revolutions / tau) ** 2) ** (1 / 3)
+        if not 200e3 <= radius_m - WGS84_RADIUS <= 5000e3:
+            raise ValueError(
+                f"{self.revolutions} revolutions in {self.days} days is a height of "
+                f"{(radius_m - WGS84_RADIUS) / 1e3:.0f} km, and it must be from 200 to 5000"
+            )
+        return self
+
+
+class RepeatingSpec(OrbitSpec):
+    """A place on a [repeating reference orbit](predictive-orbit-control.md#the-reference-orbit),
+    which is also what `predictive_control` keeps and what the run is scored against."""
+
+    type: Literal["repeating"] = "repeating"
+    cycle: RepeatCycleSpec | None = None
+    table_file: str = Field("", description="From `sil design-orbit`; it replaces `[orbit.cycle]`")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.cycle is None and not self.table_file:
+            raise ValueError("needs a table_file, or a cycle to design")
+        return self
+
+    @property
+    def table(self) -> "GuidanceTable":
+        from sil.environment.repeating import design
+        from sil.ground.table_file import read_table
+
+        return (
+            design(self.cycle)
+            if self.cycle and not self.table_file
+            else read_table(self.table_file)
+        )
+
+    def state(self, epoch_ns: int) -> State:
+        return _from_date(self.table.state_of_date(epoch_ns), epoch_ns)
+
+
 class TleSpec(OrbitSpec):
     """A two-line element set, which SGP4 carries to the epoch over at most 30 days."""
 
@@ -236,5 +290,6 @@ ORBIT_TYPES: dict[str, type[OrbitSpec]] = {
     "osculating-elements": OsculatingElementsSpec,
     "mean-elements": MeanElementsSpec,
     "geostationary": GeostationarySpec,
+    "repeating": RepeatingSpec,
     "tle": TleSpec,
 }

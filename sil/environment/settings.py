@@ -31,6 +31,12 @@ class AtmosphereSpec(Spec):
     remove_flares: bool = Field(
         True, description="Replaces a recorded F10.7 above 1.3 times its five-day median by that"
     )
+    table_spacing_s: float = Field(
+        30.0,
+        ge=30,
+        le=150,
+        description="Between the model's values along the path; a cubic joins them",
+    )
     fluctuation_percent: float = Field(
         0.0, ge=0, le=100, description="Rms of seeded random changes of the density"
     )

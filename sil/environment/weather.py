@@ -74,7 +74,7 @@ class RecordedWeather:
         self._ap = self._values[:, _AP:].ravel()
 
     def at(self, mjd: Array) -> Indices:
-        # Tables look an hour past the end of the run, where the last values do as well as any.
+        # Tables look some hours past the end of the run, where the last values do as well as any.
         days = np.minimum(mjd - self._first, len(self._values) - 1e-6)
         today, slot = days.astype(int), (8 * days).astype(int)
         past = self._ap[slot[:, None] - np.arange(20)]

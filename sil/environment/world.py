@@ -11,7 +11,6 @@ from sil.environment.air import Atmosphere
 from sil.environment.almanac import tabulate_sky, tabulate_tides, tide_degree
 from sil.environment.forces import (
     AIR_COLUMNS,
-    AIR_SPACING_S,
     PATH_RADIUS,
     SETTINGS,
     STAGE,
@@ -26,9 +25,9 @@ from sil.environment.icgem import read_icgem
 from sil.environment.settings import ForcesSpec
 from sil.kernels import Array, compiled, records
 
-HORIZON_S = 3600.0
-"""How far the path is predicted. No orbit step may be longer."""
-_AIR_ROWS = round(HORIZON_S / AIR_SPACING_S) + 2
+_AIR_STEPS = 120
+"""How far the path is predicted, in rows of the air table."""
+_AIR_ROWS = _AIR_STEPS + 2
 _SKY_ROWS = 20
 _TIDE_ROWS = round((_SKY_ROWS - 1) * sky.SPACING_S / TIDE_SPACING_S) + 1
 _PATH_GRAVITY_DEGREE = 2
@@ -42,6 +41,7 @@ class World:
 
     def __init__(self, spec: ForcesSpec, epoch_ns: int, duration_s: float, seed: int) -> None:
         self._spec, self._epoch_ns = spec, epoch_ns
+        self._air_spacing_s = spec.atmosphere.table_spacing_s if spec.atmosphere else 30.0
         end_ns = epoch_ns + round(1e9 * duration_s)
         self._atmosphere = None
         if spec.drag and spec.atmosphere is not None:
@@ -57,7 +57,7 @@ class World:
         degree = max(spec.gravity_degree, self._tide_degree)
         self._still_coefficients = field.truncated(self._tide_degree, spec.order)
         tide_rows = term_rows(self._tide_degree, degree)[: None if self._tide_degree else 0]
-        constants = {"mu": field.mu, "radius": field.radius}
+        constants = {"mu": field.mu, "radius": field.radius, "air_spacing_s": self._air_spacing_s}
         switches = spec.model_dump(include={"sun", "moon", "radiation_pressure", "drag"})
         self.forces = Forces(
             records(SETTINGS, [{"gravity_degree": degree, **constants, **switches}]),
@@ -76,16 +76,16 @@ class World:
         self._sky_end_s = -inf
 
     def look_ahead(self, seconds: float, position_m: Array, velocity_m_s: Array) -> bool:
-        """Tabulates at least HORIZON_S onwards from a state. False if that gave no density."""
+        """Tabulates an hour or more onwards from a state. False if that gave no density."""
         settings = self.forces.settings
-        if seconds + _AIR_ROWS * AIR_SPACING_S > self._sky_end_s:
+        if seconds + _AIR_ROWS * self._air_spacing_s > self._sky_end_s:
             self._tabulate_sky(sky.SPACING_S * (floor(seconds / sky.SPACING_S) - 1))
         if self._atmosphere is None:
             settings["tables_end_s"] = self._sky_end_s
             return True
         self._tabulate_air(self._atmosphere, seconds, np.concatenate([position_m, velocity_m_s]))
         settings["air_start_s"] = seconds
-        settings["tables_end_s"] = seconds + HORIZON_S
+        settings["tables_end_s"] = seconds + _AIR_STEPS * self._air_spacing_s
         # The cubic at the start reads these rows; were they not finite, no table would ever serve.
         return bool(np.isfinite(self.forces.air[:4]).all())
 
@@ -118,6 +118,6 @@ class World:
         path = np.empty((_AIR_ROWS, 2, 3))
         compiled(predict_path)(self._path_forces, seconds, state, path)
         craft, sun = path[:, 0], path[:, 1]
-        rows_s = seconds + AIR_SPACING_S * np.arange(_AIR_ROWS)
+        rows_s = seconds + self._air_spacing_s * np.arange(_AIR_ROWS)
         self.forces.air[:, :PATH_RADIUS] = atmosphere.log_densities(rows_s, craft, sun)
         self.forces.air[:, PATH_RADIUS] = erfa.ufunc.pm(craft)

@@ -23,6 +23,13 @@ def guidance(scenario: Scenario) -> Any:
 
 def ground_problems(scenario: Scenario) -> Iterator[Problem]:
     ground, task = scenario.ground, guidance(scenario)
+    is_predictive = any(one.type == "predictive_control" for one in scenario.tasks.values())
+    if is_predictive != (ground.slots is not None):
+        yield Problem(
+            ("ground", "slots"), 'this table and a task of type "predictive_control" go together'
+        )
+    if is_predictive and scenario.orbit.type != "repeating":
+        yield Problem(("orbit", "type"), 'must be "repeating" for the task predictive_control')
     if not ground.has_goal:
         return
     if task is None:

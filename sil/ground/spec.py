@@ -1,5 +1,6 @@
-"""The scenario's `[ground]` table: the sites to fly over, or the phase to reach."""
+"""The scenario's `[ground]` table: sites to fly over, a phase to reach, or slots for burns."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -33,8 +34,35 @@ class PhaseSpec(Spec):
     latitude_argument_deg: float = Field(ge=-360, le=360, description="From the node of date")
 
 
+class SlotsSpec(Spec):
+    """The mission plan: when `predictive_control` may burn. Unless they are listed, slots are drawn
+    with the run's seed, among equal parts of each orbit that are centred from its node on."""
+
+    listed_s: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(
+        None, description="Each slot's start and end from the epoch, in order"
+    )
+    parts: int = Field(12, ge=1, le=72, description="Of an orbit")
+    per_orbit: int = Field(2, ge=1, le=72, description="Slots in an orbit that has any")
+    busy_percent: float = Field(25.0, ge=0, le=100, description="Of orbits, those with none")
+    lead_s: float = Field(
+        4e5, gt=0, le=1e8, description="Slots go up at least this far ahead, while under 230 wait"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.per_orbit > self.parts:
+            raise ValueError(f"per_orbit ({self.per_orbit}) is above parts ({self.parts})")
+        times = [time for slot in self.listed_s or () for time in slot]
+        for at, (earlier, later) in enumerate(pairwise([0.0, *times, 1e9])):
+            if earlier > later:
+                slot = min(at, len(times) - 1) // 2 + 1
+                raise ValueError(f"listed_s must rise from 0 to 1e9, and slot {slot} does not")
+        return self
+
+
 class GroundSpec(Spec):
-    """What the ground asks of the task `overflight`. The run ends when that is done."""
+    """What the ground asks of the spacecraft. With sites or a phase, for the task `overflight`, the
+    run ends when they are done."""
 
     sites: list[SiteSpec] = Field(
         [], max_length=MAX_SITES, description="The path of a CSV file, or a list of tables"
@@ -55,6 +83,7 @@ class GroundSpec(Spec):
         0.0, ge=0, le=1e3, description="What a plan allows for drag and for keeping the orbit round"
     )
     phase: PhaseSpec | None = None
+    slots: SlotsSpec | None = None
     remark: str = Field("", exclude=True)
     """On how the file was read."""
 

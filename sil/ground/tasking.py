@@ -13,7 +13,7 @@ from sil.ground.tours import Legs, Planner, Start, Stop, Tour
 from sil.kernels import Row
 from sil.scenario.schema import Scenario
 
-COMMAND_NAME = "next goal"
+COMMAND_NAME = "mission plan"
 _EARLY_S = 3600.0
 """A pass is booked from this long before its predicted time, and is the same if this near it."""
 _SHARE_PLANNED, _LEADS_RESERVED, _RESERVE_RAD = 0.9, 1.5, 1.5e-3

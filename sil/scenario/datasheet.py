@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from sil.environment.orbit_spec import RepeatingSpec
 from sil.vectors import cross, vector
 
 if TYPE_CHECKING:
@@ -51,11 +52,18 @@ def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Scenario], 
     return pairs
 
 
+def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Scenario], Any]:
+    return lambda s: value(s.orbit.table) if isinstance(s.orbit, RepeatingSpec) else otherwise
+
+
 DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
     "planned_mass_kg": lambda scenario: scenario.body.mass_kg,
     "earth_j2": lambda scenario: scenario.environment.j2,
+    "reference_nodes": _of_table(lambda table: table.nodes.tolist(), []),
+    "reference_cycle_s": _of_table(lambda table: table.cycle_s, 1.0),
+    "reference_origin_s": _of_table(lambda table: table.origin_ns / 1e9, 0.0),
     "inertia_kg_m2": _inertia,
     "gravity_coefficients": _gravity_coefficients,
     "orbit_thrusters": lambda scenario: list(scenario.thrusters_for("orbit").values()),

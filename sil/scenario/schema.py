@@ -93,6 +93,9 @@ class AnalysisSpec(Spec):
     box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
     recovery_m: float = Field(1000.0, gt=0, description="Within this, the orbit counts as regained")
     pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
+    along_track_box_m: float = Field(
+        3000.0, gt=0, description="Wanted error along a repeating orbit's track, either way"
+    )
     bounds: BoundsSpec | None = None
     slot_longitude_deg: float | None = Field(
         None, ge=-360, le=360, description="Scores a geostationary slot about this longitude"

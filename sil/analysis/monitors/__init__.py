@@ -9,6 +9,7 @@ from sil.analysis.monitors import (
     overflight,
     pointing,
     propulsion,
+    repeat_track,
     slot,
     surroundings,
     torques,
@@ -23,6 +24,7 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
     modules = (
         overflight,
         transfer,
+        repeat_track,
         bounds,
         slot,
         microthrusters,

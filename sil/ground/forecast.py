@@ -1,0 +1,124 @@
+"""What the ground can know a day ahead, from telemetry alone, for a collision screening service."""
+
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sil.environment.constants import DAY_S, STANDARD_GRAVITY
+from sil.environment.forces import Areas, Forces, coast_step
+from sil.environment.settings import EnvironmentSpec
+from sil.environment.world import World
+from sil.errors import InputError
+from sil.ground.ccsds import Manoeuvre, oem_text, opm_text
+from sil.kernels import Array, compiled, kernel
+from sil.results import Run
+from sil.textfile import write_new
+from sil.vectors import add_scaled, cross, store, unit, vector
+
+_STEP_S, _STEPS_IN_A_ROW = 20.0, 3
+_LONGEST_S = 2 * DAY_S
+"""One table of the sky reaches this far."""
+
+
+@kernel
+def _fly(forces: Forces, areas: Areas, kicks: Array, states: Array) -> None:
+    """Each row of `kicks` is added at that row's time, along the velocity and the orbit normal."""
+    position, velocity = vector(states[0]), vector(states[0, 3:])
+    for row in range(1, len(states)):
+        normal = unit(cross(position, velocity))
+        velocity = add_scaled(velocity, kicks[row - 1, 0], unit(velocity))
+        velocity = add_scaled(velocity, kicks[row - 1, 1], normal)
+        position, velocity = coast_step(
+            forces, areas, (row - 1) * _STEP_S, _STEP_S, position, velocity
+        )
+        store(states[row], position)
+        store(states[row, 3:], velocity)
+
+
+def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[list[int], Array]:
+    """In the scenario's field, with the drag that the spacecraft reports held constant."""
+    start_ns = int(node["time_ns"])
+    span_s = min((int(node["predicted_ns"]) - start_ns) / 1e9, _LONGEST_S)
+    times_s = _STEP_S * np.arange(_STEPS_IN_A_ROW * int(span_s / _STEP_S / _STEPS_IN_A_ROW + 1) + 1)
+    kicks = np.zeros((len(times_s), 2))
+    kicks[:, 0] = -_STEP_S * node["acceleration_m_s2"] / 3.0
+    kicks[0] /= 2.0
+    for burn in burns:
+        # Shared between the two nearest rows, so that its mean time is right.
+        middle_s = (burn["start_ns"] - start_ns) / 1e9 + 0.5 * burn["duration_s"]
+        shares = np.maximum(1.0 - np.abs(times_s - middle_s) / _STEP_S, 0.0)
+        kicks += np.outer(shares, [burn["along_m_s"], burn["across_m_s"]])
+
+    spec = EnvironmentSpec.model_validate(scenario["environment"] | {"drag": False})
+    world, states, body = (
+        World(spec, start_ns, span_s, 0),
+        np.zeros((len(times_s), 6)),
+        scenario["body"],
+    )
+    states[0] = *node["position_m"], *node["velocity_m_s"]
+    world.look_ahead(0.0, states[0, :3], states[0, 3:])
+    sunlight = body["solar_coefficient"] * body["solar_area_m2"] / float(node["mass_kg"])
+    compiled(_fly)(world.forces, Areas(0.0, sunlight), kicks, states)
+    times_ns = [start_ns + round(1e9 * seconds) for seconds in times_s[::_STEPS_IN_A_ROW]]
+    return times_ns, states[::_STEPS_IN_A_ROW]
+
+
+def _manoeuvre(scenario: dict[str, Any], burn: Any, mass_kg: float) -> Manoeuvre:
+    along, across = float(burn["along_m_s"]), float(burn["across_m_s"])
+    thruster = max(
+        scenario["thrusters"].values(),
+        key=lambda one: along * one["direction"][0] + across * one["direction"][1],
+    )
+    used_kg = mass_kg * abs(along + across) / (STANDARD_GRAVITY * thruster["specific_impulse_s"])
+    state = "is frozen" if burn["is_frozen"] else "has a fixed date, and its size may still change"
+    comment = f"Burn {burn['number']} {state}"
+    return Manoeuvre(
+        int(burn["start_ns"]), float(burn["duration_s"]), used_kg, along, across, comment
+    )
+
+
+def write_forecast(
+    run: Run, stem: Path, *, at_days: float | None = None, overwrite: bool = False
+) -> tuple[Path, Path]:
+    """As of the last node by that time. Returns the paths of the OPM and the OEM."""
+    if not {"node_report", "booked_burn"} <= set(run.topics):
+        raise InputError(f"{run.folder}: it has no booked burns: no task predictive_control flew.")
+    nodes = run.topic("node_report")
+    nodes = nodes[
+        (nodes["predicted_ns"] != 0)
+        & (nodes["t_s"] <= (inf if at_days is None else DAY_S * at_days))
+    ]
+    if not len(nodes):
+        raise InputError(f"{run.folder}: nothing was predicted by then. That takes four nodes.")
+    paths = Path(f"{stem}.opm"), Path(f"{stem}.oem")
+    for path in paths:
+        if path.exists() and not overwrite:
+            raise InputError(f"{path}: already exists. Choose another name, or add --overwrite.")
+
+    node, scenario = nodes[-1], run.log.about["scenario"]
+    burns = run.topic("booked_burn")
+    burns = burns[burns["time_ns"] <= node["time_ns"]][::-1]
+    burns = np.sort(burns[np.unique(burns["number"], return_index=True)[1]], order="start_ns")
+    burns = burns[burns["start_ns"] >= node["time_ns"]]
+    body, mass_kg = scenario["body"], float(node["mass_kg"])
+    spacecraft = {
+        "MASS": mass_kg,
+        "SOLAR_RAD_AREA": body["solar_area_m2"],
+        "SOLAR_RAD_COEFF": body["solar_coefficient"],
+        "DRAG_AREA": body["drag_area_m2"],
+        "DRAG_COEFF": body["drag_coefficient"],
+    }
+    times_ns, states = _trajectory(scenario, node, burns)
+    manoeuvres = [_manoeuvre(scenario, burn, mass_kg) for burn in burns]
+    comment = (
+        f"With {len(burns)} booked burns, and no later one. The drag is held at its last value."
+    )
+    texts = (
+        opm_text(scenario["name"], times_ns[0], states[0].tolist(), spacecraft, manoeuvres),
+        oem_text(scenario["name"], times_ns, states.tolist(), comment),
+    )
+    for path, text in zip(paths, texts, strict=True):
+        write_new(path, text, overwrite=True)
+    return paths
