@@ -37,3 +37,14 @@ def geo_ignition(tmp_path_factory):
     run = sil.run("geo-pointing-improved", days=0.025, settings=settings, replayable=True, out=out)
     assert run.metrics["thermal_cycles"] == 1
     return run
+
+
+@pytest.fixture(scope="session")
+def booked_burns(tmp_path_factory):
+    """Two replayable days of predictive orbit control, in which burns are resized and fired."""
+    out, settings = tmp_path_factory.mktemp("booked"), {"epoch_utc": "2001-11-10"}
+    run = sil.run(
+        "predictive-orbit-control-improved", days=2, settings=settings, replayable=True, out=out
+    )
+    assert len(run.topic("burn_request")) > 0
+    return run

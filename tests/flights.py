@@ -33,6 +33,11 @@ def scenario_with(settings, base=BARE):
     return load(base, [setting(key, key, value) for key, value in settings.items()]).scenario
 
 
+def missed(run):
+    assert run.stopped is None
+    return [requirement for requirement in run.requirements if not requirement["passed"]]
+
+
 def fly_bare(settings, seconds, seed=1):
     return sil.run(BARE, days=seconds / 86400, seed=seed, settings=settings, replayable=True)
 

@@ -41,6 +41,14 @@ def test_the_alpha_example_shows_the_step_in_cycles_and_the_rise_in_xenon(capsys
     assert most / xenon >= 1.5
 
 
+def test_the_horizon_example_shows_that_the_sun_sets_the_limit(capsys, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["frozen_horizon.py", "40", "16"])
+    runpy.run_path(ROOT / "examples" / "frozen_horizon.py")
+    real, steady = (line.split() for line in capsys.readouterr().out.splitlines()[1:])
+    assert float(real[2]) > float(steady[2]) > 0
+    assert float(steady[3]) >= 99.5
+
+
 def test_the_core_example_prints_the_least_squares_torques(capsys):
     runpy.run_path(ROOT / "examples" / "drive_the_core.py")
     torques = [float(x) for x in capsys.readouterr().out.split("[")[1].strip("]\n").split()]

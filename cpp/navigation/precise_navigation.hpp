@@ -14,8 +14,7 @@ SK_PARAMETERS(
     PreciseNavigationParameters,
     "Estimates a low orbit and its drag from GPS, with a gravity field, the Sun, the Moon and the "
     "commanded burns. It takes a burn to act with the body on its target, and starts from two "
-    "fixes "
-    "that are at most 300 s apart.",
+    "fixes that are at most 300 s apart.",
     (Integer, gravity_degree, "", "", "Degree and order of the field",
      between(0, 70).or_default(24).fixed()),
     (Table<2>, gravity_coefficients, "", "ITRF",

@@ -6,7 +6,7 @@ import re
 import erfa
 import numpy as np
 import pytest
-from flights import MU
+from flights import MU, missed
 
 import fsw
 import sil
@@ -20,11 +20,6 @@ LIGHT = {
     "steps.orbit_s": 60,
 }
 """For tests of the logic, a truth that is quicker to fly."""
-
-
-def missed(run):
-    assert run.stopped is None
-    return [requirement for requirement in run.requirements if not requirement["passed"]]
 
 
 def sites(*places):

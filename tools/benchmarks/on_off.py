@@ -1,4 +1,4 @@
-"""Time the on/off solver beside HiGHS on the same instances, and the week of `geo-pointing`.
+"""Time the on/off solver beside HiGHS on the same instances.
 
     tools/venv python tools/benchmarks/on_off.py
 
@@ -12,8 +12,6 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-
-import sil
 
 sys.path.append(str(Path(__file__).resolve().parents[2] / "tests"))
 from reference.on_off_milp import draw, solve_milp
@@ -47,9 +45,6 @@ def main() -> None:
             f"{1e3 * median(theirs):.1f} | {1e3 * max(theirs):.0f} | "
             f"{median(theirs) / median(ours):.0f} | {max(nodes)} | {sum(fallbacks)}"
         )
-    for name in ("geo-pointing", "geo-pointing-improved"):
-        times = [sil.run(name, seed=seed).summary["loop_cpu_s"] for seed in (1, 2, 3)]
-        print(f"{name}: {median(times):.1f} s of CPU ({min(times):.1f} to {max(times):.1f})")
 
 
 if __name__ == "__main__":

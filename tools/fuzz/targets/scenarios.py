@@ -1,13 +1,17 @@
-"""Scenario files, the settings that change them from a command line, and lists of sites."""
+"""Scenario files, the settings that change them, lists of sites, and guidance tables."""
 
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 from fuzzer import Target
 
 from sil import InputError
+from sil.environment.orbit_spec import RepeatCycleSpec
+from sil.environment.repeating import design
 from sil.ground.site_file import read_sites
 from sil.ground.spec import SiteSpec
+from sil.ground.table_file import read_table, table_text
 from sil.launch import node_parameters
 from sil.scenario.layers import typed_setting
 from sil.scenario.loader import load
@@ -59,7 +63,19 @@ def _check_sites(data: bytes) -> None:
             SiteSpec.model_validate(site)
 
 
+def _table_seeds() -> list[bytes]:
+    cycle = RepeatCycleSpec(revolutions=15, days=1, local_time_h=6, gravity_degree=2)
+    return [table_text(design(cycle)).encode()]
+
+
+def _check_table(data: bytes) -> None:
+    Path("table.toml").write_bytes(data)
+    with suppress(InputError):
+        assert np.isfinite(read_table("table.toml").state_of_date(0)).all()
+
+
 TARGETS = {
+    "guidance_table": Target(_table_seeds, _check_table),
     "sites": Target(_site_seeds, _check_sites),
     "scenario": Target(_file_seeds, _check_file),
     "setting": Target(lambda: _SETTINGS, _check_setting),

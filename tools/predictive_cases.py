@@ -1,0 +1,91 @@
+"""Fly the cases of docs/predictive-orbit-control.md, and print each metric's range over the seeds.
+
+tools/venv python tools/predictive_cases.py [--seeds N] [--jobs J] [WORD ...]
+
+Only cases whose names hold one of the words are flown. A year takes about 25 s.
+"""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+
+import sil
+
+PUBLISHED = "predictive-orbit-control"
+IMPROVED, HIGH = f"{PUBLISHED}-improved", f"{PUBLISHED}-850km"
+METRICS = {
+    "in_box_percent": ".2f",
+    "in_box_storms_percent": ".1f",
+    "along_track_max_m": ".0f",
+    "burns_per_year": ".0f",
+    "delta_v_per_year_m_s": ".1f",
+    "prediction_error_rms_m": ".0f",
+    "cross_track_max_m": ".0f",
+    "inclination_burns_per_year": ".1f",
+    "inclination_delta_v_per_year_m_s": ".1f",
+}
+
+
+def years(first: int, count: int = 1) -> dict[str, object]:
+    return {"epoch_utc": f"{first - 1}-12-02T00:00:00", "duration_days": 30 + 365 * count}
+
+
+def law(**parameters: float) -> dict[str, object]:
+    return {f"tasks.predictive_control.{name}": value for name, value in parameters.items()}
+
+
+QUIET_SUN = {
+    "remove": ["environment.atmosphere"],
+    "environment.atmosphere": {
+        "model": "nrlmsise00",
+        "f107_sfu": 180,
+        "f107_mean_sfu": 180,
+        "ap": 12,
+        "table_spacing_s": 150,
+    },
+}
+CASES: dict[str, tuple[str, dict[str, object]]] = {
+    **{
+        f"{year}, {orbits} frozen": (PUBLISHED, years(year) | law(horizon_orbits=orbits))
+        for orbits in (6, 9, 12, 16)
+        for year in (2001, 2002)
+    },
+    "2001, 16 frozen, filter": (PUBLISHED, law(horizon_orbits=16, drag_filter=1)),
+    "constant Sun": (PUBLISHED, QUIET_SUN | law(horizon_orbits=16, fit_nodes=16)),
+    **{f"improved, {year}": (IMPROVED, years(year)) for year in (2001, 2002, 2003, 2014)},
+    "850 km": (HIGH, {}),
+    "three years": (PUBLISHED, years(2000, 3)),
+    "three years, 850 km": (HIGH, years(2000, 3)),
+    "node at 23:00": (PUBLISHED, {"orbit.cycle.local_time_h": 23}),
+}
+
+
+def fly(job: tuple[str, int]) -> dict[str, float | None]:
+    scenario, settings = CASES[job[0]]
+    return sil.run(scenario, seed=job[1], settings=settings).metrics
+
+
+def spread(values: list[float | None], style: str) -> str:
+    known = [value for value in values if value is not None]
+    ends = [format(end(known), style) for end in (min, max)] if known else []
+    return " to ".join(dict.fromkeys(ends))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", default=[""])
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    names = [name for name in CASES if any(word in name for word in options.words)]
+    seeds = range(1, options.seeds + 1)
+    print("Case", *METRICS, sep=" | ")
+    with ProcessPoolExecutor(options.jobs) as pool:
+        results = pool.map(fly, [(name, seed) for name in names for seed in seeds])
+        for name in names:
+            runs = [next(results) for _ in seeds]
+            cells = (spread([run[key] for run in runs], style) for key, style in METRICS.items())
+            print(name, *cells, sep=" | ", flush=True)
+
+
+if __name__ == "__main__":
+    main()
