@@ -40,6 +40,9 @@ def replay(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the replay as a flight log.")
     ] = None,
+    spacecraft: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which, of several; by default each.")
+    ] = None,
 ) -> None:
     """Compare every output with the log, bit for bit."""
     settings = {}
@@ -51,7 +54,7 @@ def replay(
 
     from fsw import replaying, terminal
 
-    result = replaying.replay(folder, settings=settings, out=out)
+    result = replaying.replay(folder, settings=settings, out=out, spacecraft=spacecraft)
     terminal.show_replay(result)
     raise _finish(result.first is None, result.damage)
 
@@ -69,11 +72,16 @@ def profile(
         Path | None, typer.Option(metavar="FILE", help="Write a trace for Perfetto.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
+    spacecraft: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which, of several; by default the first.")
+    ] = None,
 ) -> None:
     """Time each task and each frame."""
     from fsw import profiling, terminal
 
-    times = profiling.profile(folder, slowdown=slowdown, budget_percent=budget_percent, trace=trace)
+    times = profiling.profile(
+        folder, slowdown=slowdown, budget_percent=budget_percent, trace=trace, spacecraft=spacecraft
+    )
     if as_json:
         print(json.dumps(times, indent=1))
     else:

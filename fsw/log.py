@@ -11,6 +11,7 @@ a frame, `[crc32, body]`, whose body is the msgpack bytes of `[kind, content]`:
 import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -93,6 +94,7 @@ class FlightLog:
         self.damage: str | None = None
         """Where and why the log ends early; None if it is complete."""
         self._batches = 0
+        self._prefix = ""
         self._survey()
 
     def topic(self, name: str) -> NDArray[np.void]:
@@ -117,7 +119,24 @@ class FlightLog:
 
     def batches(self) -> Iterator[dict[str, bytes]]:
         """Each whole batch in turn, as it was appended: packed rows by topic."""
-        yield from islice((rows for kind, rows in self._frames() if kind == "batch"), self._batches)
+        batches = (rows for kind, rows in self._frames() if kind == "batch")
+        yield from map(self._own, islice(batches, self._batches))
+
+    def by_spacecraft(self) -> dict[str, "FlightLog"]:
+        """Each one's part, as if it had flown alone. A lone spacecraft has no name."""
+        if "spacecraft" not in self.about:
+            return {"": self}
+        self.require({"spacecraft": {str: dict}})
+        shared, parts = {k: v for k, v in self.about.items() if k != "spacecraft"}, {}
+        for name, about in self.about["spacecraft"].items():
+            part = parts[name] = copy(self)
+            part._prefix, part.about = f"{name}.", shared | about
+            part.topics = part._own(self.topics)
+        return parts or {"": self}
+
+    def _own(self, by_topic: dict[str, Any]) -> dict[str, Any]:
+        own = (name for name in by_topic if name.startswith(self._prefix))
+        return {name.removeprefix(self._prefix): by_topic[name] for name in own}
 
     def require(self, shape: dict[str, Any]) -> None:
         """Refuses the log unless `about` has this shape, as `fsw.shapes` writes one."""

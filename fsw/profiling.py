@@ -26,17 +26,19 @@ def profile(
     slowdown: float = 1.0,
     budget_percent: float = 100.0,
     trace: str | os.PathLike[str] | None = None,
+    spacecraft: str | None = None,
 ) -> dict[str, Any]:
     """The times of a replayable run's tasks on this machine, multiplied by `slowdown`.
 
     The budget is that share of the frame period, and the worst frame must keep it. `trace` names a
-    new file for Perfetto. Returns what `fsw profile --json` prints.
+    new file for Perfetto. Of several spacecraft it times the one named, or the first. Returns what
+    `fsw profile --json` prints.
     """
     if not (isfinite(slowdown) and 0 < slowdown <= 1e9):
         raise CoreError(f"the slowdown must be above 0 and at most 1e9, not {slowdown:g}.")
     if not 0 < budget_percent <= 100:
         raise CoreError(f"the budget must be above 0 and at most 100 %, not {budget_percent:g}.")
-    log = open_replayable(run)
+    log = open_replayable(run, spacecraft)
     cores = [Rerun(log, is_timed=True) for _ in range(PASSES)]
     tasks, period_s = cores[0].tasks, log.about["frame_period_ns"] / 1e9
     to_us = 1e-3 * slowdown

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from fsw.declarations import STAMP, Record
 from fsw.errors import LogError
-from fsw.log import LogWriter
-from fsw.rerun import Rerun, open_replayable
+from fsw.log import FlightLog, LogWriter
+from fsw.rerun import Rerun, logs_in, open_replayable
 
 _SEQUENCE = [part.name for part in STAMP].index("sequence")
 
@@ -55,14 +55,35 @@ def replay(
     *,
     settings: Mapping[str, Any] | None = None,
     out: str | os.PathLike[str] | None = None,
+    spacecraft: str | None = None,
 ) -> Replay:
     """Replays a run folder that was recorded as replayable.
 
     `settings` maps keys like "tasks.in_track.axis_gain_per_s3" to other values. The inputs stay
     the logged ones, so the spacecraft does not answer the new commands. `out` names a new file for
     a flight log of the replay. Bad input raises `LogError` or `CoreError`.
+
+    Several spacecraft are replayed in turn unless one is named, and each topic then starts with
+    its spacecraft's name.
     """
-    log = open_replayable(run)
+    names = list(logs_in(run)) if spacecraft is None else [spacecraft]
+    if len(names) == 1:
+        return _replay(open_replayable(run, names[0]), settings, out)
+    if out is not None:
+        raise LogError(f"{out}: a replay's log holds one spacecraft. Name {' or '.join(names)}.")
+    whole = Replay()
+    for name in names:
+        part = _replay(open_replayable(run, name), settings, None)
+        whole.frames, whole.damage = whole.frames + part.frames, part.damage
+        whole.topics |= {f"{name}.{topic}": tally for topic, tally in part.topics.items()}
+        if part.first and (not whole.first or part.first.t_s < whole.first.t_s):
+            whole.first = part.first._replace(topic=f"{name}.{part.first.topic}")
+    return whole
+
+
+def _replay(
+    log: FlightLog, settings: Mapping[str, Any] | None, out: str | os.PathLike[str] | None
+) -> Replay:
     core = Rerun(log, settings)
     result = Replay(topics={name: TopicComparison() for name in core.outputs}, damage=log.damage)
     period_s = log.about["frame_period_ns"] / 1e9

@@ -39,10 +39,18 @@ _ABOUT = {
 }
 
 
-def open_replayable(run: str | os.PathLike[str]) -> FlightLog:
-    """From a run folder, or the log itself."""
+def logs_in(run: str | os.PathLike[str]) -> dict[str, FlightLog]:
+    """Each spacecraft's, from a run folder or the log itself."""
     path = Path(run)
-    log = FlightLog(path / "flight.log" if path.is_dir() else path)
+    return FlightLog(path / "flight.log" if path.is_dir() else path).by_spacecraft()
+
+
+def open_replayable(run: str | os.PathLike[str], spacecraft: str | None = None) -> FlightLog:
+    """By default, the first spacecraft's."""
+    logs = logs_in(run)
+    if (log := logs.get(next(iter(logs)) if spacecraft is None else spacecraft)) is None:
+        advice = "It has a lone one." if "" in logs else hint(spacecraft or "", logs)
+        raise LogError(f'{run}: there is no spacecraft "{spacecraft}". {advice}')
     if not log.about.get("replayable"):
         raise LogError(
             f"{log.path}: this log has only thinned telemetry, not the core's inputs. Record them "

@@ -7,6 +7,7 @@ import numpy as np
 
 from fsw.core import Core, TaskSetup
 from fsw.declarations import layout, messages
+from sil.environment.coasting import further_along
 from sil.injection import build_faults
 from sil.kernels import Array, Layout, Row, records
 from sil.loop import Vehicle
@@ -24,6 +25,7 @@ from sil.vectors import (
     turned,
     vector,
 )
+from sil.vehicle import gusts
 from sil.vehicle.actuators import magnetorquer, thruster, wheel
 from sil.vehicle.body import BODY
 from sil.vehicle.faults import WIDEST
@@ -57,6 +59,12 @@ def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
 
 def _initial_motion(scenario: Scenario) -> dict[str, Any]:
     position, velocity = scenario.orbit.state(scenario.epoch_ns)
+    if (formation := scenario.formation) and formation.ahead == scenario.craft:
+        start_m = formation.start_distance_m
+        distance_m = formation.distance_m if start_m is None else start_m
+        position, velocity = further_along(
+            scenario.environment, scenario.epoch_ns, (position, velocity), distance_m
+        )
     planned_axes = frenet_axes(position, velocity)
     position = add(
         position, apply_transposed(planned_axes, vector(scenario.orbit.injection_error_m))
@@ -92,6 +100,7 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
         "dry_inertia": inertia,
         "tank_gyration": gyration,
         "drag_area": body.drag_coefficient * body.drag_area_m2,
+        "side_drag_ratio": body.side_drag_ratio,
         "bus_solar_area": body.solar_coefficient * body.solar_area_m2,
         "drag_centre": subtract(vector(body.drag_centre_m), centre)
         if torques.aerodynamic
@@ -152,21 +161,28 @@ class _Hardware:
 def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
     """The noise lasts for `batch_ticks` between refills."""
     hardware = _Hardware(scenario, batch_ticks)
-    sensors = hardware.sensors(core)
+    sensors, step_s = hardware.sensors(core), scenario.steps.attitude_s
     centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar
     panels = records(
         PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()]
     )
-    thrusters = hardware.actuators("thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre)
+    thrusters = hardware.actuators(
+        "thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre, step_s
+    )
     wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
     rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
+    air = scenario.environment.atmosphere if scenario.environment.drag else None
+    winds = records(gusts.GUSTS, [gusts.record(air.gusts, step_s)] if air and air.gusts else [])
+    hardware.sources += [Source("gusts", row, gusts.DRAWS_PER_TICK * batch_ticks) for row in winds]
+    is_uneven = len(winds) or scenario.body.side_drag_ratio != 1.0
     arc = {
+        "is_free": is_uneven or scenario.has_sensor("accelerometer"),
         "length_s": scenario.steps.orbit_s,
         "magnetic_degree": scenario.environment.magnetic_degree,
     }
     faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
-    noise = Noise(scenario.seed, hardware.sources + fault_sources)
+    noise = Noise(scenario.seed, hardware.sources + fault_sources, scenario.prefix)
     body, arcs = _body(scenario, wheels), records(ARC, [arc])
     return Vehicle(
-        body, panels, arcs, *sensors, thrusters, wheels, rods, faults, noise.draws
+        body, panels, arcs, winds, *sensors, thrusters, wheels, rods, faults, noise.draws
     ), noise

@@ -147,6 +147,7 @@ def parameters(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
     assignments: Assignments = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+    spacecraft: Annotated[str, typer.Option(metavar="NAME", help="Which, of several.")] = "",
 ) -> None:
     """Export a scenario's flight tasks and parameters, for fsw-node."""
     from sil.scenario.layers import typed_setting
@@ -157,7 +158,7 @@ def parameters(
     from sil.launch import node_parameters
     from sil.textfile import write_new
 
-    write_new(out, node_parameters(loaded), overwrite=overwrite)
+    write_new(out, node_parameters(loaded, spacecraft), overwrite=overwrite)
     print(f"Wrote {out}. Run it with: fsw-node {out}")
 
 

@@ -31,6 +31,7 @@ from sil.scenario.schema import Scenario
 from sil.vectors import Vector, add_scaled, apply, vector
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
+from sil.vehicle.sensors.cross_link import SENT
 
 INTERRUPTED = "it was interrupted"
 _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
@@ -75,6 +76,10 @@ class Flight:
         depths["commands"] += len(scenario.commands) + MOST_WAITING
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = self._connect()
+        self.outbox = (
+            self.core.reader(SENT) if scenario.craft and SENT in self.core.topics else None
+        )
+        """What it sends to other spacecraft."""
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
@@ -99,6 +104,10 @@ class Flight:
         self._timeline = uplink.Timeline(scenario)
         self._tasking = Tasking(scenario, len(scenario.commands))
         self._slots = SlotUploads(scenario, len(scenario.commands))
+
+    @property
+    def members(self) -> dict[str, "Flight"]:
+        return {self.scenario.craft: self}
 
     @property
     def tick(self) -> int:
@@ -135,7 +144,7 @@ class Flight:
     def prepare(self) -> None:
         """Compiles the kernels, or loads them from the cache, without flying."""
         self._look_ahead()
-        self._loop(*self._loop_arguments(self.tick))
+        self._loop(self.tick, *self._loop_arguments())
 
     @contextmanager
     def flying(self, folder: Path) -> Iterator[None]:
@@ -147,13 +156,21 @@ class Flight:
 
     def advance(self, end_tick: int) -> None:
         """Flies until `end_tick`, the end of the batch, the next command, a visit, or a stop."""
-        end_tick = min(end_tick, self._batch_start + self.batch_ticks)
+        self.fly_to(self.open_span(end_tick))
+
+    def open_span(self, end_tick: int) -> int:
+        """Does what is due before flying on. Returns the tick at which that is needed again."""
         if self.tick == self._batch_start:
             self._update_slow_inputs()
         self._timeline.send_due(self.core, self.tick)
         self._tasking.send_due(self.core, self._time_ns)
-        end_tick = min(end_tick, self._timeline.next_tick or end_tick)
-        while (status := self._loop(*self._loop_arguments(end_tick))) == loop.NEEDS_TABLES:
+        self._arguments = self._loop_arguments()
+        end_tick = min(end_tick, self._batch_start + self.batch_ticks)
+        return min(end_tick, self._timeline.next_tick or end_tick)
+
+    def fly_to(self, tick: int) -> bool:
+        """Within an open span. False if a visit or a stop came first."""
+        while (status := self._loop(tick, *self._arguments)) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
                 break
@@ -161,6 +178,7 @@ class Flight:
             self._tasking.hear(self._link.visit[1][0])
         elif status != loop.SPAN_DONE:
             self.halt(self._reason_for(status))
+        return status == loop.SPAN_DONE
 
     def halt(self, reason: str) -> None:
         self.stop = Stop(self.seconds, format_utc(self._time_ns), reason)
@@ -231,14 +249,14 @@ class Flight:
         reader = self.core.reader(topic)
         return reader.number, reader.buffer
 
-    def _loop_arguments(self, end_tick: int) -> tuple[Any, ...]:
+    def _loop_arguments(self) -> tuple[Any, ...]:
         world = self._world.forces, self._magnetic
         calls = self._calls
-        return self._clocks, end_tick, self.vehicle, *world, self._history, self._link, *calls
+        return self._clocks, self.vehicle, *world, self._history, self._link, *calls
 
     @cached_property
     def _loop(self) -> Callable[..., int]:
-        return specialised(loop.advance, *self._loop_arguments(0))
+        return specialised(loop.advance, 0, *self._loop_arguments())
 
     def _look_ahead(self) -> bool:
         body = self.vehicle.body[0]

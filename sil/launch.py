@@ -1,4 +1,4 @@
-"""From a checked scenario to a started core. What the core refuses then is bad input too."""
+"""From a checked scenario to started cores. What a core refuses then is bad input too."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,15 +8,18 @@ from fsw import CoreError
 from fsw.core import Core
 from fsw.node.parameter_file import parameter_text
 from fsw.node.remote import RemoteCore
+from fsw.spelling import hint
 from sil.assembly import task_setups
 from sil.errors import InputError
+from sil.fleet import Fleet
 from sil.flight import Flight
 from sil.scenario.loader import Loaded
+from sil.scenario.members import placed
 from sil.scenario.problems import Problem, refusal
 
 
 @contextmanager
-def placing_refusals(loaded: Loaded) -> Iterator[None]:
+def placing_refusals(loaded: Loaded, craft: str = "") -> Iterator[None]:
     try:
         yield
     except CoreError as error:
@@ -25,18 +28,28 @@ def placing_refusals(loaded: Loaded) -> Iterator[None]:
             raise InputError(str(error)) from None
         task = subject.removeprefix("task ").strip('"')
         problem = Problem(("tasks", task), cause) if cause else Problem(("tasks",), subject)
+        problem = placed(problem, craft, loaded.scenario.spacecraft.get(craft, {}))
         raise refusal(loaded.layers, [problem]) from None
 
 
-def ready(loaded: Loaded, node: str | None = None) -> Flight:
-    """A flight at its first tick, with its core in this process or at a node's address."""
-    with placing_refusals(loaded):
-        return Flight(loaded.scenario, Core if node is None else partial(RemoteCore, node))
+def ready(loaded: Loaded, node: str | None = None) -> Flight | Fleet:
+    """At its first tick, with each core in this process, or a lone one at a node's address."""
+    scenario, flights = loaded.scenario, {}
+    if scenario.spacecraft and node is not None:
+        raise InputError(f"{scenario.name} has a [spacecraft] table, and a node flies a lone one.")
+    for craft, member in scenario.members.items():
+        with placing_refusals(loaded, craft):
+            flights[craft] = Flight(member, Core if node is None else partial(RemoteCore, node))
+    return Fleet(scenario, flights) if scenario.spacecraft else flights[""]
 
 
-def node_parameters(loaded: Loaded) -> str:
-    scenario = loaded.scenario
-    with placing_refusals(loaded):
+def node_parameters(loaded: Loaded, craft: str = "") -> str:
+    members = loaded.scenario.members
+    if craft not in members:
+        advice = "It has a lone one." if "" in members else hint(craft, members)
+        raise InputError(f"{loaded.scenario.name}: --spacecraft must name one. {advice}")
+    scenario = members[craft]
+    with placing_refusals(loaded, craft):
         if not scenario.tasks:
             raise CoreError("a node needs at least one task")
         core = Core(task_setups(scenario), scenario.inputs)

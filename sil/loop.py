@@ -10,6 +10,7 @@ from sil.kernels import Array, Layout, Row, kernel
 from sil.vectors import (
     Vector,
     add,
+    add_scaled,
     conjugate,
     dot,
     norm,
@@ -50,6 +51,7 @@ CLOCK: Layout = [
     ("reentry_height", "f8"),
 ]
 
+TRUE_STATE = "truth.state"
 STATE = Record(
     "TrueState",
     "The true state at a tick.",
@@ -65,6 +67,7 @@ STATE = Record(
         Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
         Field("drag_N", "N", "", "Size of the drag force"),
         Field("delta_v_m_s", "m/s", "", "Of all thrusters so far, each counted by its size"),
+        Field("felt_m_s2", "m/s^2", "body", "Acceleration without gravity, mean over the step", 3),
         Field("disturbance_N_m", "N m", "body", "The environment's torque", 3),
         Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
     ),
@@ -77,6 +80,7 @@ class Vehicle(NamedTuple):
     body: Array
     panels: Array
     arc: Array
+    gusts: Array
     sensors: Groups
     outlets: Array
     samples: Array
@@ -188,8 +192,8 @@ def _check_health(body: Row, clock: Row) -> int:
 @kernel
 def _move(
     vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array
-) -> None:
-    """Advances one tick, which ends at `share` of the orbit's arc."""
+) -> Vector:
+    """Advances one tick, which ends at `share` of the orbit's arc. Returns what the body felt."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
     impulse, impulse_integral, torque = fire_thrusters(
@@ -205,15 +209,22 @@ def _move(
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
     per_mass = 2.0 / (mass_before + body.mass)
+    outside = scale(step_s, add(vector(body.drag_force), vector(body.solar_force)))
+    felt = scale(per_mass, add(impulse, outside))
+    store(body.felt_velocity, add(vector(body.felt_velocity), felt))
+    if vehicle.arc[0].is_free:
+        impulse = add(impulse, outside)
+        impulse_integral = add_scaled(impulse_integral, 0.5 * step_s, outside)
     delta_v = rotate(midway, scale(per_mass, impulse))
     delta_r = rotate(midway, scale(per_mass, impulse_integral))
     translate(vehicle.arc[0], body, share, step_s, delta_v, delta_r)
+    return scale(1.0 / step_s, felt)
 
 
 @kernel
 def advance(
-    clocks: Array,
     end_tick: int,
+    clocks: Array,
     vehicle: Vehicle,
     forces: Forces,
     magnetic: Array,
@@ -240,7 +251,7 @@ def advance(
             attitude = quaternion(body.q_body_from_inertial)
             reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
             begin_arc(arc, body, forces, magnetic, seconds)
-        feel_surroundings(arc, body, into_arc / clock.orbit_ticks)
+        feel_surroundings(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
 
         scene = Scene(
             seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise
@@ -261,7 +272,8 @@ def advance(
         disturbance = disturbance_torque(body)
         _note_state(history.states[row], body, time_ns, disturbance)
         share = (into_arc + 1) / clock.orbit_ticks
-        _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
+        felt = _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
+        store(history.states[row].felt_m_s2, felt)
         clock.tick += 1
         if has_visited:
             return VISITED

@@ -56,6 +56,41 @@ class Event(NamedTuple):
     is_warning: bool
 
 
+def _timed(log: FlightLog, topic: str) -> Array:
+    log.require({"epoch_ns": INT64})
+    rows = log.topic(topic)
+    fields = rows.dtype.names or ()
+    if layout((TIME,))[0] not in rows.dtype.descr or "t_s" in fields:
+        raise LogError(f'{log.path}: topic "{topic}" is not timed by time_ns alone.')
+    timed = np.empty(len(rows), [("t_s", "<f8"), *rows.dtype.descr])
+    timed["t_s"] = (rows["time_ns"] - log.about["epoch_ns"]) / 1e9
+    for field in fields:
+        timed[field] = rows[field]
+    return timed
+
+
+def events_in(log: FlightLog) -> list[Event]:
+    """Of one spacecraft."""
+    log.require({"event_kinds": [_EVENT_KIND], "names": {str: [str]}})
+    about, rows = log.about, _timed(log, "events")
+    kinds = [EventKind(*(kind[key] for key in _EVENT_KIND)) for kind in about["event_kinds"]]
+    if not {("code", "<i8"), ("value", "<f8")} <= set(rows.dtype.descr):
+        raise LogError(f"{log.path}: its events lack a code or a value.")
+    if not np.all((rows["code"] >= 0) & (rows["code"] < len(kinds))):
+        raise LogError(f"{log.path}: an event has a code that the header does not list.")
+    return [
+        Event(
+            t_s,
+            (kind := kinds[code]).task,
+            kind.name,
+            value,
+            kind.describe(value, about["names"]),
+            kind.is_warning,
+        )
+        for t_s, code, value in rows[["t_s", "code", "value"]].tolist()
+    ]
+
+
 class Run:
     """A run folder. `sil.run` returns one, and `Run(folder)` opens one that is stored.
 
@@ -116,38 +151,20 @@ class Run:
 
     def topic(self, name: str) -> Array:
         """A topic's logged messages as a structured array; `t_s` is seconds from the epoch."""
-        self.log.require({"epoch_ns": INT64})
-        rows = self.log.topic(name)
-        fields = rows.dtype.names or ()
-        if layout((TIME,))[0] not in rows.dtype.descr or "t_s" in fields:
-            raise LogError(f'{self.log.path}: topic "{name}" is not timed by time_ns alone.')
-        timed = np.empty(len(rows), [("t_s", "<f8"), *rows.dtype.descr])
-        timed["t_s"] = (rows["time_ns"] - self.log.about["epoch_ns"]) / 1e9
-        for field in fields:
-            timed[field] = rows[field]
-        return timed
+        return _timed(self.log, name)
 
     @property
     def events(self) -> list[Event]:
-        """What the flight tasks decided or noticed, in order."""
-        self.log.require({"event_kinds": [_EVENT_KIND], "names": {str: [str]}})
-        about, rows = self.log.about, self.topic("events")
-        kinds = [EventKind(*(kind[key] for key in _EVENT_KIND)) for kind in about["event_kinds"]]
-        if not {("code", "<i8"), ("value", "<f8")} <= set(rows.dtype.descr):
-            raise LogError(f"{self.log.path}: its events lack a code or a value.")
-        if not np.all((rows["code"] >= 0) & (rows["code"] < len(kinds))):
-            raise LogError(f"{self.log.path}: an event has a code that the header does not list.")
-        return [
-            Event(
-                t_s,
-                (kind := kinds[code]).task,
-                kind.name,
-                value,
-                kind.describe(value, about["names"]),
-                kind.is_warning,
-            )
-            for t_s, code, value in rows[["t_s", "code", "value"]].tolist()
+        """What the flight tasks decided or noticed, in order. Among several spacecraft, a task's
+        name starts with its own, as a topic's does."""
+        every = [
+            event._replace(task=f"{craft}.{event.task}") if craft else event
+            for craft, log in self.log.by_spacecraft().items()
+            for event in events_in(log)
         ]
+        return (
+            sorted(every, key=lambda event: event.t_s) if "spacecraft" in self.log.about else every
+        )
 
     def report(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Writes the report, by default into the run folder, and returns its path."""

@@ -16,6 +16,7 @@ from fsw import LogError
 from sil import folder as run_folder
 from sil.analysis.verdicts import judge
 from sil.errors import InputError
+from sil.fleet import Fleet
 from sil.flight import INTERRUPTED, Flight
 from sil.kernels import announcing_compilation
 from sil.launch import ready
@@ -64,7 +65,7 @@ def python_settings(settings: Mapping[str, Any] | None, seed: int | None) -> lis
 
 
 def fly_quietly(
-    make_flight: Callable[[], Flight],
+    make_flight: Callable[[], Flight | Fleet],
     out: str | os.PathLike[str] | None,
     *,
     overwrite: bool,
@@ -95,7 +96,7 @@ def _plain(value: Any) -> Any:
 
 
 def fly(
-    flight: Flight,
+    flight: Flight | Fleet,
     claim: Callable[[], Path],
     *,
     replayable: bool,
@@ -122,13 +123,14 @@ def fly(
                         for batch in _batches(flight, recording, span_ticks, on_progress):
                             log.append(batch)
                     stopped = flight.stop and flight.stop._asdict()
-                    log.finish({"simulated_s": flight.seconds, "stopped": stopped})
+                    ending = {"simulated_s": flight.seconds, "stopped": stopped}
+                    log.finish(ending | {"spectra": recording.scorer.spectra()})
             result = JustFlown(folder, _summary(flight, recording, time.process_time() - started))
             _store(result, flight, with_report=with_report)
     return result
 
 
-def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
+def _store(result: JustFlown, flight: Flight | Fleet, *, with_report: bool) -> None:
     """The summary goes last, so that it can say that the report did not fit."""
 
     def store_summary() -> None:
@@ -136,7 +138,7 @@ def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
         run_folder.write_whole(result.folder / run_folder.SUMMARY, text)
 
     def store_forecast() -> None:
-        if "node_report" in flight.core.topics:
+        if flight.scenario.ground.slots:
             from sil.ground.forecast import write_forecast
 
             with suppress(InputError):  # A short run has booked nothing yet.
@@ -152,7 +154,7 @@ def _store(result: JustFlown, flight: Flight, *, with_report: bool) -> None:
 
 
 def _batches(
-    flight: Flight,
+    flight: Flight | Fleet,
     recording: Recording,
     span_ticks: int | None,
     on_progress: Callable[[float], None],
@@ -169,14 +171,14 @@ def _batches(
 
 
 @contextmanager
-def _halting_on_storage_error(flight: Flight, folder: Path) -> Iterator[None]:
+def _halting_on_storage_error(flight: Flight | Fleet, folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         flight.halt(f"{folder} could not be written: {error.strerror}")
 
 
-def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
+def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
     metrics = recording.scorer.metrics()
     ticks = flight.scenario.stated_ticks if flight.is_complete else flight.tick
     requirements = judge(flight.scenario, metrics, ticks)
@@ -196,7 +198,7 @@ def _summary(flight: Flight, recording: Recording, loop_cpu_s: float) -> dict[st
 
 
 @contextmanager
-def _noting_interrupts(flight: Flight) -> Iterator[None]:
+def _noting_interrupts(flight: Flight | Fleet) -> Iterator[None]:
     """Turns the signals that would end the process into a flag, so that the run stops in order."""
 
     def note(*_: object) -> None:

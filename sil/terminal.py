@@ -12,6 +12,7 @@ from sil.analysis import wording
 from sil.environment.coasting import BrokeOff
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
+from sil.fleet import Fleet
 from sil.flight import Flight
 from sil.folder import REPORT
 from sil.kernels import announcing_compilation
@@ -22,7 +23,7 @@ from sil.runner import COMPILING, fly
 _COLOURS = {True: "green", False: "bold red", None: "yellow"}
 
 
-def fly_visibly(flight: Flight, claim: Callable[[], Path], *, replayable: bool) -> Run:
+def fly_visibly(flight: Flight | Fleet, claim: Callable[[], Path], *, replayable: bool) -> Run:
     errors = console(stderr=True)
     total_days = flight.scenario.flown_s / DAY_S
     progress = Progress(

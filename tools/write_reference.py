@@ -16,14 +16,14 @@ from hil.drivers.specs import DeviceSpec
 from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES, RepeatCycleSpec
-from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, TorquesSpec
+from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec, TorquesSpec
 from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
-from sil.loop import STATE
-from sil.recording import TRUE_STATE
+from sil.loop import STATE, TRUE_STATE
 from sil.scenario import schema
 from sil.scenario.commands import COMMAND_TYPES
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.faults import FAULT_TYPES, size_keys
+from sil.scenario.formation import FormationSpec
 from sil.scenario.loader import load
 from sil.scenario.tasks import TaskSpec
 from sil.spec import Spec
@@ -36,7 +36,13 @@ from sil.vehicle.shape import PanelSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
-MISSIONS = ("leo-stationkeeping", "geo-pointing", "site-overflight", "predictive-orbit-control")
+MISSIONS = (
+    "leo-stationkeeping",
+    "geo-pointing",
+    "site-overflight",
+    "predictive-orbit-control",
+    "drag-free-formation",
+)
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
 
@@ -75,7 +81,9 @@ def monitors() -> Iterable[Monitor]:
     """One of each name, as the first mission that has it gives it."""
     found: dict[str, Monitor] = {}
     for mission in MISSIONS:
-        for monitor in monitors_for(load(mission).scenario):
+        scenario = load(mission).scenario
+        lone = next(iter(scenario.members.values())).model_copy(update={"formation": None})
+        for monitor in (*monitors_for(lone.as_member("")), *monitors_for(scenario)):
             found.setdefault(monitor.name, monitor)
     return found.values()
 
@@ -95,6 +103,7 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[attitude]`", AttitudeSpec)
     yield from spec_section("`[environment]`", EnvironmentSpec)
     yield from spec_section("`[environment.atmosphere]`", AtmosphereSpec)
+    yield from spec_section("`[environment.atmosphere.gusts]`", GustsSpec)
     yield from spec_section("`[environment.torques]`", TorquesSpec)
     yield from spec_section("`[body]`", BodySpec)
     yield from spec_section("`[panels.NAME]`", PanelSpec)
@@ -115,6 +124,7 @@ def scenario_page() -> Iterator[str]:
     )
     for name, spec in COMMAND_TYPES.items():
         yield from spec_section(f'`[commands.NAME]` with `type = "{name}"`', spec)
+    yield from spec_section("`[formation]`", FormationSpec)
     yield from spec_section("`[ground]`", GroundSpec)
     yield from spec_section("A table in `ground.sites`", SiteSpec)
     yield from spec_section("`[ground.phase]`", PhaseSpec)
@@ -217,7 +227,7 @@ def flight_page() -> Iterator[str]:
     yield "## Truth topics"
     yield "The harness adds these to the log, here for the shipped missions. No task can read them."
     yield from (f"### `{TRUE_STATE}`", STATE.meaning, fields_table(STATE.fields))
-    for monitor in monitors():
+    for monitor in (monitor for monitor in monitors() if monitor.measure):
         fields = declarations.TIME, *monitor.columns
         yield from (f"### `{monitor.topic}`", monitor.meaning, fields_table(fields))
 

@@ -76,8 +76,9 @@ void DragFilter::advance(Trend& trend, double time_s, const Tuning& tuning) {
 
 void DragFilter::change_rate(double time_s, double change, double sigma, const Tuning& tuning) {
   if (!trend_) return;
-  advance(*trend_, time_s, tuning);
-  trend_->rate += change;
+  Trend& trend = *trend_;
+  advance(trend, time_s, tuning);
+  trend.rate += change;
   covariance_(1, 1) += sigma * sigma;
 }
 

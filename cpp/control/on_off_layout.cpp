@@ -39,6 +39,24 @@ Refusal check_inputs(const Accelerations& accelerations, std::span<const int> we
 
 }  // namespace
 
+OnOffGroup OnOffLayout::group_of(int first, int count) const {
+  OnOffGroup group;
+  group.inputs = coupled_to(first, count);
+  for (int axis = 0; axis < 3; ++axis) {
+    bool is_turned = false;
+    for (int input = first; input < count; ++input) {
+      is_turned |= (group.inputs & only_input(input)) != 0 && turns(input, axis);
+    }
+    if (is_turned) group.axes.push_back(axis);
+  }
+  for (InputSet inputs = 0; inputs <= group.inputs; ++inputs) {
+    if ((inputs & ~group.inputs) == 0 && is_allowed(inputs)) {
+      group.choices.push_back({inputs, weight(inputs)});
+    }
+  }
+  return group;
+}
+
 Refusal OnOffLayout::configure(const Accelerations& accelerations, std::span<const int> weights,
                                std::span<const Pair> opposing) {
   if (auto refusal = check_inputs(accelerations, weights, opposing)) return refusal;
@@ -58,20 +76,8 @@ Refusal OnOffLayout::configure(const Accelerations& accelerations, std::span<con
   InputSet placed = 0;
   for (int first = 0; first < count; ++first) {
     if ((placed & only_input(first)) != 0) continue;
-    OnOffGroup& group = groups_.emplace_back();
-    placed |= group.inputs = coupled_to(first, count);
-    for (int axis = 0; axis < 3; ++axis) {
-      bool is_turned = false;
-      for (int input = first; input < count; ++input) {
-        is_turned |= (group.inputs & only_input(input)) != 0 && turns(input, axis);
-      }
-      if (is_turned) group.axes.push_back(axis);
-    }
-    for (InputSet inputs = 0; inputs <= group.inputs; ++inputs) {
-      if ((inputs & ~group.inputs) == 0 && is_allowed(inputs)) {
-        group.choices.push_back({inputs, weight(inputs)});
-      }
-    }
+    const OnOffGroup& group = groups_.emplace_back(group_of(first, count));
+    placed |= group.inputs;
     if (std::ssize(group.choices) > kMaxChoices) {
       return "the inputs coupled to input " + std::to_string(first) + " can be on in " +
              std::to_string(group.choices.size()) + " combinations, and the limit is " +

@@ -23,7 +23,7 @@ using InputSet = std::uint32_t;
 using Accelerations = Eigen::Matrix<double, 3, kMaxInputs>;
 
 [[nodiscard]] inline InputSet only_input(int input) {
-  return InputSet{1} << input;
+  return InputSet{1} << static_cast<unsigned>(input);
 }
 
 /// Inputs that may be on together.
@@ -77,6 +77,7 @@ class OnOffLayout {
   }
 
  private:
+  [[nodiscard]] OnOffGroup group_of(int first, int count) const;
   [[nodiscard]] InputSet coupled_to(int input, int count) const;
   [[nodiscard]] bool is_allowed(InputSet inputs) const;
   [[nodiscard]] bool turns(int input, int axis) const;

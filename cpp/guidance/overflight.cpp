@@ -151,7 +151,7 @@ bool OverflightTask::choose_pass(const Situation& situation, Goal& goal) const {
     const bool is_ascending = (half % 2 == 0) == (up->wait_s <= down->wait_s);
     Pass pass = is_ascending ? *up : *down;
     pass.wait_s += (first_day + std::floor(0.5 * half)) * day_s;
-    if ((goal.arcs & (is_ascending ? kAscendingArc : kDescendingArc)) == 0 ||
+    if (goal.arcs == (is_ascending ? kDescendingArc : kAscendingArc) ||
         !(pass.wait_s >= earliest_s) ||
         (goal.needs_daylight && !is_lit(situation.place, situation.now, pass.wait_s))) {
       continue;

@@ -2,14 +2,18 @@
 
 #include <array>
 
+#include "actuators/thrust_allocation.hpp"
 #include "actuators/thruster_manager.hpp"
 #include "actuators/wheel_manager.hpp"
 #include "control/attitude_control.hpp"
 #include "control/cross_track.hpp"
+#include "control/drag_free.hpp"
+#include "control/formation_control.hpp"
 #include "control/in_track.hpp"
 #include "control/momentum_dumping.hpp"
 #include "control/on_off_control.hpp"
 #include "control/predictive_control.hpp"
+#include "control/thruster_attitude.hpp"
 #include "control/transfer.hpp"
 #include "guidance/north_south.hpp"
 #include "guidance/overflight.hpp"
@@ -22,6 +26,7 @@
 #include "navigation/navigation.hpp"
 #include "navigation/orbit_navigation.hpp"
 #include "navigation/precise_navigation.hpp"
+#include "navigation/receiver_orbit.hpp"
 #include "navigation/wheel_momentum.hpp"
 
 namespace stationkeep {
@@ -36,6 +41,7 @@ constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
     type_named<OrbitNavigationTask>("orbit_navigation"),
     type_named<PreciseNavigationTask>("precise_navigation"),
+    type_named<ReceiverOrbitTask>("receiver_orbit"),
     type_named<EphemerisTask>("ephemeris"),
     type_named<AttitudeNavigationTask>("attitude_navigation"),
     type_named<WheelMomentumTask>("wheel_momentum"),
@@ -50,9 +56,13 @@ constexpr std::array kTaskTypes{
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
     type_named<PredictiveControlTask>("predictive_control"),
+    type_named<FormationControlTask>("formation_control"),
+    type_named<DragFreeTask>("drag_free"),
     type_named<MomentumDumpingTask>("momentum_dumping"),
     type_named<AttitudeControlTask>("attitude_control"),
     type_named<OnOffControlTask>("on_off_control"),
+    type_named<ThrusterAttitudeTask>("thruster_attitude"),
+    type_named<ThrustAllocationTask>("thrust_allocation"),
     type_named<ThrusterManagerTask>("thruster_manager"),
     type_named<WheelManagerTask>("wheel_manager"),
 };

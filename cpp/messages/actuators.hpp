@@ -17,7 +17,13 @@ SK_NOTICE(BurnRequest, "One burn.", (Integer, thruster, "", "", "Which thruster"
           (double, duration_s, "s", "", "Length; 0 cancels the thruster's burn, lit or not"),
           (double, wait_s, "s", "", "Until ignition, which also waits for the heaters"));
 
-SK_MESSAGE(TorqueRequest, "The torque that attitude control wants from the wheels.",
+SK_MESSAGE(AccelerationRequest, "What a drag-free spacecraft is to feel.",
+           (Vector3, acceleration_m_s2, "m/s^2", "body", "Of all but gravity"));
+
+SK_MESSAGE(ForceRequest, "The force that a control law wants from the thrusters together.",
+           (Vector3, force_N, "N", "body", "Force on the body"));
+
+SK_MESSAGE(TorqueRequest, "The torque that attitude control wants.",
            (Vector3, torque_N_m, "N m", "body", "Torque on the body"));
 
 SK_MESSAGE(ThrusterCommand, "What the thrusters are to do. It replaces the previous command.",

@@ -8,6 +8,21 @@ namespace stationkeep {
 SK_MESSAGE(GpsFix, "A GNSS receiver's position.",
            (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"));
 
+SK_MESSAGE(PreciseFix, "A GNSS receiver's position and velocity, for differencing with another's.",
+           (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"),
+           (Vector3, velocity_m_s, "m/s", "ITRF", "Velocity against the turning Earth"));
+
+SK_MESSAGE(Acceleration, "A three-axis accelerometer's sample.",
+           (Vector3, acceleration_m_s2, "m/s^2", "body",
+            "Of all but gravity, mean since the previous sample"));
+
+SK_MESSAGE(CrossLinkMessage, "What one spacecraft of a formation tells the other.",
+           (Vector3, position_m, "m", "GCRF", "Its fix"),
+           (Vector3, velocity_m_s, "m/s", "GCRF", "Likewise"),
+           (Vector3, share_m_s2, "m/s^2", "Frenet", "Its own part of the command, from then on"),
+           (Integer, sent_ns, "ns", "TAI", "The time of both"),
+           (Integer, has_fix, "", "", "0 if it had none then"));
+
 SK_MESSAGE(GyroRate, "A three-axis rate gyro's sample.",
            (Vector3, rate_rad_s, "rad/s", "body", "Mean inertial rate since the previous sample"));
 

@@ -74,6 +74,9 @@ def load_bench(
     ] + [layer for layer in settings if layer not in own]
     path = _scenario_path(bench, layers)
     loaded = load(path, changes)
+    if loaded.scenario.spacecraft:
+        place = place_of(layers, ("scenario",))
+        raise InputError(f"{place}: scenario: it has a [spacecraft] table, and a bench flies one.")
     if problems := list(conflicts(bench, loaded.scenario, lockstep=lockstep, arm=arm)):
         raise refusal(layers, problems)
     if quieting := list(_without_modelled_errors(bench, loaded)):

@@ -166,3 +166,30 @@ def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
         reach = max(2.0 * usual, *(1.1 * np.abs(later[column]).max() for column in plot.lines))
         layout["yaxis"]["range"] = [-float(reach), float(reach)]
     return layout
+
+
+def spectrum_figure(
+    spectrum: Mapping[str, Any], requirements: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Any]:
+    """On logarithmic axes, with the band shaded and its requirement across it."""
+    band, labels = spectrum["band_hz"], spectrum["lines"].values()
+    traces: list[dict[str, Any]] = [
+        {
+            "name": label,
+            "mode": "lines",
+            "line": {"width": 1.2, "color": colour},
+            "x": packed(np.array(spectrum["hz"])),
+            "y": packed(np.array(densities)),
+        }
+        for label, densities, colour in zip(labels, spectrum["densities"], _COLOURS, strict=False)
+    ]
+    if (limit := requirements.get(spectrum["limit"], {}).get("max")) is not None:
+        line = {"width": 2, "color": _LIMIT, "dash": "dash"}
+        name = f"required max {limit:g}"
+        traces.append({"name": name, "mode": "lines", "line": line, "x": band, "y": [limit] * 2})
+    layout = time_layout(Timeline(0, 1.0, 1.0), height=360)
+    logarithmic = layout["yaxis"] | {"type": "log", "exponentformat": "power", "dtick": 1}
+    layout["xaxis"] = logarithmic | {"title": {"text": "Frequency (Hz)"}}
+    layout["yaxis"] = logarithmic | {"title": {"text": spectrum["unit"]}}
+    layout["shapes"][0] |= {"x0": band[0], "x1": band[1]}
+    return {"title": spectrum["title"], "data": traces, "layout": layout}

@@ -14,7 +14,8 @@ COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, TALLIES = 0, 1, 2, 3, 4, 5
 class Totals:
     """Statistics of a monitor's columns over every row so far. Without rows they are NaN."""
 
-    def __init__(self, columns: Sequence[str], tallies: Array) -> None:
+    def __init__(self, columns: Sequence[str], tallies: Array, band_peak: float = nan) -> None:
+        self._band_peak = band_peak
         self._tallies: dict[str, list[float]] = {
             name: row if row[COUNT] else [nan] * TALLIES
             for name, row in zip(columns, tallies.tolist(), strict=True)
@@ -44,6 +45,10 @@ class Totals:
         sizes = [abs(self._extreme(name, end)) for name in columns for end in (LOWEST, HIGHEST)]
         return nan if any(size != size for size in sizes) else max(sizes)
 
+    def band_peak(self) -> float:
+        """Of the monitor's spectrum."""
+        return self._band_peak
+
     def _pooled(self, tally: int, columns: Sequence[str]) -> float:
         rows = [self._tallies[name] for name in columns]
         return fsum(row[tally] for row in rows) / fsum(row[COUNT] for row in rows)
@@ -61,6 +66,7 @@ class Growth(Enum):
     AVERAGE = "average"
     TOTAL = "total"
     OUTCOME = "outcome"
+    FIXED = "fixed"
 
 
 class Metric(NamedTuple):
@@ -103,6 +109,19 @@ class Plot(NamedTuple):
     """Marks only the rows that are not zero."""
 
 
+class Spectrum(NamedTuple):
+    """The spectral density of some neighbouring columns, once settled."""
+
+    title: str
+    unit: str
+    lines: dict[str, str]
+    band_hz: tuple[float, float]
+    step_s: float
+    """Between the rows."""
+    limit: str = ""
+    """The metric whose requirement is drawn across the band."""
+
+
 class MetricTable(NamedTuple):
     """Metrics set out in rows and columns, for the report."""
 
@@ -135,8 +154,8 @@ class Monitor(NamedTuple):
     name: str
     meaning: str
     columns: list[Field]
-    measure: Callable[[Batch, Array], None]
-    """Fills one row of the columns for each tick of the batch."""
+    measure: Callable[[Batch, Array], None] | None
+    """Fills one row of the columns for each tick of the batch. Without it there is no topic."""
     metrics: list[Metric]
     plots: list[Plot]
     follows: str | None = None
@@ -145,7 +164,36 @@ class Monitor(NamedTuple):
     """Marks those of the messages that count."""
     tables: tuple[MetricTable, ...] = ()
     listing: RowTable | None = None
+    spectrum: Spectrum | None = None
+    subject: str = ""
+    """The spacecraft whose truth is in the batch."""
+    prefix: str = ""
 
     @property
     def topic(self) -> str:
-        return f"truth.{self.name}"
+        return f"{self.prefix}truth.{self.name}"
+
+    def of(self, craft: str) -> "Monitor":
+        """The same, under the names of one spacecraft among several."""
+
+        def own(metric: str) -> str:
+            return f"{craft}_{metric}"
+
+        def own_table(table: MetricTable) -> MetricTable:
+            rows = {label: [n and own(n) for n in names] for label, names in table.rows.items()}
+            return table._replace(title=f"{craft}: {table.title}", rows=rows)
+
+        spectrum = self.spectrum
+        return self._replace(
+            metrics=[metric._replace(name=own(metric.name)) for metric in self.metrics],
+            plots=[
+                plot._replace(title=f"{craft}: {plot.title}", limits=tuple(map(own, plot.limits)))
+                for plot in self.plots
+            ],
+            follows=self.follows and f"{craft}.{self.follows}",
+            tables=tuple(map(own_table, self.tables)),
+            spectrum=spectrum
+            and spectrum._replace(title=f"{craft}: {spectrum.title}", limit=own(spectrum.limit)),
+            subject=craft,
+            prefix=f"{craft}.",
+        )

@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 
 from sil.analysis import wording
 from sil.analysis.event_figure import event_figures
-from sil.analysis.figures import Timeline, figures
+from sil.analysis.figures import Timeline, figures, spectrum_figure
 from sil.analysis.ground_map import ground_map
 from sil.analysis.monitor import Plot
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
-
-if TYPE_CHECKING:
-    from sil.results import Run
+from sil.results import Run, events_in
 
 _MOST_OF_A_KIND = 50
 
@@ -73,6 +71,11 @@ def render(run: Run) -> str:
         counts[event.task, event.name] += 1
         if counts[event.task, event.name] <= _MOST_OF_A_KIND:
             listed.append(event)
+    timelines = [
+        figure | {"title": f"{craft}: {figure['title']}"} if craft else figure
+        for craft, log in run.log.by_spacecraft().items()
+        for figure in event_figures(events_in(log), log.about, timeline)
+    ]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -91,7 +94,12 @@ def render(run: Run) -> str:
         map=_map(run),
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
-        figures=[*event_figures(events, about, timeline), *figures(plots, required, timeline)],
+        figures=[*timelines, *figures(plots, required, timeline)],
+        spectra=[
+            spectrum_figure(spectrum, required)
+            for spectrum in (run.log.ending or {}).get("spectra", [])
+            if spectrum["hz"]
+        ],
         event_counts=counts,
         events=listed,
         most_of_a_kind=_MOST_OF_A_KIND,

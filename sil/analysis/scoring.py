@@ -1,7 +1,8 @@
 """Runs the monitors over every tick, in memory that does not grow with the run."""
 
 from collections.abc import Mapping
-from math import inf, isfinite
+from math import inf, isfinite, nan
+from typing import Any
 
 import numpy as np
 
@@ -18,29 +19,36 @@ from sil.analysis.monitor import (
     Totals,
 )
 from sil.analysis.monitors import monitors_for
+from sil.analysis.spectrum import Welch
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
 from sil.loop import History
 from sil.scenario.schema import Scenario
 from sil.thinning import keep_peaks
 
-_WHOLE_RUN, _SETTLED = 0, 1
+_SETTLING, _SETTLED = 0, 1
 
 
 @kernel
-def _tally(values: Array, first_row: int, tallies: Array) -> None:
+def _tally(values: Array, tallies: Array) -> None:
     for column in range(values.shape[1]):
         total = squares = 0.0
         lowest, highest = tallies[column, LOWEST], tallies[column, HIGHEST]
-        for value in values[first_row:, column]:
+        for value in values[:, column]:
             total += value
             squares += value * value
             lowest = value if value < lowest else lowest
             highest = value if value > highest else highest
-        tallies[column, COUNT] += values.shape[0] - first_row
+        tallies[column, COUNT] += values.shape[0]
         tallies[column, SUM] += total
         tallies[column, SUM_OF_SQUARES] += squares
         tallies[column, LOWEST], tallies[column, HIGHEST] = lowest, highest
+
+
+def _whole_run(tallies: Array) -> Array:
+    whole: Array = tallies.sum(axis=0)
+    whole[:, LOWEST], whole[:, HIGHEST] = tallies[..., LOWEST].min(0), tallies[..., HIGHEST].max(0)
+    return whole
 
 
 class Scorer:
@@ -49,45 +57,75 @@ class Scorer:
         self._epoch_ns, self._step_ns = scenario.epoch_ns, scenario.step_ns
         self._settled_ns = self._epoch_ns + round(1e9 * DAY_S * scenario.analysis.settle_days)
         self._telemetry_ns = round(1e9 * scenario.steps.telemetry_s)
-        self._tallies = {}
+        self._tallies, self._spectra = {}, {}
         for monitor in self.monitors:
-            tallies = self._tallies[monitor.name] = np.zeros((2, len(monitor.columns), TALLIES))
+            tallies = self._tallies[monitor.topic] = np.zeros((2, len(monitor.columns), TALLIES))
             tallies[..., LOWEST], tallies[..., HIGHEST] = inf, -inf
+            if spectrum := monitor.spectrum:
+                welch = Welch(spectrum.step_s, spectrum.band_hz, len(spectrum.lines))
+                first = [column.name for column in monitor.columns].index(
+                    next(iter(spectrum.lines))
+                )
+                self._spectra[monitor.topic] = welch, slice(first, first + len(spectrum.lines))
 
     @property
     def topics(self) -> dict[str, Record]:
         return {
             monitor.topic: Record(monitor.topic, monitor.meaning, False, (TIME, *monitor.columns))
             for monitor in self.monitors
+            if monitor.measure
         }
 
-    def score(self, history: History, messages: Mapping[str, Array]) -> dict[str, bytes]:
-        """Takes in a batch. Returns the monitors' rows for the log, thinned with their peaks."""
+    def score(
+        self, histories: Mapping[str, History], messages: Mapping[str, Array]
+    ) -> dict[str, bytes]:
+        """Takes in each spacecraft's batch. Returns the monitors' rows for the log, thinned with
+        their peaks."""
         thinned = {}
         for monitor in self.monitors:
-            batch = self._batch_for(monitor, history, messages)
+            if monitor.measure is None:
+                continue
+            batch = self._batch_for(monitor, histories[monitor.subject], messages)
             times = np.ascontiguousarray(batch.states["time_ns"])
             values = np.empty((len(times), len(monitor.columns)))
             monitor.measure(batch, values)
-            tallies = self._tallies[monitor.name]
-            compiled(_tally)(values, 0, tallies[_WHOLE_RUN])
-            compiled(_tally)(
-                values, int(np.searchsorted(times, self._settled_ns)), tallies[_SETTLED]
-            )
+            topic, first = monitor.topic, int(np.searchsorted(times, self._settled_ns))
+            compiled(_tally)(values[:first], self._tallies[topic][_SETTLING])
+            compiled(_tally)(values[first:], self._tallies[topic][_SETTLED])
+            if topic in self._spectra:
+                welch, columns = self._spectra[topic]
+                welch.add(values[first:, columns])
             period_ns = self._step_ns if monitor.listing else self._telemetry_ns
-            thinned[monitor.topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
+            thinned[topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
         return thinned
 
     def metrics(self) -> dict[str, float | None]:
         """None for one that cannot be computed."""
         metrics = {}
         for monitor in self.monitors:
-            names = [column.name for column in monitor.columns]
+            names, tallies = (
+                [column.name for column in monitor.columns],
+                self._tallies[monitor.topic],
+            )
+            peak = self._spectra[monitor.topic][0].band_peak() if monitor.spectrum else nan
+            whole, settled = (
+                Totals(names, _whole_run(tallies)),
+                Totals(names, tallies[_SETTLED], peak),
+            )
             for metric in monitor.metrics:
-                tallies = self._tallies[monitor.name][_SETTLED if metric.is_settled else _WHOLE_RUN]
-                value = metric.value(Totals(names, tallies))
+                value = metric.value(settled if metric.is_settled else whole)
                 metrics[metric.name] = value if isfinite(value) else None
         return metrics
+
+    def spectra(self) -> list[dict[str, Any]]:
+        """For the end of the log: each one's description, frequencies and densities."""
+        found = []
+        for monitor in self.monitors:
+            if monitor.spectrum:
+                hz, densities = self._spectra[monitor.topic][0].curves()
+                curves = {"hz": hz.tolist(), "densities": densities.tolist()}
+                found.append(monitor.spectrum._asdict() | curves)
+        return found
 
     def _batch_for(
         self, monitor: Monitor, history: History, messages: Mapping[str, Array]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sil.analysis.monitor import Growth
-from sil.analysis.monitors import monitors_for
+from sil.analysis.monitors import metrics_meant, monitors_for
 from sil.scenario.schema import RequirementSpec, Scenario
 
 
@@ -13,6 +13,12 @@ def judge(
 ) -> list[dict[str, Any]]:
     """The summary's entry for each requirement, after a run of this many ticks."""
     growths = {m.name: m.growth for monitor in monitors_for(scenario) for m in monitor.metrics}
+    stated = scenario.requirements.items()
+    # What is asked of one spacecraft by name replaces what is asked of all.
+    required = {
+        one: limits for name, limits in stated for one in metrics_meant(scenario, name, growths)
+    }
+    required |= {name: limits for name, limits in stated if name in growths}
     return [
         {
             "metric": name,
@@ -22,7 +28,7 @@ def judge(
             "value": metrics[name],
             "passed": _verdict(limits, metrics[name], growths[name], ticks - scenario.stated_ticks),
         }
-        for name, limits in scenario.requirements.items()
+        for name, limits in required.items()
     ]
 
 
@@ -30,6 +36,8 @@ def _verdict(
     limits: RequirementSpec, value: float | None, growth: Growth, extra_ticks: int
 ) -> bool | None:
     """None where the run's length leaves the question open."""
+    if growth is Growth.FIXED:
+        extra_ticks = 0
     if extra_ticks > 0 and growth is Growth.TOTAL:
         return None
     if value is None:

@@ -1,13 +1,14 @@
 """An orbit without a spacecraft's controls: the truth's forces, in steps chosen for accuracy."""
 
 from collections.abc import Iterator
-from math import ceil, isfinite
+from math import ceil, isfinite, tau
 
 import numpy as np
 
 from sil.environment.constants import EARTH_MU
 from sil.environment.forces import STAGES, Areas, Forces, coast_step, tables_serve
 from sil.environment.geodesy import height
+from sil.environment.settings import ForcesSpec
 from sil.environment.world import World
 from sil.kernels import Array, compiled, kernel
 from sil.vectors import Vector, dot, norm, vector
@@ -105,3 +106,22 @@ def coast(
             raise BrokeOff(state[0], f"the orbit fell below a height of {floor_m / 1e3:g} km")
         if status == _NOT_FINITE:
             raise BrokeOff(state[0], "the orbit is no longer finite")
+
+
+def further_along(
+    spec: ForcesSpec, epoch_ns: int, start: tuple[Vector, Vector], distance_m: float
+) -> tuple[Vector, Vector]:
+    """The state on the same free fall that is ahead by this much, as a mean over a revolution."""
+    axis_m = 1.0 / (2.0 / norm(start[0]) - dot(start[1], start[1]) / EARTH_MU)
+    period_s = tau * (axis_m**3 / EARTH_MU) ** 0.5
+    free = spec.model_copy(update={"drag": False, "radiation_pressure": False})
+
+    def flown(seconds: float, rows: int) -> Array:
+        world = World(free, epoch_ns, seconds, 0)
+        return np.concatenate(list(coast(world, Areas(0.0, 0.0), start, seconds, seconds / rows)))
+
+    if distance_m == 0.0:
+        return start
+    mean_speed = np.linalg.norm(flown(period_s, 360)[1:, 4:], axis=1).mean()
+    state = flown(distance_m / float(mean_speed), 1)[-1].tolist()
+    return vector(state[1:]), vector(state[4:])

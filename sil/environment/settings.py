@@ -8,8 +8,18 @@ from sil.environment.constants import EARTH_J2
 from sil.spec import ANY_CASE, Spec
 
 
+class GustsSpec(Spec):
+    """Gauss-Markov changes of the air at every step, drawn apart for each spacecraft."""
+
+    density_percent: float = Field(0.0, ge=0, le=30, description="Rms of the density's")
+    density_time_s: float = Field(80.0, gt=0, description="Its correlation time")
+    cross_wind_m_s: float = Field(0.0, ge=0, le=1000, description="Rms along the orbit normal")
+    vertical_wind_m_s: float = Field(0.0, ge=0, le=1000, description="Rms along the radius")
+    wind_time_s: float = Field(600.0, gt=0, description="Their correlation time")
+
+
 class AtmosphereSpec(Spec):
-    """The air's density. It turns with the Earth, without wind."""
+    """The air's density. It turns with the Earth, and has no wind but its gusts."""
 
     model: Annotated[Literal["jacchia71", "nrlmsise00", "uniform"], ANY_CASE] = Field(
         description='"jacchia71", "nrlmsise00", or "uniform", which needs no weather'
@@ -41,6 +51,7 @@ class AtmosphereSpec(Spec):
         0.0, ge=0, le=100, description="Rms of seeded random changes of the density"
     )
     fluctuation_time_s: float = Field(10800.0, ge=300, description="Their correlation time")
+    gusts: GustsSpec | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -23,7 +23,7 @@ def guidance(scenario: Scenario) -> Any:
 
 def ground_problems(scenario: Scenario) -> Iterator[Problem]:
     ground, task = scenario.ground, guidance(scenario)
-    is_predictive = any(one.type == "predictive_control" for one in scenario.tasks.values())
+    is_predictive = scenario.has_task("predictive_control")
     if is_predictive != (ground.slots is not None):
         yield Problem(
             ("ground", "slots"), 'this table and a task of type "predictive_control" go together'

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fsw.declarations import OWN_TOPICS, Port
 from fsw.spelling import hint
-from sil.analysis.monitors import monitors_for
+from sil.analysis.monitors import metrics_meant, monitors_for
 from sil.ground.checks import ground_problems
 from sil.scenario.commands import command_problems
 from sil.scenario.faults import fault_problems
@@ -12,8 +12,10 @@ from sil.scenario.problems import Problem
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.vehicle.actuators import COMMANDS
+from sil.vehicle.sensors.cross_link import CrossLinkSpec
 
 MAX_TICKS = 2_000_000_000
+MOST_HELD_BACK = 100_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
@@ -22,7 +24,6 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
     yield from _timing(scenario)
     yield from _wiring(scenario)
     yield from _hardware(scenario)
-    yield from _requirements(scenario)
     yield from ground_problems(scenario)
     yield from fault_problems(scenario)
     yield from command_problems(scenario)
@@ -45,6 +46,10 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
     times: dict[tuple[str, ...], float] = {("steps", "orbit_s"): scenario.steps.orbit_s}
     for name, sensor in scenario.sensors.items():
         times["sensors", name, "period_s"] = sensor.period_s
+        if isinstance(sensor, CrossLinkSpec):
+            times["sensors", name, "delay_s"] = sensor.delay_s
+            if sensor.delay_s > MOST_HELD_BACK * sensor.period_s:
+                yield Problem(("sensors", name, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
     for name, task in scenario.tasks.items():
         times["tasks", name, "period_s"] = task.period_s
         if task.offset_s < task.period_s:
@@ -142,7 +147,21 @@ def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Pro
                     yield Problem(("tasks", name, field.name), cause)
 
 
-def _requirements(scenario: Scenario) -> Iterator[Problem]:
+def lone_problems(scenario: Scenario) -> Iterator[Problem]:
+    """Of a scenario without a `[spacecraft]` table."""
+    keys = [("formation",)] * bool(scenario.formation) + [("sensors", n) for n in scenario.sources]
+    if keys:
+        yield from (Problem(key, "needs two [spacecraft.NAME] tables") for key in keys)
+    else:
+        yield from metric_problems(scenario)
+
+
+def metric_problems(scenario: Scenario) -> Iterator[Problem]:
+    members = scenario.members.values()
+    if scenario.analysis.budget_from_year and not any(
+        m.has_task("thrust_allocation") for m in members
+    ):
+        yield Problem(("analysis", "budget_from_year"), 'needs a task of type "thrust_allocation"')
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
     tables: dict[tuple[str, ...], Iterable[str]] = {
         ("requirements",): scenario.requirements,
@@ -150,6 +169,6 @@ def _requirements(scenario: Scenario) -> Iterator[Problem]:
     }
     for table, names in tables.items():
         for name in names:
-            if name not in metrics:
+            if not metrics_meant(scenario, name, metrics):
                 cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
                 yield Problem((*table, name), cause)

@@ -175,15 +175,22 @@ def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any
     if not isinstance(removals, list) or not all(isinstance(key, str) for key in removals):
         raise InputError(f'{_removal_place(layer)}: remove must be a list like ["wheels.z"].')
     for dotted in removals:
-        *tables, last = split_key(dotted) or ("",)
-        holder: Any = base
-        for name in tables:
-            holder = holder.get(name) if isinstance(holder, Mapping) else None
-        if not isinstance(holder, MutableMapping) or last not in holder:
+        if not remove_key(base, dotted):
             raise InputError(f'{_removal_place(layer)}: remove: there is no "{dotted}" to remove.')
-        del holder[last]
-    _merge(base, {key: value for key, value in data.items() if key not in ("extends", "remove")})
+    merge(base, {key: value for key, value in data.items() if key not in ("extends", "remove")})
     anchor_paths(base, layer)
+
+
+def remove_key(base: MutableMapping[str, Any], dotted: str) -> bool:
+    """False if it is not there."""
+    *tables, last = split_key(dotted) or ("",)
+    holder: Any = base
+    for name in tables:
+        holder = holder.get(name) if isinstance(holder, Mapping) else None
+    if not isinstance(holder, MutableMapping) or last not in holder:
+        return False
+    del holder[last]
+    return True
 
 
 def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
@@ -191,16 +198,16 @@ def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
     folder = Path() if layer.text is None else Path(layer.label).parent
     for key, value in flatten(layer.data):
         if (key[-1].endswith("_file") or key in _OTHER_PATHS) and isinstance(value, str) and value:
-            _merge(base, nested(key, str((folder / value).absolute())))
+            merge(base, nested(key, str((folder / value).absolute())))
 
 
 def _removal_place(layer: Layer) -> str:
     return layer.label if layer.text is None else place_of([layer], ("remove",))
 
 
-def _merge(base: MutableMapping[str, Any], changes: Mapping[str, Any]) -> None:
+def merge(base: MutableMapping[str, Any], changes: Mapping[str, Any]) -> None:
     for name, value in changes.items():
         if isinstance(value, Mapping) and isinstance(base.get(name), MutableMapping):
-            _merge(base[name], value)
+            merge(base[name], value)
         else:
             base[name] = deepcopy(value)

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from sil.errors import InputError
-from sil.scenario.checks import conflicts
+from sil.scenario.checks import conflicts, lone_problems
 from sil.scenario.layers import Layer, overlay, place_of, read_files
+from sil.scenario.members import with_members
 from sil.scenario.problems import from_validation, refusal
 from sil.scenario.schema import FORMAT, Scenario
 from sil.spec import Spec
@@ -33,7 +34,9 @@ def load(name_or_path: str, settings: Sequence[Layer] = ()) -> Loaded:
             data["name"] = name_of(layer) or "scenario"
         overlay(data, layer, layer.data)
     scenario = validated(Scenario, data, layers)
-    if problems := list(conflicts(scenario)):
+    if scenario.spacecraft:
+        return Loaded(with_members(scenario, layers), layers)
+    if problems := [*conflicts(scenario), *lone_problems(scenario)]:
         raise refusal(layers, problems)
     return Loaded(scenario, layers)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     BeforeValidator,
     Field,
+    PrivateAttr,
     model_validator,
 )
 
@@ -17,6 +18,7 @@ from sil.environment.timescales import format_utc, parse_utc
 from sil.ground.spec import GroundSpec
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
+from sil.scenario.formation import FormationSpec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
 from sil.spec import OWN_KEYS, Seconds, Spec, chosen_by
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
@@ -25,6 +27,7 @@ from sil.vehicle.actuators.wheel import WheelSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
 from sil.vehicle.sensors.base import SensorSpec
+from sil.vehicle.sensors.cross_link import CrossLinkSpec
 from sil.vehicle.shape import PanelSpec
 
 FORMAT = 1
@@ -32,6 +35,7 @@ MAX_DAYS = 3660
 MAX_TASKS = 64
 MAX_FAULTS = 64
 MAX_COMMANDS = 1000
+MAX_SPACECRAFT = 64
 UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
 
@@ -103,9 +107,21 @@ class AnalysisSpec(Spec):
     life_years: float | None = Field(
         None, gt=0, le=100, description="Scales the microthrusters' use to a life this long"
     )
+    band_hz: Annotated[
+        list[Annotated[float, Field(ge=1e-6)]], Field(min_length=2, max_length=2)
+    ] = Field([1e-3, 1e-2], description="Where spectral densities are scored")
+    budget_from_year: int | None = Field(
+        None, ge=1972, le=2093, description="Budgets six drag-free years from this one's start"
+    )
     paper: dict[str, float] = Field(
         {}, description="Published figures by metric, for the report's budget tables"
     )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.band_hz[0] >= self.band_hz[1]:
+            raise ValueError("band_hz must rise")
+        return self
 
 
 class RequirementSpec(Spec):
@@ -150,9 +166,37 @@ class Scenario(Spec):
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
     commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
+    spacecraft: dict[Name, dict[str, Any]] = Field({}, max_length=MAX_SPACECRAFT)
+    formation: FormationSpec | None = None
     ground: GroundSpec = Field(default_factory=GroundSpec)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
     requirements: dict[str, RequirementSpec] = Field({})
+
+    _craft: str = PrivateAttr("")
+    _members: dict[str, "Scenario"] = PrivateAttr({})
+
+    def as_member(self, craft: str) -> Self:
+        self._craft = craft
+        return self
+
+    def having_members(self, members: dict[str, "Scenario"]) -> Self:
+        self._members = members
+        return self
+
+    @property
+    def craft(self) -> str:
+        """The name of the spacecraft whose view this is; empty for a whole scenario."""
+        return self._craft
+
+    @property
+    def prefix(self) -> str:
+        """Of that spacecraft's topics and random streams."""
+        return self._craft and f"{self._craft}."
+
+    @property
+    def members(self) -> dict[str, "Scenario"]:
+        """Each spacecraft as a scenario of its own. A lone one has no name."""
+        return self._members or {self._craft: self}
 
     @property
     def epoch_ns(self) -> int:
@@ -181,10 +225,26 @@ class Scenario(Spec):
     def flown_s(self) -> float:
         return self.flown_ticks * self.step_ns / 1e9
 
-    def thrusters_for(self, role: str) -> dict[str, int]:
+    def thrusters_for(self, role: str, *, throttled: bool | None = None) -> dict[str, int]:
         """Their names and numbers."""
-        numbered = enumerate(self.thrusters.items())
-        return {name: number for number, (name, spec) in numbered if spec.role == role}
+        return {
+            name: number
+            for number, (name, spec) in enumerate(self.thrusters.items())
+            if spec.role == role and throttled in (None, spec.is_throttled)
+        }
+
+    def has_sensor(self, model: str) -> bool:
+        return any(sensor.type == model for sensor in self.sensors.values())
+
+    def has_task(self, kind: str) -> bool:
+        return any(task.type == kind for task in self.tasks.values())
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The spacecraft that each cross-link hears."""
+        other = self.formation.other_than(self._craft) if self.formation else ""
+        links = self.sensors.items()
+        return {name: s.source or other for name, s in links if isinstance(s, CrossLinkSpec)}
 
     @property
     def inputs(self) -> dict[str, str]:

@@ -47,7 +47,10 @@ class BodySpec(Spec):
     tank_radius_m: float = Field(
         0.0, ge=0, description="The propellant fills a sphere this large, and its inertia leaves"
     )
-    drag_area_m2: float = Field(ge=0, description="The same in every attitude")
+    drag_area_m2: float = Field(ge=0, description="For air that comes along body X")
+    side_drag_ratio: float = Field(
+        1.0, ge=0, le=100, description="Multiplies the drag's parts along body Y and Z"
+    )
     drag_coefficient: float = Field(ge=0, description="Cd")
     drag_centre_m: Triple = Field(description="Where the drag acts")
     solar_area_m2: float = Field(ge=0, description="The same in every attitude")
@@ -98,6 +101,7 @@ BODY: Layout = [
     ("q_body_from_inertial", "f8", 4),
     ("rate", "f8", 3),
     ("swept_angle", "f8", 3),  # The integral of the rate, which an integrating gyro differences.
+    ("felt_velocity", "f8", 3),  # Likewise, of all but gravity, for an accelerometer.
     ("wheel_momentum", "f8", 3),
     ("mass", "f8"),
     ("propellant", "f8"),
@@ -119,6 +123,7 @@ BODY: Layout = [
     ("bus_solar_area", "f8"),
     ("bus_solar_centre", "f8", 3),
     ("drag_area", "f8"),
+    ("side_drag_ratio", "f8"),
     ("drag_centre", "f8", 3),
     ("residual_dipole", "f8", 3),
     ("feels_gravity_gradient", "i8"),

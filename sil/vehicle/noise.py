@@ -18,13 +18,13 @@ class Source(NamedTuple):
 class Noise:
     """The array that kernels draw from. Numbers not used by a refill are kept for the next."""
 
-    def __init__(self, seed: int, sources: list[Source]) -> None:
+    def __init__(self, seed: int, sources: list[Source], owner: str = "") -> None:
         self.draws = np.empty(sum(source.most_draws for source in sources))
         self._stretches = []
         start = 0
         for name, device, size in sources:
             device["next_draw"] = start + size
-            self._stretches.append((stream(seed, name), device, start, start + size))
+            self._stretches.append((stream(seed, owner + name), device, start, start + size))
             start += size
         self.refill()
 

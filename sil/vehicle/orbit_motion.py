@@ -3,6 +3,9 @@
 At each orbit step the coming arc is integrated without thrust, and a quintic is laid through its
 two ends. At each tick the thrust, and gravity's response to it, build up a small departure from
 that arc (Encke's method). So thrust may change at any tick, at no cost in force evaluations.
+
+On a free arc, drag and sunlight also act tick by tick, as thrust does. That serves gusts, a drag
+that depends on the attitude, and an accelerometer, which must feel exactly what moves the orbit.
 """
 
 from sil.environment.forces import Areas, Forces, accelerations, coast_step, earth_axes
@@ -24,6 +27,7 @@ from sil.vectors import (
     subtract,
     vector,
 )
+from sil.vehicle.gusts import blow
 
 ARC: Layout = [
     ("length_s", "f8"),
@@ -37,6 +41,7 @@ ARC: Layout = [
     ("solar_force", "f8", (2, 3)),
     ("magnetic_field", "f8", (2, 3)),
     ("magnetic_degree", "i8"),
+    ("is_free", "i8"),
 ]
 
 
@@ -45,7 +50,7 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
     h = arc.length_s
     r0, v0 = vector(body.position), vector(body.velocity)
     areas = Areas(body.drag_area / body.mass, body.solar_area / body.mass)
-    r1, v1 = coast_step(forces, areas, seconds, h, r0, v0)
+    r1, v1 = coast_step(forces, Areas(0.0, 0.0) if arc.is_free else areas, seconds, h, r0, v0)
     store(arc.end[0], r1)
     store(arc.end[1], v1)
     store(arc.departure, ZERO)
@@ -53,6 +58,10 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
 
     first = forces.stages[0]
     a1, drag, sunlight = accelerations(forces, areas, seconds + h, r1, v1)
+    first_drag, first_sunlight = vector(first.drag), vector(first.sunlight)
+    if arc.is_free:
+        a1 = subtract(a1, add(drag, sunlight))
+        _, first_drag, first_sunlight = accelerations(forces, areas, seconds, r0, v0)
     for axis in range(3):
         slope, bend = h * v0[axis], 0.5 * h * h * first.acceleration[axis]
         gap = r1[axis] - r0[axis] - slope - bend
@@ -66,8 +75,8 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
         arc.polynomial[5, axis] = 6.0 * gap - 3.0 * slope_gap + bend_gap
 
     for end in range(2):
-        store(arc.drag_force[end], scale(body.mass, drag if end else vector(first.drag)))
-        store(arc.solar_force[end], scale(body.mass, sunlight if end else vector(first.sunlight)))
+        store(arc.drag_force[end], scale(body.mass, drag if end else first_drag))
+        store(arc.solar_force[end], scale(body.mass, sunlight if end else first_sunlight))
         arc.drag_size[end] = norm(vector(arc.drag_force[end]))
         axes = earth_axes(forces, seconds + end * h)
         field = magnetic_field(magnetic, arc.magnetic_degree, apply(axes, r1 if end else r0))
@@ -81,14 +90,16 @@ def _between(ends: Array, share: float) -> Vector:
 
 
 @kernel
-def feel_surroundings(arc: Row, body: Row, share: float) -> None:
+def feel_surroundings(arc: Row, body: Row, share: float, gusts: Array, noise: Array) -> None:
     attitude = quaternion(body.q_body_from_inertial)
     # A straight line between two vectors cuts the corner, which would understate the mean drag.
     drag = _between(arc.drag_force, share)
     size = arc.drag_size[0] + share * (arc.drag_size[1] - arc.drag_size[0])
-    store(
-        body.drag_force, rotate(attitude, scale(size / norm(drag), drag) if size > 1e-100 else ZERO)
-    )
+    drag = scale(size / norm(drag), drag) if size > 1e-100 else ZERO
+    if len(gusts):
+        drag = blow(gusts[0], body, drag, noise)
+    x, y, z = rotate(attitude, drag)
+    store(body.drag_force, (x, body.side_drag_ratio * y, body.side_drag_ratio * z))
     store(body.solar_force, rotate(attitude, _between(arc.solar_force, share)))
     store(body.magnetic_field, rotate(attitude, _between(arc.magnetic_field, share)))
 

@@ -1,8 +1,13 @@
 """The monitors. Each applies to any scenario that has the topics or the devices that it needs."""
 
+from collections.abc import Collection
+
 from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import (
     bounds,
+    budget,
+    drag_free,
+    formation,
     microthrusters,
     navigation,
     operations,
@@ -27,6 +32,7 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
         repeat_track,
         bounds,
         slot,
+        drag_free,
         microthrusters,
         torques,
         navigation,
@@ -36,4 +42,16 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
         operations,
         surroundings,
     )
-    return [monitor for module in modules for monitor in module.monitors(scenario)]
+    own = [
+        monitor.of(craft) if craft else monitor
+        for craft, member in scenario.members.items()
+        for module in modules
+        for monitor in module.monitors(member)
+    ]
+    return [*formation.monitors(scenario), *budget.monitors(scenario), *own]
+
+
+def metrics_meant(scenario: Scenario, name: str, metrics: Collection[str]) -> list[str]:
+    """That metric, or else each spacecraft's of that name."""
+    own = (f"{craft}_{name}" for craft in scenario.spacecraft)
+    return [name] if name in metrics else [one for one in own if one in metrics]

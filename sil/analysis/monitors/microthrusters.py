@@ -174,7 +174,8 @@ def _life_budget(names: list[str], years: float) -> tuple[list[Metric], MetricTa
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
-    listed, burners = scenario.thrusters_for("attitude"), scenario.thrusters_for("orbit")
+    listed = scenario.thrusters_for("attitude", throttled=False)
+    burners = scenario.thrusters_for("orbit")
     if not listed:
         return
     names, years = list(listed), scenario.analysis.life_years

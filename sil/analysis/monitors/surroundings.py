@@ -44,6 +44,13 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
                 lambda totals: totals.mean("drag_mN"),
                 is_settled=False,
             ),
+            Metric(
+                "drag_max_mN",
+                "Greatest drag force",
+                Growth.PEAK,
+                lambda totals: totals.peak("drag_mN"),
+                is_settled=False,
+            ),
         ],
         plots,
     )

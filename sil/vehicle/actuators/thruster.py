@@ -1,4 +1,4 @@
-from math import inf, sqrt
+from math import exp, expm1, floor, inf, sqrt
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -22,7 +22,7 @@ class HeaterSpec(Spec):
 
 
 class ThrusterSpec(ImperfectSpec):
-    """A thruster that answers at once: throttled like a Hall thruster, or fired in bursts."""
+    """A thruster: throttled like a Hall thruster, or fired in bursts. It lights and stops at once."""
 
     direction: Direction = Field(description="Of the force on the body")
     position_m: Triple = Field(description="From the body's origin")
@@ -34,11 +34,21 @@ class ThrusterSpec(ImperfectSpec):
     min_thrust_mN: float = Field(gt=0, description="The least at which it runs")
     max_thrust_mN: float = Field(gt=0, description="Full thrust")
     min_on_time_s: float = Field(0.0, ge=0, le=1e6, description="Shortest firing to be commanded")
-    specific_impulse_s: float = Field(gt=0, description="The same at every thrust")
+    specific_impulse_s: float = Field(gt=0, description="At full thrust")
+    specific_impulse_at_min_s: float | None = Field(
+        None,
+        gt=0,
+        description="By default, the same; mass flow is linear between the two",
+    )
     power_at_min_W: float = Field(ge=0, description="Power is linear in thrust between these two")
     power_at_max_W: float = Field(ge=0, description="Power at full thrust")
     noise_mN_sqrt_s: float = Field(0.0, ge=0, description="Density of white noise while it fires")
     firing_sigma_mN: float = Field(0.0, ge=0, description="An error drawn once for each firing")
+    drift_sigma_mN: float = Field(0.0, ge=0, description="A Gauss-Markov error while it fires")
+    drift_time_s: Seconds = Field(100.0, description="Its correlation time")
+    lag_s: float = Field(0.0, ge=0, le=1e6, description="Time constant of a change of thrust")
+    slew_mN_s: float | None = Field(None, gt=0, description="Limit on the rate of that change")
+    resolution_mN: float = Field(0.0, ge=0, description="A command is rounded to steps this large")
     heater: HeaterSpec | None = None
 
     @model_validator(mode="after")
@@ -51,8 +61,19 @@ class ThrusterSpec(ImperfectSpec):
         return self
 
     @property
-    def exhaust_speed_m_s(self) -> float:
-        return STANDARD_GRAVITY * self.specific_impulse_s
+    def is_throttled(self) -> bool:
+        return self.min_thrust_mN < self.max_thrust_mN
+
+    @property
+    def flow_line(self) -> tuple[float, float]:
+        """The mass flow in kg/s is the first, plus the second times the thrust in newtons."""
+        full = 1.0 / (STANDARD_GRAVITY * self.specific_impulse_s)
+        if self.specific_impulse_at_min_s is None or not self.is_throttled:
+            return 0.0, full
+        low, high = 1e-3 * self.min_thrust_mN, 1e-3 * self.max_thrust_mN
+        least = low / (STANDARD_GRAVITY * self.specific_impulse_at_min_s)
+        slope = (high * full - least) / (high - low)
+        return least - slope * low, slope
 
     @property
     def heating(self) -> tuple[float, float, float]:
@@ -62,16 +83,25 @@ class ThrusterSpec(ImperfectSpec):
         gain = heater.specific_impulse_s / self.specific_impulse_s
         return gain, heater.warm_up_s, heater.cool_down_s
 
-    def record(self, centre_of_mass_m: Vector = ZERO) -> dict[str, Any]:
+    def record(self, centre_of_mass_m: Vector, step_s: float) -> dict[str, Any]:
         direction = self.true_axis(self.direction)
         hot_gain, warm_up_s, cool_down_s = self.heating
         span = 1e-3 * (self.max_thrust_mN - self.min_thrust_mN)
+        left = exp(-step_s / self.lag_s) if self.lag_s else 0.0
+        drift_steps = step_s / self.drift_time_s
         return {
             "direction": direction,
             "leverage": cross(subtract(vector(self.position_m), centre_of_mass_m), direction),
             "min_thrust": 1e-3 * self.min_thrust_mN,
             "max_thrust": 1e-3 * self.max_thrust_mN,
-            "exhaust_speed": self.exhaust_speed_m_s,
+            "idle_flow": self.flow_line[0],
+            "flow_slope": self.flow_line[1],
+            "resolution": 1e-3 * self.resolution_mN,
+            "most_change": 1e-3 * (self.slew_mN_s or inf) * step_s,
+            "left": left,
+            "mean_left": self.lag_s / step_s * (1.0 - left),
+            "drift_decay": exp(-drift_steps),
+            "drift_step_sigma": 1e-3 * self.drift_sigma_mN * sqrt(-expm1(-2.0 * drift_steps)),
             "gain": self.gain,
             "noise_density": 1e-3 * self.noise_mN_sqrt_s,
             "firing_sigma": 1e-3 * self.firing_sigma_mN,
@@ -91,7 +121,14 @@ THRUSTER: Layout = [
     ("leverage", "f8", 3),
     ("min_thrust", "f8"),
     ("max_thrust", "f8"),
-    ("exhaust_speed", "f8"),
+    ("idle_flow", "f8"),
+    ("flow_slope", "f8"),
+    ("resolution", "f8"),
+    ("most_change", "f8"),  # In a tick.
+    ("left", "f8"),  # Of a change, what is still to come at the tick's end, and on average over it.
+    ("mean_left", "f8"),
+    ("drift_decay", "f8"),
+    ("drift_step_sigma", "f8"),
     ("gain", "f8"),
     ("noise_density", "f8"),
     ("firing_sigma", "f8"),
@@ -107,10 +144,12 @@ THRUSTER: Layout = [
     ("setting", "f8"),
     ("time_left_ns", "i8"),
     ("is_firing", "i8"),
+    ("level", "f8"),
+    ("drift", "f8"),
     ("firing_error", "f8"),
     ("firing_impulse", "f8"),
 ]
-DRAWS_PER_TICK = 2
+DRAWS_PER_TICK = 3
 
 THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTORY_COLUMNS = range(
     8
@@ -139,6 +178,9 @@ def command_thrusters(thrusters: Array, command: Row) -> int:
         thruster.time_left_ns = 0
         thruster.is_heating = thruster.warm_up > 0.0 and (command.heaters >> index) & 1 == 1
         if thrust > 0.0 and on_time_s > 0.0:
+            if thruster.resolution > 0.0:
+                steps = min(thrust, thruster.max_thrust) / thruster.resolution
+                thrust = thruster.resolution * floor(steps + 0.5)
             thruster.setting = min(max(thrust, thruster.min_thrust), thruster.max_thrust)
             thruster.time_left_ns = int(1e9 * min(on_time_s, 1e9) + 0.5)
     return bad
@@ -157,21 +199,29 @@ def _heat(thruster: Row, step_s: float) -> float:
 
 
 @kernel
-def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> float:
-    """The cold impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14). Its propellant
-    leaves."""
+def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> tuple[float, float]:
+    """The cold impulse of part of a tick (Garulli et al. 2011, eqs 5 and 14), and the propellant
+    that leaves."""
     if not thruster.is_firing:
-        thruster.is_firing = 1
+        thruster.is_firing, thruster.level = 1, level
         thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
-    impulse = max(level + thruster.firing_error, 0.0) * on_s
+    aim = min(
+        max(level, thruster.level - thruster.most_change), thruster.level + thruster.most_change
+    )
+    level = aim + thruster.mean_left * (thruster.level - aim)
+    thruster.level = aim + thruster.left * (thruster.level - aim)
+    if thruster.drift_step_sigma > 0.0:
+        change = thruster.drift_step_sigma * draw(noise, thruster)
+        thruster.drift = thruster.drift_decay * thruster.drift + change
+    impulse = max(level + thruster.firing_error + thruster.drift, 0.0) * on_s
     impulse += thruster.noise_density * sqrt(on_s) * draw(noise, thruster)
-    used = impulse / thruster.exhaust_speed
+    used = thruster.idle_flow * on_s + thruster.flow_slope * impulse
     if used >= body.propellant:
+        impulse *= body.propellant / used
         used = body.propellant
-        impulse = used * thruster.exhaust_speed
     body.propellant -= used
     body.mass -= used
-    return float(impulse)
+    return float(impulse), float(used)
 
 
 @kernel
@@ -198,8 +248,7 @@ def fire_thrusters(
         heat_gain = _heat(thruster, step_s)
         history[index, IGNITIONS] = 1.0 if on_ns > 0 and not thruster.is_firing else 0.0
         if on_ns > 0:
-            impulse = _fire(thruster, body, level, on_s, noise)
-            used = impulse / thruster.exhaust_speed
+            impulse, used = _fire(thruster, body, level, on_s, noise)
             impulse *= heat_gain
             thruster.firing_impulse += impulse
             body.delta_v += impulse / (body.mass + 0.5 * used)

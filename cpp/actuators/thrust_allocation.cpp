@@ -1,0 +1,117 @@
+#include "actuators/thrust_allocation.hpp"
+
+#include <Eigen/LU>
+
+namespace stationkeep {
+
+void ThrustAllocator::configure(const WrenchMatrix& wrenches, const PerActuator& costs, int count,
+                                const PerActuator& is_biased) {
+  using Matrix6 = Eigen::Matrix<double, 6, 6>;
+  wrenches_ = wrenches;
+  count_ = count;
+  // The damping serves a layout that lacks some axis.
+  const Matrix6 gram = wrenches.lazyProduct(wrenches.transpose()) + 1e-12 * Matrix6::Identity();
+  const Matrix6 inverse = gram.inverse();
+  pseudo_inverse_ = wrenches.transpose().lazyProduct(inverse);
+  balanced_ = is_biased - pseudo_inverse_.lazyProduct(sum(is_biased));
+  least_.configure(wrenches, costs, count);
+}
+
+bool ThrustAllocator::share_about(const Wrench& wanted, double bias_N, const PerActuator& lowest,
+                                  const PerActuator& highest, PerActuator& thrusts) const {
+  constexpr double kLeastBalance = 0.01;
+  thrusts = pseudo_inverse_.lazyProduct(wanted);
+  for (int at = 0; at < count_; ++at) {
+    const double lacking_N = lowest[at] - thrusts[at];
+    if (balanced_[at] > kLeastBalance && lacking_N > bias_N * balanced_[at]) {
+      bias_N = lacking_N / balanced_[at];
+    }
+  }
+  const PerActuator free = thrusts + bias_N * balanced_;
+  thrusts = free.cwiseMax(lowest).cwiseMin(highest);
+  return (thrusts - free).cwiseAbs().maxCoeff() <= 1e-9 * bias_N;
+}
+
+PerActuator ThrustAllocator::share(const Wrench& wanted, double bias_N, const PerActuator& lowest,
+                                   const PerActuator& highest) {
+  PerActuator biased;
+  if (bias_N > 0.0 && share_about(wanted, bias_N, lowest, highest, biased)) return biased;
+  PerActuator least = least_.solve(wanted, lowest, highest);
+  return bias_N > 0.0 && share_about(sum(least), bias_N, lowest, highest, biased) ? biased : least;
+}
+
+Refusal ThrustAllocationTask::start(Time /*now*/) {
+  const auto& p = params();
+  const int count = p.thruster_directions.rows();
+  if (auto refusal = check_counts(
+          "thruster", {count, p.thruster_levers_m.rows(), p.thruster_min_thrusts_N.rows(),
+                       p.thruster_max_thrusts_N.rows(), p.thruster_flow_slopes_kg_N_s.rows()})) {
+    return refusal;
+  }
+  WrenchMatrix wrenches = WrenchMatrix::Zero();
+  PerActuator costs = PerActuator::Zero(), is_biased = PerActuator::Zero();
+  for (int row = 0; row < count; ++row) {
+    if (p.thruster_min_thrusts_N[row] > p.thruster_max_thrusts_N[row]) {
+      return "the least thrust of thruster " + std::to_string(row) + " is above its full thrust";
+    }
+    wrenches.col(row) << p.thruster_directions[row], p.thruster_levers_m[row];
+    costs[row] = p.thruster_flow_slopes_kg_N_s[row];
+  }
+  for (int row = 0; row < p.attitude_thrusters.rows(); ++row) {
+    const auto thruster = static_cast<int>(p.attitude_thrusters[row]);
+    if (auto refusal = check_thruster(thruster, p.thruster_directions)) return refusal;
+    is_biased[thruster] = 1.0;
+  }
+  arm_m_ = std::max(wrenches.bottomRows<3>().cwiseAbs().maxCoeff(), 1e-3);
+  wrenches.bottomRows<3>() /= arm_m_;
+  allocator_.configure(wrenches, costs / std::max(costs.cwiseAbs().maxCoeff(), 1e-30), count,
+                       is_biased);
+  if (!field_.is_connected()) return {};
+  return rods_.configure("magnetorquer", p.magnetorquer_axes, p.magnetorquer_max_dipoles_A_m2);
+}
+
+Vector3 ThrustAllocationTask::after_rods(Time now, const Stamped<TorqueRequest>* request) {
+  Vector3 torque = request != nullptr ? request->torque_N_m : Vector3::Zero();
+  if (!field_.is_connected()) return torque;
+  MagnetorquerCommand command;
+  if (const auto* field = field_.fresh(now, params().max_age_s)) {
+    const Vector3& b = field->field_T;
+    command.dipole_A_m2 = rods_.limited(rods_.share(b.cross(torque) / b.squaredNorm()));
+    command.expected_torque_N_m = rods_.sum(command.dipole_A_m2).cross(b);
+  }
+  if (!command.is_finite()) command = {};
+  rod_command_.publish(now, command);
+  return torque - command.expected_torque_N_m;
+}
+
+void ThrustAllocationTask::step(Time now) {
+  const auto& p = params();
+  const auto* torque = torque_.fresh(now, p.max_age_s);
+  const std::int64_t sequence = torque != nullptr ? torque->sequence : -1;
+  if (std::exchange(last_torque_, sequence) != sequence) {
+    thrusters_torque_N_m_ = after_rods(now, torque);
+  }
+  const auto* force = force_.fresh(now, p.max_age_s);
+  if (force == nullptr) return;
+
+  const auto* state = state_.latest();
+  PerActuator lowest = PerActuator::Zero(), highest = PerActuator::Zero();
+  for (int row = 0; row < p.thruster_directions.rows(); ++row) {
+    if (state != nullptr && state->gain[row] == 0.0) continue;
+    lowest[row] = p.thruster_min_thrusts_N[row];
+    highest[row] = p.thruster_max_thrusts_N[row];
+  }
+  // A demand far out of reach would swamp the programme's arithmetic, and changes nothing.
+  const double reach_N = 100.0 * highest.sum();
+  Wrench wanted;
+  wanted << force->force_N, thrusters_torque_N_m_ / arm_m_;
+  wanted = wanted.cwiseMin(reach_N).cwiseMax(-reach_N);
+  const PerActuator thrusts = allocator_.share(wanted, p.bias_N, lowest, highest);
+  request_.publish(now, {thrusts});
+
+  const double lacking_N = (wanted - allocator_.sum(thrusts)).cwiseAbs().maxCoeff();
+  short_s_ = lacking_N > 1e-8 * reach_N ? short_s_ + period_s() : 0.0;
+  short_.raise_at_onset(short_s_ > p.notice_after_s, now, lacking_N);
+}
+
+}  // namespace stationkeep

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+SK_PARAMETERS(ReceiverOrbitParameters,
+              "Takes a receiver's own position and velocity for the orbit, without a filter.",
+              (double, position_sigma_m, "m", "", "The receiver's noise on each axis", positive()),
+              (double, velocity_sigma_m_s, "m/s", "", "Likewise", positive()),
+              (Integer, max_repeats, "", "",
+               "A receiver that repeats one value exactly more often is frozen; 0 for no such test",
+               between(0, 1e6).or_default(0)),
+              (double, max_age_s, "s", "", "An older fix is ignored",
+               time_span().or_default(30.0)));
+
+class ReceiverOrbitTask final : public TaskWith<ReceiverOrbitParameters> {
+ public:
+  [[nodiscard]] const char* tune() override;
+  void step(Time now) override;
+
+ private:
+  Input<PreciseFix> fix_{*this, "differential_gps"};
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  Output<OrbitState> orbit_{*this, "orbit_estimate"};
+  std::int64_t last_fix_ = -1;
+};
+
+}  // namespace stationkeep

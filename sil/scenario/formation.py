@@ -1,0 +1,36 @@
+"""The `[formation]` table."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from sil.spec import Spec
+
+_Positive = Annotated[float, Field(gt=0)]
+
+
+class FormationSpec(Spec):
+    """Two of the spacecraft fly in line. Errors are those of the one ahead less the one behind, in
+    the Frenet frame of their centre."""
+
+    ahead: str = Field(description="It starts further along the path of its `[orbit]`")
+    behind: str = Field(description="It starts at its `[orbit]`")
+    distance_m: float = Field(ge=1, le=1e6, description="To keep along the track")
+    start_distance_m: float | None = Field(
+        None, ge=0, le=1e6, description="As a mean over the orbit; by default, distance_m"
+    )
+    box_m: Annotated[list[_Positive], Field(min_length=3, max_length=3)] = Field(
+        description="Inside these half-widths it is acquired: along track, across, up"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.ahead == self.behind:
+            raise ValueError("ahead and behind name the same spacecraft")
+        return self
+
+    def side_of(self, craft: str) -> int:
+        return {self.ahead: 1, self.behind: -1}.get(craft, 0)
+
+    def other_than(self, craft: str) -> str:
+        return {self.ahead: self.behind, self.behind: self.ahead}.get(craft, "")
