@@ -45,7 +45,8 @@ Refusal ThrustAllocationTask::start(Time /*now*/) {
   const int count = p.thruster_directions.rows();
   if (auto refusal = check_counts(
           "thruster", {count, p.thruster_levers_m.rows(), p.thruster_min_thrusts_N.rows(),
-                       p.thruster_max_thrusts_N.rows(), p.thruster_flow_slopes_kg_N_s.rows()})) {
+                       p.thruster_max_thrusts_N.rows(), p.thruster_flow_slopes_kg_N_s.rows(),
+                       p.thruster_slews_N_s.rows()})) {
     return refusal;
   }
   WrenchMatrix wrenches = WrenchMatrix::Zero();
@@ -85,6 +86,7 @@ Vector3 ThrustAllocationTask::after_rods(Time now, const Stamped<TorqueRequest>*
 }
 
 void ThrustAllocationTask::step(Time now) {
+  constexpr double kSlewShare = 0.95;  // The rest is for the thruster's lag and scale error.
   const auto& p = params();
   const auto* torque = torque_.fresh(now, p.max_age_s);
   const std::int64_t sequence = torque != nullptr ? torque->sequence : -1;
@@ -100,16 +102,20 @@ void ThrustAllocationTask::step(Time now) {
     if (state != nullptr && state->gain[row] == 0.0) continue;
     lowest[row] = p.thruster_min_thrusts_N[row];
     highest[row] = p.thruster_max_thrusts_N[row];
+    const double change_N = kSlewShare * p.thruster_slews_N_s[row] * period_s();
+    if (change_N == 0.0 || thrusts_N_[row] == 0.0) continue;
+    lowest[row] = std::max(lowest[row], thrusts_N_[row] - change_N);
+    highest[row] = std::min(highest[row], thrusts_N_[row] + change_N);
   }
   // A demand far out of reach would swamp the programme's arithmetic, and changes nothing.
   const double reach_N = 100.0 * highest.sum();
   Wrench wanted;
   wanted << force->force_N, thrusters_torque_N_m_ / arm_m_;
   wanted = wanted.cwiseMin(reach_N).cwiseMax(-reach_N);
-  const PerActuator thrusts = allocator_.share(wanted, p.bias_N, lowest, highest);
-  request_.publish(now, {thrusts});
+  thrusts_N_ = allocator_.share(wanted, p.bias_N, lowest, highest);
+  request_.publish(now, {thrusts_N_});
 
-  const double lacking_N = (wanted - allocator_.sum(thrusts)).cwiseAbs().maxCoeff();
+  const double lacking_N = (wanted - allocator_.sum(thrusts_N_)).cwiseAbs().maxCoeff();
   short_s_ = lacking_N > 1e-8 * reach_N ? short_s_ + period_s() : 0.0;
   short_.raise_at_onset(short_s_ > p.notice_after_s, now, lacking_N);
 }

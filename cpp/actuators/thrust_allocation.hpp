@@ -46,6 +46,9 @@ SK_PARAMETERS(
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (Table<1>, thruster_flow_slopes_kg_N_s, "kg/(N s)", "",
      "What a further newton adds to each thruster's mass flow", any_number()),
+    (Table<1>, thruster_slews_N_s, "N/s", "",
+     "No thrust is asked to change faster, so the drag observer's model holds; 0 for no limit",
+     non_negative()),
     (Table<1>, attitude_thrusters, "", "", "The thrusters that carry the bias",
      index_into("thrusters")),
     (double, bias_N, "N", "", "Their common thrust; 0 shares for least propellant instead",
@@ -81,6 +84,7 @@ class ThrustAllocationTask final : public TaskWith<ThrustAllocationParameters> {
   ThrustAllocator allocator_;
   AxisAllocation rods_;
   Vector3 thrusters_torque_N_m_ = Vector3::Zero();
+  PerActuator thrusts_N_ = PerActuator::Zero();
   double arm_m_ = 1.0;
   double short_s_ = 0.0;
   std::int64_t last_torque_ = -1;

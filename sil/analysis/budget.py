@@ -105,7 +105,9 @@ def _allocated(scenario: Scenario, demands: list[Array]) -> Array:
     unplugged = {"thruster_state": ""} | {k: v for k, v in task.topics.items() if not v}
     inputs = {"force_request": "ForceRequest", "torque_request": "TorqueRequest"}
     inputs |= {"magnetometer": "MagneticField"}
-    core = Core([replace(task, period_s=1.0, offset_s=0.0, topics=unplugged)], inputs)
+    unhurried = {**task.parameters, "thruster_slews_N_s": [0.0] * len(scenario.thrusters)}
+    task = replace(task, period_s=1.0, offset_s=0.0, parameters=unhurried, topics=unplugged)
+    core = Core([task], inputs)
     requests = core.reader("thrust_request", depth=len(demands[0]))
     core.start(0)
     publish, step, _ = core.calls

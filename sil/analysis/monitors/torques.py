@@ -34,9 +34,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         import numpy as np
 
         centre = vector(scenario.body.centre_of_mass_m)
-        levers = np.array(
-            [spec.record(centre, 1.0)["leverage"] for spec in scenario.thrusters.values()]
-        )
+        levers = np.array([spec.record(centre)["leverage"] for spec in scenario.thrusters.values()])
         compiled(_measure_torques)(batch.states, batch.thrusters, indices(burners), levers, out)
 
     environment = {f"{axis}_uN_m": axis for axis in _AXES}

@@ -22,7 +22,7 @@ class HeaterSpec(Spec):
 
 
 class ThrusterSpec(ImperfectSpec):
-    """A thruster: throttled like a Hall thruster, or fired in bursts. It lights and stops at once."""
+    """A thruster, throttled like a Hall thruster or fired in bursts. It lights at once."""
 
     direction: Direction = Field(description="Of the force on the body")
     position_m: Triple = Field(description="From the body's origin")
@@ -83,7 +83,7 @@ class ThrusterSpec(ImperfectSpec):
         gain = heater.specific_impulse_s / self.specific_impulse_s
         return gain, heater.warm_up_s, heater.cool_down_s
 
-    def record(self, centre_of_mass_m: Vector, step_s: float) -> dict[str, Any]:
+    def record(self, centre_of_mass_m: Vector = ZERO, step_s: float = 1.0) -> dict[str, Any]:
         direction = self.true_axis(self.direction)
         hot_gain, warm_up_s, cool_down_s = self.heating
         span = 1e-3 * (self.max_thrust_mN - self.min_thrust_mN)
