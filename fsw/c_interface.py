@@ -10,11 +10,16 @@ from fsw import _core
 
 
 class FlightCalls(NamedTuple):
-    """`sk_publish`, `sk_step` and `sk_read` with pointers as integers, as Numba can call them."""
+    """`sk_publish`, `sk_step` and `sk_read` with pointers as integers."""
 
     publish: Any
     step: Any
     read: Any
+
+    def addresses(self) -> "FlightCalls":
+        """For compiled code. They are valid while this object lives."""
+        ffi, _ = load()
+        return FlightCalls(*(int(ffi.cast("intptr_t", function)) for function in self))
 
 
 SIGNATURES = FlightCalls(

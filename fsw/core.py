@@ -91,7 +91,7 @@ class Reader:
         self._handle = handle
         self.buffer = np.zeros(depth, layout(STAMP + message.fields))
         # A structured array builds a format string each time that it is lent; bytes do not.
-        self._memory, self._size = self.buffer.view(np.uint8).data, self.buffer.itemsize
+        self._memory = self.buffer.view(np.uint8).data
 
     def borrow(self) -> NDArray[np.void]:
         """The waiting messages, oldest first, in memory that the next read overwrites."""
@@ -100,11 +100,6 @@ class Reader:
     def read(self) -> NDArray[np.void]:
         """The waiting messages, oldest first."""
         return self.borrow().copy()
-
-    def read_bytes(self) -> bytes:
-        """The same, packed."""
-        count = self._handle.read(self.number, self._memory)
-        return self._memory[: count * self._size].tobytes()
 
     @property
     def lost(self) -> int:

@@ -21,25 +21,27 @@ class _Link:
     """Takes a message just after each multiple of its period, and leaves it in the radio's record
     during the period in which it arrives."""
 
-    def __init__(self, flight: Flight, sensor: str) -> None:
+    def __init__(self, flight: Flight, sensor: str, source: Flight) -> None:
         scenario = flight.scenario
         spec: Any = scenario.sensors[sensor]
-        self.source, self.period_ticks = scenario.sources[sensor], scenario.ticks(spec.period_s)
-        periods, rest = divmod(scenario.ticks(spec.delay_s) - 1, self.period_ticks)
+        self._period_ticks = scenario.ticks(spec.period_s)
+        periods, rest = divmod(scenario.ticks(spec.delay_s) - 1, self._period_ticks)
         radios = flight.vehicle.sensors[list(MODELS).index("cross_link")][0]
         radio = radios[list(scenario.sources).index(sensor) :][:1]
         radio["next_tick"] = rest + 1
         self._inbox = radio.view(np.uint8)[-np.dtype(cross_link.RADIO).itemsize :].data
+        self._outbox = source.outbox.view(np.uint8).data
+        self._taken = self._outbox.tobytes()
         self._on_the_way = deque([b""] * periods)
         self.next_tick = 1
-        self.latest = b""
 
     def pass_on(self) -> None:
-        self._on_the_way.append(self.latest)
+        latest = self._outbox.tobytes()
+        self._on_the_way.append(latest if latest != self._taken else b"")
+        self._taken = latest
         if arriving := self._on_the_way.popleft():
             self._inbox[:] = arriving[_STAMP_BYTES:] + _IS_WAITING
-        self.latest = b""
-        self.next_tick += self.period_ticks
+        self.next_tick += self._period_ticks
 
 
 class Fleet:
@@ -53,12 +55,9 @@ class Fleet:
         self.is_interrupted = self.is_complete = False
         self.stop: Stop | None = None
         self._links = [
-            _Link(flight, sensor) for flight in self._flights for sensor in flight.scenario.sources
-        ]
-        self._broadcasts = [
-            (flight.outbox, [link for link in self._links if link.source == name])
-            for name, flight in members.items()
-            if flight.outbox
+            _Link(flight, sensor, members[source])
+            for flight in self._flights
+            for sensor, source in flight.scenario.sources.items()
         ]
 
     @property
@@ -93,16 +92,18 @@ class Fleet:
         end_tick = min([flight.open_span(end_tick) for flight in self._flights])
         tick, links = -1, self._links
         while tick < end_tick:
-            exchange_tick = min([link.next_tick for link in links], default=end_tick + 1)
-            tick = min(exchange_tick, end_tick)
+            tick = end_tick
+            for link in links:
+                tick = link.next_tick if link.next_tick < tick else tick
             for flight in self._flights:
                 while not flight.fly_to(tick):
                     if flight.stop:
                         reason = f"on {flight.scenario.craft}, {flight.stop.reason}"
                         self.stop = flight.stop._replace(reason=reason)
                         return
-            if tick == exchange_tick:
-                self._exchange(tick)
+            for link in links:
+                if link.next_tick == tick:
+                    link.pass_on()
 
     def halt(self, reason: str) -> None:
         self._flights[0].halt(reason)
@@ -120,12 +121,3 @@ class Fleet:
 
     def summary(self) -> dict[str, Any]:
         return {}
-
-    def _exchange(self, tick: int) -> None:
-        for outbox, listeners in self._broadcasts:
-            if message := outbox.read_bytes():
-                for link in listeners:
-                    link.latest = message
-        for link in self._links:
-            if link.next_tick == tick:
-                link.pass_on()

@@ -31,7 +31,6 @@ from sil.scenario.schema import Scenario
 from sil.vectors import Vector, add_scaled, apply, vector
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
-from sil.vehicle.sensors.cross_link import SENT
 
 INTERRUPTED = "it was interrupted"
 _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
@@ -76,10 +75,6 @@ class Flight:
         depths["commands"] += len(scenario.commands) + MOST_WAITING
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = self._connect()
-        self.outbox = (
-            self.core.reader(SENT) if scenario.craft and SENT in self.core.topics else None
-        )
-        """What it sends to other spacecraft."""
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
@@ -122,6 +117,11 @@ class Flight:
         """Of the messages that `take_batch` gives."""
         topics = self.core.topics.items()
         return {name: kind._replace(fields=STAMP + kind.fields) for name, kind in topics}
+
+    @property
+    def outbox(self) -> Array:
+        """Its latest message to other spacecraft; zeros before the first."""
+        return self._link.cross_link_out[1][:1]
 
     @property
     def plots(self) -> list[tuple[str, Plot]]:
@@ -251,7 +251,7 @@ class Flight:
 
     def _loop_arguments(self) -> tuple[Any, ...]:
         world = self._world.forces, self._magnetic
-        calls = self._calls
+        calls = self._calls.addresses()
         return self._clocks, self.vehicle, *world, self._history, self._link, *calls
 
     @cached_property

@@ -26,6 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate, and passing an array costs no reference count.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INLINED = _OPTIONS | {"forceinline": True}  # Or each call would copy its tuples of arrays.
 _unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
 
 
@@ -45,6 +46,33 @@ def kernel_chosen_by(choose: Callable[..., Any]) -> Callable[[Function], Functio
     return mark
 
 
+def _c_caller_for(*_: Any) -> Callable[..., int]:
+    from numba import types
+    from numba.extending import intrinsic
+
+    def typed(_: Any, address: Any, arguments: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            from llvmlite import ir
+
+            values = [builder.extract_value(given[1], at) for at in range(len(arguments))]
+            kind = ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * len(values))
+            return builder.call(builder.inttoptr(given[0], kind.as_pointer()), values)
+
+        return types.int64(types.int64, types.UniTuple(types.int64, len(arguments))), generate
+
+    call = intrinsic(typed)
+    return lambda address, arguments: call(address, arguments)
+
+
+@kernel_chosen_by(_c_caller_for)
+def call_c(address: int, arguments: tuple[int, ...]) -> int:
+    """Calls a C function that takes 64-bit integers and returns one. Numba can take a cffi
+    function instead, but converts it in the interpreter each time that a kernel is entered."""
+    from ctypes import CFUNCTYPE, c_int64
+
+    return int(CFUNCTYPE(c_int64, *[c_int64] * len(arguments))(address)(*map(int, arguments)))
+
+
 def compiled(function: Function) -> Function:
     """A kernel as an entry point: compiled at its first call, and then cached on disk."""
     return cast(Function, _dispatcher(function))
@@ -52,7 +80,7 @@ def compiled(function: Function) -> Function:
 
 def specialised(function: Function, *arguments: Any) -> Function:
     """As `compiled`, for arguments of exactly these types. Its calls skip finding their types,
-    which for cffi functions takes a millisecond."""
+    which is slow for nested tuples."""
     dispatcher = _dispatcher(function)
     return cast(Function, dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
 
@@ -65,9 +93,9 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     while _unregistered:
         marked, choose = _unregistered.pop()
         if choose is None:
-            register_jitable(**_OPTIONS)(marked)
+            register_jitable(**_INLINED)(marked)
         else:
-            overload(marked, jit_options=_OPTIONS, strict=False)(choose)
+            overload(marked, jit_options=_INLINED, strict=False)(choose)
     # Numba reads the folder when it decorates, so other users of Numba keep their own.
     folder = _cache_folder()
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

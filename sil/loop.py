@@ -1,12 +1,12 @@
 """The compiled loop: dynamics, sensors, the flight core and actuators, with no interpreter."""
 
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fsw.declarations import TIME, Field, Record
 from sil.environment.forces import Forces, sun_position, tables_serve
 from sil.environment.geodesy import height
-from sil.kernels import Array, Layout, Row, kernel
+from sil.kernels import Array, Layout, Row, call_c, kernel
 from sil.vectors import (
     Vector,
     add,
@@ -32,11 +32,12 @@ from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
+from sil.vehicle.sensors.cross_link import MESSAGE, SENT
 from sil.vehicle.shape import reshape
 
 SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, VISITED = range(7)
 """Why `advance` returned."""
-OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit"}
+OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit", SENT: MESSAGE}
 """Besides the actuators' commands, the topics that the loop reads, and their messages."""
 FASTEST_TURN_RAD = 1.0
 """In one tick. Beyond this the attitude integration is not worth trusting."""
@@ -101,6 +102,7 @@ class Link(NamedTuple):
     magnetorquer_command: tuple[int, Array]
     attitude_target: tuple[int, Array]
     visit: tuple[int, Array]
+    cross_link_out: tuple[int, Array]
 
 
 class History(NamedTuple):
@@ -111,13 +113,13 @@ class History(NamedTuple):
 
 
 @kernel
-def _has_arrived(command: tuple[int, Array], core: int, read: Any) -> bool:
+def _has_arrived(command: tuple[int, Array], core: int, read: int) -> bool:
     output, buffer = command
-    return output >= 0 and read(core, output, buffer.ctypes.data, buffer.itemsize) > 0
+    return output >= 0 and call_c(read, (core, output, buffer.ctypes.data, buffer.itemsize)) > 0
 
 
 @kernel
-def _take_commands(vehicle: Vehicle, link: Link, read: Any, time_ns: int) -> None:
+def _take_commands(vehicle: Vehicle, link: Link, read: int, time_ns: int) -> None:
     body = vehicle.body[0]
     while body.is_ideal and _has_arrived(link.attitude_target, link.core, read):
         body.bad_commands += take_target(body, link.attitude_target[1][0], time_ns)
@@ -132,7 +134,7 @@ def _take_commands(vehicle: Vehicle, link: Link, read: Any, time_ns: int) -> Non
 
 
 @kernel
-def _publish_samples(vehicle: Vehicle, clock: Row, publish: Any, core: int) -> None:
+def _publish_samples(vehicle: Vehicle, clock: Row, publish: int, core: int) -> None:
     """Whatever has been sampled, and its sensor's faults let through."""
     for index in range(len(vehicle.outlets)):
         outlet, sample = vehicle.outlets[index], vehicle.samples[index]
@@ -145,7 +147,7 @@ def _publish_samples(vehicle: Vehicle, clock: Row, publish: Any, core: int) -> N
             )
         if valid_tick != NOTHING:
             time_ns = clock.epoch_ns + valid_tick * clock.step_ns
-            publish(core, outlet.input, time_ns, sample.ctypes.data, outlet.size)
+            call_c(publish, (core, outlet.input, time_ns, sample.ctypes.data, outlet.size))
 
 
 @kernel
@@ -230,9 +232,9 @@ def advance(
     magnetic: Array,
     history: History,
     link: Link,
-    publish: Any,
-    step: Any,
-    read: Any,
+    publish: int,
+    step: int,
+    read: int,
 ) -> int:
     """Flies until `end_tick` or until Python is needed. A later call carries on from there."""
     clock, body, arc = clocks[0], vehicle.body[0], vehicle.arc[0]
@@ -260,9 +262,11 @@ def advance(
         _publish_samples(vehicle, clock, publish, link.core)
         has_visited = False
         if tick % clock.frame_ticks == 0:
-            if step(link.core, time_ns) < 0:
+            if call_c(step, (link.core, time_ns)) < 0:
                 return CORE_FAILED
             _take_commands(vehicle, link, read, time_ns)
+            while _has_arrived(link.cross_link_out, link.core, read):
+                pass  # The latest stays in the buffer, for the fleet.
             has_visited = _has_arrived(link.visit, link.core, read)
 
         if len(vehicle.faults.records):

@@ -20,14 +20,14 @@ bool ThrusterChannel::burn(Time now, double thrust_N, double duration_s) {
   return true;
 }
 
-void ThrusterChannel::hold(Time now, double thrust_N, double lease_s) {
+void ThrusterChannel::hold(Time now, double thrust_N, Time lease_end) {
   if (is_burn_ && now < off_at_) return;
   if (now >= off_at_) {
     open(now);
     may_stop_at_ = now + from_seconds(limits_.min_on_time_s);
   }
   thrust_N_ = std::clamp(thrust_N, limits_.min_thrust_N, limits_.max_thrust_N);
-  off_at_ = std::max(now + from_seconds(lease_s), may_stop_at_);
+  off_at_ = std::max(lease_end, may_stop_at_);
   is_burn_ = false;
 }
 

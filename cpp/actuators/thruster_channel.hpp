@@ -23,8 +23,8 @@ class ThrusterChannel {
   /// Starts a burn with the requested impulse, longer or shorter if the limits demand it.
   /// Returns false, and changes nothing, for an impulse too small to fire or a burn in progress.
   bool burn(Time now, double thrust_N, double duration_s);
-  /// Thrusts continuously, for `lease_s` unless renewed. A burn in progress goes first.
-  void hold(Time now, double thrust_N, double lease_s);
+  /// Thrusts continuously, until `lease_end` unless renewed. A burn in progress goes first.
+  void hold(Time now, double thrust_N, Time lease_end);
   /// Ends continuous thrust as soon as the minimum on-time allows.
   void release(Time now);
   /// Ends continuous thrust at once.

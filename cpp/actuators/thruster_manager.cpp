@@ -187,6 +187,7 @@ void ThrusterManagerTask::take_continuous_thrust(Time now) {
     wanted[static_cast<std::size_t>(thruster)] = is_wanted;
     if (!is_wanted) unit(thruster).channel.release(now);
   }
+  const Time lease_end = now + from_seconds(params().max_age_s);
   int barred = -1;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     if (!wanted[static_cast<std::size_t>(thruster)]) continue;
@@ -195,13 +196,14 @@ void ThrusterManagerTask::take_continuous_thrust(Time now) {
       own.channel.release(now);
       barred = thruster;
     } else {
-      own.channel.hold(now, request->thrust_N[thruster], params().max_age_s);
+      own.channel.hold(now, request->thrust_N[thruster], lease_end);
     }
   }
   opposed_.raise_at_onset(barred >= 0, now, barred);
 }
 
 bool ThrusterManagerTask::is_opposed(int thruster, Time now) {
+  if (unit(thruster).opposing.none()) return false;
   for (int other = 0; has_thruster(other); ++other) {
     const bool opposes = unit(thruster).opposing[static_cast<std::size_t>(other)];
     if (opposes && unit(other).channel.is_on(now)) return true;

@@ -17,7 +17,7 @@ from sil.environment.harmonics import prepare_terms
 from sil.environment.mean_axis import mean_axis
 from sil.environment.sunlight import radiation_pressure
 from sil.environment.timescales import parse_utc
-from sil.kernels import Array, compiled, kernel
+from sil.kernels import Array, call_c, compiled, kernel
 from sil.scenario.schema import Scenario
 from sil.streams import stream
 from sil.vectors import cross, store, unit, vector
@@ -97,7 +97,15 @@ def _demands(scenario: Scenario, path: _Path, density: Array, start_ns: int) -> 
     torque = felt.aerodynamic * np.cross(body.drag_centre_m - centre, drag)
     torque += felt.solar * np.cross(body.solar_centre_m - centre, light)
     torque += felt.magnetic * np.cross(body.residual_dipole_A_m2, field)
-    return [np.ascontiguousarray(one) for one in (-drag - light, -torque, field)]
+    return [-drag - light, -torque, field]
+
+
+@kernel
+def _feed(core: int, publish: int, step: int, inputs: Array, demands: Array) -> None:
+    for row in range(len(demands)):
+        for at in range(len(inputs)):
+            call_c(publish, (core, inputs[at], row * 10**9, demands[row, at].ctypes.data, 24))
+        call_c(step, (core, row * 10**9))
 
 
 def _allocated(scenario: Scenario, demands: list[Array]) -> Array:
@@ -110,12 +118,9 @@ def _allocated(scenario: Scenario, demands: list[Array]) -> Array:
     core = Core([task], inputs)
     requests = core.reader("thrust_request", depth=len(demands[0]))
     core.start(0)
-    publish, step, _ = core.calls
-    topics = [(core.input_number(n), a.ctypes.data) for n, a in zip(inputs, demands, strict=True)]
-    for row in range(len(demands[0])):
-        for number, address in topics:
-            publish(core.address, number, row * 10**9, address + 24 * row, 24)
-        step(core.address, row * 10**9)
+    publish, step, _ = core.calls.addresses()
+    numbers = np.array([core.input_number(name) for name in inputs])
+    compiled(_feed)(core.address, publish, step, numbers, np.stack(demands, axis=1))
     return requests.read()["thrust_N"].reshape(-1, MAX_ACTUATORS)[:, : len(scenario.thrusters)]
 
 
