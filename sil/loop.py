@@ -52,7 +52,6 @@ CLOCK: Layout = [
     ("reentry_height", "f8"),
 ]
 
-TRUE_STATE = "truth.state"
 STATE = Record(
     "TrueState",
     "The true state at a tick.",

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from fsw.log import LogWriter
+from sil.analysis.monitor import TRUE_STATE
 from sil.analysis.scoring import Scorer
 from sil.fleet import Fleet
 from sil.flight import Flight
 from sil.ground.tasking import COMMAND_NAME
 from sil.kernels import Array
-from sil.loop import STATE, TRUE_STATE, History
+from sil.loop import STATE, History
 from sil.scenario.commands import timeline
 from sil.scenario.devices import TABLES
 from sil.thinning import keep_samples

@@ -48,3 +48,17 @@ def booked_burns(tmp_path_factory):
     )
     assert len(run.topic("burn_request")) > 0
     return run
+
+
+@pytest.fixture(scope="session")
+def formation_hour(tmp_path_factory):
+    """A replayable hour of the improved formation, with an outage of the cross-link."""
+    outage = {"device": "cross_link", "type": "off", "start_s": 1000, "duration_s": 300}
+    settings = {"remove": ["analysis.budget_from_year", "analysis.paper", "requirements"]}
+    return sil.run(
+        "drag-free-formation-improved",
+        days=1 / 24,
+        settings=settings | {"faults.outage": outage},
+        replayable=True,
+        out=tmp_path_factory.mktemp("formation"),
+    )

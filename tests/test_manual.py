@@ -49,6 +49,12 @@ def test_the_horizon_example_shows_that_the_sun_sets_the_limit(capsys, monkeypat
     assert float(steady[3]) >= 99.5
 
 
+def test_the_gains_example_shows_which_designs_keep_the_leaks_bound(capsys):
+    runpy.run_path(ROOT / "examples" / "formation_gains.py")
+    leaks = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()[1:]]
+    assert [leak <= 1e-3 for leak in leaks] == [False, True, False, True]
+
+
 def test_the_core_example_prints_the_least_squares_torques(capsys):
     runpy.run_path(ROOT / "examples" / "drive_the_core.py")
     torques = [float(x) for x in capsys.readouterr().out.split("[")[1].strip("]\n").split()]

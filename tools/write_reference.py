@@ -13,12 +13,12 @@ from fsw import _core, declarations
 from hil.bench.schema import Bench
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
-from sil.analysis.monitor import Monitor
+from sil.analysis.monitor import TRUE_STATE, Monitor
 from sil.analysis.monitors import monitors_for
 from sil.environment.orbit_spec import ORBIT_TYPES, RepeatCycleSpec
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec, TorquesSpec
 from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
-from sil.loop import STATE, TRUE_STATE
+from sil.loop import STATE
 from sil.scenario import schema
 from sil.scenario.commands import COMMAND_TYPES
 from sil.scenario.datasheet import DATA_SHEET

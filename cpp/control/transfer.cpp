@@ -70,7 +70,8 @@ void TransferTask::step(Time now) {
 MeanElements TransferTask::smoothed(Time now, const Stamped<MeanElements>& measured) {
   const double interval_s = to_seconds(now - std::exchange(smoothed_at_, now));
   const auto* thrusters = thrusters_.latest();
-  const double thrust = thrusters != nullptr ? thrusters->thrust_N[params().thruster] : 0.0;
+  const auto own = static_cast<int>(params().thruster);
+  const double thrust = thrusters != nullptr ? thrusters->thrust_N[own] : 0.0;
   MeanElements carried = measured;
   carried.latitude_argument_rad +=
       to_seconds(now - measured.time_ns) * mean_motion(measured.semi_major_axis_m);

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from fsw.declarations import Field
 from sil.kernels import Array
 
+TRUE_STATE = "truth.state"
+
 COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, TALLIES = 0, 1, 2, 3, 4, 5
 
 

@@ -16,13 +16,14 @@ ROOT = Path(__file__).parents[2]
 
 def replay(run, publish, step):
     """Feeds a replayable run's inputs to a new core."""
-    about = run.log.about
+    log = next(iter(run.log.by_spacecraft().values()))
+    about = log.about
     core = Core([TaskSetup(**task) for task in about["tasks"]], about["inputs"])
     core.reader("events", depth=64)
     core.start(about["epoch_ns"])
     inputs = sorted(
         (frame, core.input_number(name), time_ns, row.tobytes()[24:])
-        for name, rows in run.log.read(about["inputs"]).items()
+        for name, rows in log.read(about["inputs"]).items()
         for frame, time_ns, row in zip(
             rows["frame"].tolist(), rows["time_ns"].tolist(), rows, strict=True
         )
@@ -65,7 +66,9 @@ def count_allocations(folder, probe_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the probe replaces glibc's malloc")
-@pytest.mark.parametrize("flight", ["eventful_run", "geo_ignition", "booked_burns"])
+@pytest.mark.parametrize(
+    "flight", ["eventful_run", "geo_ignition", "booked_burns", "formation_hour"]
+)
 def test_the_core_allocates_nothing_after_start_up(flight, request, tmp_path, monkeypatch):
     folder = request.getfixturevalue(flight).folder
     probe = tmp_path / "probe.so"

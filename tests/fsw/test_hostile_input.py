@@ -12,11 +12,12 @@ FRAMES, SPOILT = 700, range(100, 400)
 
 def fly(run, spoil):
     """Feeds a log's first inputs to a new core, each after `spoil`. Returns all that comes out."""
-    about = run.log.about
+    log = next(iter(run.log.by_spacecraft().values()))
+    about = log.about
     core = Core([TaskSetup(**task) for task in about["tasks"]], about["inputs"])
     readers = {name: core.reader(name, depth=20 * FRAMES) for name in core.topics}
     core.start(about["epoch_ns"])
-    logged = run.log.read(about["inputs"])
+    logged = log.read(about["inputs"])
     for frame in range(FRAMES):
         for name, rows in logged.items():
             fields = [field[0] for field in layout(core.topics[name].fields)]
@@ -44,7 +45,8 @@ def spoiler(seed):
                 )
             else:
                 chosen = random.random(value.shape) < share
-                value[...] = np.where(chosen, random.choice(AWKWARD, value.shape), value)
+                with np.errstate(invalid="ignore"):  # Some fields are integers.
+                    value[...] = np.where(chosen, random.choice(AWKWARD, value.shape), value)
 
     return spoil
 
@@ -57,6 +59,18 @@ def test_microthrusters_get_only_safe_commands_and_the_filter_recovers(geo_ignit
     assert not any((thrust[:, a] * thrust[:, b]).any() for a, b in ((0, 3), (1, 2), (4, 6)))
     clean = geo_ignition.topic("attitude_estimate")[FRAMES - 1]["q_body_from_inertial"]
     assert abs(out["attitude_estimate"]["q_body_from_inertial"][-1] @ clean) > np.cos(1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_throttled_thrusters_get_only_safe_commands_and_stay_lit(formation_hour, seed):
+    out, _ = fly(formation_hour, spoiler(seed))
+    thrust = out["thruster_command"]["thrust_N"][:, :9]
+    lowest, highest = 1e-3 * np.array([[0.45, *[0.05] * 8], [18, *[2] * 8]])
+    assert ((thrust == 0) | ((thrust >= lowest) & (thrust <= highest))).all()
+    assert (np.abs(out["magnetorquer_command"]["dipole_A_m2"]) <= 30).all()
+    assert (np.abs(out["acceleration_request"]["acceleration_m_s2"]) <= 1.5e-6).all()
+    assert np.isfinite(out["force_request"]["force_N"][-1]).all()
+    assert (thrust[-1] > 0).all()
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-MISSIONS = ["geo-pointing", "site-overflight", "predictive-orbit-control"]
+MISSIONS = ["geo-pointing", "site-overflight", "predictive-orbit-control", "drag-free-formation"]
 
 
 def fly(scenario: str, *flags: str) -> tuple[float, float, float]:

@@ -4,11 +4,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from fsw.declarations import Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals, lasting_since
+from sil.analysis.monitor import (
+    TRUE_STATE,
+    Batch,
+    Growth,
+    Metric,
+    Monitor,
+    Plot,
+    Totals,
+    lasting_since,
+)
 from sil.analysis.monitors.drag_free import band_metric, in_band
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
-from sil.loop import TRUE_STATE
 from sil.scenario.formation import FormationSpec
 from sil.scenario.schema import Scenario
 from sil.vectors import (

@@ -1,0 +1,111 @@
+"""Canuto et al.'s formation, over the wide band and three days of the narrow one. The scenarios'
+own requirements hold most of the figures; `tools/seed_sweep.py` flies the whole 5 Ms."""
+
+import numpy as np
+import pytest
+from flights import frenet, missed
+
+import sil
+from sil.design import FormationDesign
+
+PUBLISHED, IMPROVED = "drag-free-formation", "drag-free-formation-improved"
+SHORT = {"duration_days": 10}
+NO_BUDGET = {"remove": ["analysis.budget_from_year", "analysis.paper", "requirements"]}
+CLOSING, WIDE, HOLDING, NARROW = range(4)
+
+
+@pytest.fixture(scope="module")
+def published():
+    return sil.run(PUBLISHED, seed=11, settings=SHORT)
+
+
+@pytest.fixture(scope="module")
+def improved():
+    """With no cross-link for an hour of each band."""
+    outage = {"device": "cross_link", "type": "off", "duration_s": 3600}
+    faults = {"wide": outage | {"start_s": 8000}, "narrow": outage | {"start_s": 700_000}}
+    return sil.run(IMPROVED, seed=11, settings=SHORT | {"faults": faults})
+
+
+def names(run):
+    return [event.name for event in run.events if event.task == "leader.formation_control"]
+
+
+def test_the_published_design(published):
+    assert not missed(published)
+    assert names(published) == ["wide_band", "narrow_band"]
+
+
+def test_the_improved_design_saves_a_quarter_and_rides_out_two_outages(published, improved):
+    assert not missed(improved)
+    ratio = improved.metrics["six_year_propellant_kg"] / published.metrics["six_year_propellant_kg"]
+    assert ratio <= 0.75
+    assert improved.metrics["settled_radial_max_m"] < published.metrics["settled_radial_max_m"] / 5
+    for craft in ("leader", "follower"):
+        gaps_s = np.diff(improved.topic(f"{craft}.cross_link")["t_s"])
+        assert np.sum(gaps_s >= 3600) == 2
+
+
+def test_the_budget_is_not_the_run_scaled_up(published):
+    """With the same allocator, the run's own mean drag gives its own flow."""
+    scaled_kg = published.metrics["leader_propellant_kg"] * 6 * 365.25 / 10
+    assert scaled_kg > 1.25 * published.metrics["six_year_propellant_kg"]
+
+
+def test_the_scored_errors_are_those_of_the_two_true_states(published):
+    ahead, behind = (published.topic(f"{craft}.truth.state") for craft in ("leader", "follower"))
+    errors = [
+        frenet(a["position_m"] + b["position_m"], a["velocity_m_s"] + b["velocity_m_s"]).apply(
+            a["position_m"] - b["position_m"]
+        )
+        - [10_000, 0, 0]
+        for a, b in zip(ahead, behind, strict=True)
+    ]
+    scored = [
+        published.metrics[f"{axis}_max_m"] for axis in ("along_track", "cross_track", "radial")
+    ]
+    assert np.abs(errors).max(axis=0) == pytest.approx(scored, rel=0.05)
+
+
+@pytest.mark.parametrize(("stage", "pole", "damping"), [(WIDE, 1e-5, 0.02), (NARROW, 1e-6, 5e-3)])
+def test_the_flight_law_is_the_one_that_the_design_tools_analyse(published, stage, pole, damping):
+    status = published.topic("leader.formation_status")
+    status = status[status["stage"] == stage]
+    gains = FormationDesign(rate_rad_s=1.1486e-3, pole_rad_s=pole, damping=damping).gains()
+    wanted = -np.hstack([status["error_m"], status["rate_m_s"]]) @ gains.T
+    commanded = status["command_m_s2"] + status["bias_m_s2"]
+    assert np.abs(commanded - wanted).max() < 2e-3 * np.abs(wanted).max()
+
+
+def test_the_predictor_finds_the_accelerometers_differential_bias(published):
+    """Each drag-free loop nulls its reading, so the spacecraft is left with minus its bias."""
+    found = published.topic("leader.formation_status")["bias_m_s2"][-200:].mean(axis=0)
+    assert found == pytest.approx([-1.2e-7] * 3, rel=0.25)
+
+
+def test_100_km():
+    assert not missed(sil.run(f"{PUBLISHED}-100km", seed=11, settings=SHORT))
+
+
+def test_acquisition_from_30_km():
+    run = sil.run(f"{PUBLISHED}-acquisition", seed=11, settings={"duration_days": 7.5})
+    assert not missed(run)
+    assert run.topic("truth.formation")["distance_m"][0] == pytest.approx(30_000, rel=0.01)
+    assert names(run) == ["closing", "wide_band"]
+
+
+def test_the_guard_keeps_a_formation_that_equation_40_would_lose():
+    start = NO_BUDGET | {"formation.start_distance_m": 10_200}
+    guarded = sil.run(PUBLISHED, days=4, settings=start)
+    assert names(guarded) == ["wide_band", "saturation_guard"]
+    assert guarded.metrics["along_track_max_m"] < 400
+    off = {"tasks.formation_control": {"guard_s": 1e7, "far_m": [1e6, 1e6]}}
+    assert sil.run(PUBLISHED, days=4, settings=start | off).metrics["along_track_max_m"] > 1000
+
+
+def test_wild_fixes_are_rejected():
+    spikes = {"device": "differential_gps", "type": "spikes", "size_m": 500, "probability": 0.05}
+    settings = NO_BUDGET | {"spacecraft.follower.faults.gps": spikes | {"start_s": 2000}}
+    run = sil.run(IMPROVED, days=1, settings=settings)
+    assert "fix_jumped" in names(run)
+    assert run.metrics["along_track_max_m"] < 100
