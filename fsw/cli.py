@@ -13,7 +13,7 @@ from fsw.errors import LogError
 from fsw.spelling import typed_value
 
 app = new_app(
-    "Run a recorded flight's inputs through the flight core again.",
+    "Run a recorded flight's inputs through the flight core again, or build your own tasks.",
     "0 all is well, 1 an output differs or the budget is missed, 2 bad input, 3 the log ends early",
 )
 
@@ -87,6 +87,18 @@ def profile(
     else:
         terminal.show_profile(times)
     raise _finish(times["passed"], times["damage"])
+
+
+@app.command()
+def build(
+    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="C++ files.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The library, ending in .so.")],
+) -> None:
+    """Compile your own C++ tasks into a library that a scenario can name."""
+    from fsw import building
+
+    building.build(sources, out)
+    print(f"Wrote {out}. Name it as a task's code_file.")
 
 
 def main() -> None:

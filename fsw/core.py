@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,15 +14,18 @@ from fsw import _core
 from fsw._core import CoreError
 from fsw.c_interface import FlightCalls, flight_calls
 from fsw.declarations import (
-    MAX_ACTUATORS,
     MODES,
     OWN_TOPICS,
     STAMP,
     Record,
+    TaskType,
     layout,
     messages,
-    task_types,
 )
+from fsw.hosting import Host
+from fsw.own_declarations import message_of
+from fsw.own_tasks import is_python, task_class, task_type
+from fsw.payloads import Packer
 from fsw.spelling import hint
 
 ARCS = ("ascending", "descending", "both")
@@ -53,8 +57,9 @@ def _place(kind: str, name: str, known: Sequence[str]) -> int:
 class TaskSetup:
     """One task of a core.
 
-    `type` names a built-in task. `topics` maps a port to the topic that it joins, where that is
-    not the port's own name; "" leaves an optional port unconnected.
+    `type` names a built-in task, or one in `code_file`, which is Python or a library. `topics`
+    maps a port to the topic that it joins, where that is not the port's own name; "" leaves
+    an optional port unconnected.
     """
 
     name: str
@@ -63,6 +68,11 @@ class TaskSetup:
     offset_s: float = 0.0
     parameters: Mapping[str, ArrayLike] = field(default_factory=dict)
     topics: Mapping[str, str] = field(default_factory=dict)
+    code_file: str | None = None
+
+    @property
+    def declaration(self) -> TaskType:
+        return task_type(self.type, self.code_file)
 
 
 class EventKind(NamedTuple):
@@ -110,8 +120,8 @@ class Reader:
 class Core:
     """A flight core. Open the readers that you need, `start` it, then publish, step and read.
 
-    `inputs` maps each topic that the host writes to the name of its message. Times are integer
-    nanoseconds of TAI since 2000-01-01. Every refusal is a `CoreError`.
+    `inputs` maps each topic that the host writes to its message, or that one's name. Times are
+    integer nanoseconds of TAI since 2000-01-01. Every refusal is a `CoreError`.
 
     Four methods send commands, for the first frame at or after `time_ns`. Each returns the number
     that the core's answer on the topic `events` will carry: it is the core that checks the values.
@@ -121,20 +131,20 @@ class Core:
     is_timed = False
     """Whether the executive may have a clock, and so publish its timing."""
 
-    def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
+    def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str | Record]) -> None:
         self.tasks = list(tasks)
-        self.inputs = {**inputs, "commands": "Command"}
         self._handle = _core.Handle()
-        self.failure = "the core refused a frame"
-        """Why `calls.step` returned less than zero."""
+        self._failure = "the core refused a frame"
         self._commands_sent = 0
         self._inputs: dict[str, int] = {}
         self.topics: dict[str, Record] = {
             topic: messages()[name] for topic, name in OWN_TOPICS.items()
         }
         """The message of every topic that is written."""
-        for topic, message in self.inputs.items():
+        self._packers: dict[str, Packer] = {}
+        for topic, message in {**inputs, "commands": "Command"}.items():
             self._add_input(topic, message)
+        self.inputs = {topic: self.topics[topic].name for topic in self._inputs}
         for task in tasks:
             self._add_task(task)
 
@@ -158,16 +168,7 @@ class Core:
         Fields left out are zero, as are the actuators past the end of a list.
         """
         number = self.input_number(topic)
-        payload = np.zeros(1, layout(self.topics[topic].fields))
-        for name, value in fields.items():
-            if name not in (payload.dtype.names or ()):
-                raise CoreError(f'message {self.topics[topic].name} has no field "{name}"')
-            try:
-                is_per_actuator = payload[name].shape[1:] == (MAX_ACTUATORS,)
-                payload[name][..., : np.size(value) if is_per_actuator else None] = value
-            except (ValueError, TypeError):
-                raise CoreError(f'{value!r} does not fit the field "{name}"') from None
-        self._publish(number, _whole(time_ns), payload.tobytes())
+        self._publish(number, _whole(time_ns), self._packers[topic](fields))
 
     def step(self, time_ns: int) -> None:
         """Runs the tasks that are due."""
@@ -180,7 +181,7 @@ class Core:
     def set_parameter(self, time_ns: int, task: str, name: str, value: ArrayLike) -> int:
         """Commands a new value for a task's parameter."""
         target = self._task_number(task)
-        fields = task_types()[self.tasks[target].type].parameters.fields
+        fields = self.tasks[target].declaration.parameters.fields
         item = _place("parameter", name, [field.name for field in fields])
         return self._command(
             time_ns, "parameter", np.ravel(value).tolist(), target=target, item=item
@@ -249,6 +250,11 @@ class Core:
         return self._inputs[topic]
 
     @property
+    def failure(self) -> str:
+        """Why `calls.step` returned less than zero."""
+        return self._handle.failure() or self._failure
+
+    @property
     def address(self) -> int:
         """The `sk_core*` of the C interface, valid while this object lives."""
         return self._handle.address()
@@ -295,22 +301,29 @@ class Core:
     def _task_number(self, name: str) -> int:
         return _place("task", name, [task.name for task in self.tasks])
 
-    def _add_input(self, topic: str, message: str) -> None:
-        if message not in messages():
-            raise CoreError(f'topic "{topic}": there is no message "{message}"')
-        record = messages()[message]
+    def _add_input(self, topic: str, message: str | Record) -> None:
+        try:
+            record = self.topics[topic] = message_of(message)
+        except CoreError as error:
+            raise CoreError(f'topic "{topic}": {error}') from None
         size = np.dtype(layout(record.fields)).itemsize
-        self._inputs[topic] = self._handle.add_input(topic, message, size)
-        self.topics[topic] = record
+        self._inputs[topic] = self._handle.add_input(topic, record.name, size)
+        self._packers[topic] = Packer(record)
 
     def _add_task(self, task: TaskSetup) -> None:
-        self._handle.add_task(
-            task.name, task.type, nanoseconds(task.period_s), nanoseconds(task.offset_s)
-        )
-        for name, value in task.parameters.items():
+        declared, path = task.declaration, task.code_file and str(Path(task.code_file).absolute())
+        times_ns = nanoseconds(task.period_s), nanoseconds(task.offset_s)
+        if not path:
+            self._handle.add_task(task.name, task.type, *times_ns)
+        elif is_python(path):
+            Host(self._handle, task.name, task_class(task.type, path), path, times_ns)
+        else:
+            self._handle.add_library_task(task.name, path, declared.name, *times_ns)
+        defaults = {f.name: f.default for f in declared.parameters.fields if f.default is not None}
+        for name, value in {**defaults, **task.parameters}.items():
             self._handle.set_parameter(task.name, name, np.ravel(value).tolist())
         for port_name, topic in task.topics.items():
             self._handle.connect(task.name, port_name, topic)
-        for port in task_types()[task.type].ports:
+        for port in declared.ports:
             if port.writes:
                 self.topics[task.topics.get(port.name, port.name)] = port.message

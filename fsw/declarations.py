@@ -20,7 +20,8 @@ class Field(NamedTuple):
     lowest: float = -inf
     highest: float = inf
     excludes_lowest: bool = False
-    default: float | None = None
+    default: tuple[float, ...] | None = None
+    """One number for each column, or none for a table."""
     devices: str = ""
     is_fixed: bool = False
 
@@ -42,6 +43,10 @@ class Record(NamedTuple):
     meaning: str
     is_notice: bool
     fields: tuple[Field, ...]
+
+    def fits(self, other: "Record") -> bool:
+        """Whether they are one message, though declared in two places."""
+        return self.name == other.name and layout(self.fields) == layout(other.fields)
 
 
 class Port(NamedTuple):
@@ -86,14 +91,18 @@ def layout(fields: tuple[Field, ...]) -> list[tuple[Any, ...]]:
     ]
 
 
+def _field(data: tuple[Any, ...]) -> Field:
+    field, default = Field(*data), data[Field._fields.index("default")]
+    count = 0 if field.is_table else field.columns
+    return field._replace(default=None if default is None else (default,) * count)
+
+
 def _record(data: tuple[Any, ...]) -> Record:
     name, meaning, is_notice, fields = data
-    return Record(name, meaning, is_notice, tuple(Field(*field) for field in fields))
+    return Record(name, meaning, is_notice, tuple(map(_field, fields)))
 
 
-@cache
-def task_types() -> dict[str, TaskType]:
-    """Every built-in task, by the name of its type."""
+def task_types_of(data: list[tuple[Any, ...]]) -> dict[str, TaskType]:
     return {
         name: TaskType(
             name,
@@ -101,8 +110,14 @@ def task_types() -> dict[str, TaskType]:
             tuple(Port(port, _record(message), *role) for port, message, *role in ports),
             events,
         )
-        for name, parameters, ports, events in _core.task_types()
+        for name, parameters, ports, events in data
     }
+
+
+@cache
+def task_types() -> dict[str, TaskType]:
+    """Every built-in task, by the name of its type."""
+    return task_types_of(_core.task_types())
 
 
 @cache

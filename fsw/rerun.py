@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fsw._core import CoreError
 from fsw.core import Core, TaskSetup
-from fsw.declarations import STAMP, TIMING_TOPICS, layout, task_types
+from fsw.declarations import STAMP, TIMING_TOPICS, layout, messages
 from fsw.errors import LogError
 from fsw.log import FlightLog
 from fsw.shapes import INT64, Within
@@ -24,11 +24,12 @@ _MOST_FRAMES_IN_A_BATCH = 1 << 14
 _SECONDS = Within(float, 0, 1e9)
 _TASK = {
     "name": str,
-    "type": set(task_types()),
+    "type": str,
     "period_s": _SECONDS,
     "offset_s": _SECONDS,
     "parameters": {str: (float, [float], [[float]])},
     "topics": {str: str},
+    "code_file": (str, None),
 }
 _ABOUT = {
     "epoch_ns": INT64,
@@ -68,13 +69,17 @@ def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Task
     tasks = {
         task["name"]: TaskSetup(**{key: task[key] for key in _TASK}) for task in about["tasks"]
     }
-    for key, value in settings.items():
+    # Another file may declare other parameters, so it goes first.
+    for key, value in sorted(settings.items(), key=lambda one: not one[0].endswith(".code_file")):
         *_, name, parameter = "", *key.strip().split(".")
         if key.strip().removeprefix("tasks.") != f"{name}.{parameter}":
             raise CoreError(f"{key}: a replay can change only keys like tasks.TASK.PARAMETER.")
         if name not in tasks:
             raise CoreError(f'{key}: there is no task "{name}". {hint(name, tasks)}')
-        fields = {f.name: f for f in task_types()[tasks[name].type].parameters.fields}
+        if parameter == "code_file":
+            tasks[name] = _with_code(tasks[name], str(value))
+            continue
+        fields = {f.name: f for f in tasks[name].declaration.parameters.fields}
         if parameter not in fields:
             cause = f'{name} has no parameter "{parameter}". {hint(parameter, fields)}'
             raise CoreError(f"{key}: {cause}")
@@ -82,6 +87,18 @@ def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Task
         parameters = {**tasks[name].parameters, parameter: numbers}
         tasks[name] = replace(tasks[name], parameters=parameters)
     return list(tasks.values())
+
+
+def _with_code(task: TaskSetup, code_file: str) -> TaskSetup:
+    """It keeps those of the logged parameters and wiring that the other code declares too."""
+    task = replace(task, code_file=str(Path(code_file).absolute()))
+    declared = task.declaration
+    fields, ports = (
+        {one.name for one in part} for part in (declared.parameters.fields, declared.ports)
+    )
+    parameters = {name: value for name, value in task.parameters.items() if name in fields}
+    topics = {port: topic for port, topic in task.topics.items() if port in ports}
+    return replace(task, parameters=parameters, topics=topics)
 
 
 def _as_numbers(key: str, value: Any, devices: list[str] | None) -> list[float]:
@@ -103,7 +120,11 @@ class Rerun(Core):
     def __init__(
         self, log: FlightLog, settings: Mapping[str, Any] | None = None, *, is_timed: bool = False
     ) -> None:
-        super().__init__(_changed(log.about, settings or {}), log.about["inputs"])
+        inputs = {
+            topic: message if message in messages() else log.topics.get(topic, message)
+            for topic, message in log.about["inputs"].items()
+        }
+        super().__init__(_changed(log.about, settings or {}), inputs)
         self.log = log
         self.frames = 0
         """Run so far."""
@@ -111,8 +132,8 @@ class Rerun(Core):
         for name, fields in self._layouts.items():
             if name not in log.topics or layout(log.topics[name].fields) != fields:
                 raise LogError(
-                    f'{log.path}: topic "{name}" is not logged as this version declares it. Replay '
-                    f"it with Stationkeep {log.about.get('stationkeep')}, which wrote it."
+                    f'{log.path}: topic "{name}" is not logged as it is declared now. Replay it '
+                    f"with the same code, and Stationkeep {log.about.get('stationkeep')}."
                 )
         self.outputs = [name for name in self.topics if name not in (*self.inputs, *TIMING_TOPICS)]
         self.outputs.sort(key="events".__eq__)  # As they are written: a cause before its effects.

@@ -12,7 +12,10 @@ from fsw.replaying import Difference, Replay
 
 def console(*, stderr: bool = False) -> Console:
     # Names and paths are the user's text, so nothing in them is markup.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    if not made.is_terminal:
+        made.width = 200  # In a pipe or a file, a table's row stays on one line.
+    return made
 
 
 def plain_table(first: str, *figures: str) -> Table:

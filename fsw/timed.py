@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fsw.core import Core, TaskSetup
+from fsw.declarations import Record
 
 
 class TimedCore(Core):
     is_timed = True
 
-    def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
+    def __init__(self, tasks: Sequence[TaskSetup], inputs: Mapping[str, str | Record]) -> None:
         super().__init__(tasks, inputs)
         self._clock_offset_ns = np.zeros(1, np.int64)
         self._handle.use_steady_clock(self._clock_offset_ns.data)

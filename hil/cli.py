@@ -61,6 +61,15 @@ def run(
 
 
 @app.command()
+def schema() -> None:
+    """Print a JSON Schema of bench files, for editors."""
+    from hil.bench.schema import Bench
+    from sil.scenario.json_schema import schema_text
+
+    print(end=schema_text(Bench, "Stationkeep bench"))
+
+
+@app.command()
 def probe(
     port: Annotated[str, typer.Argument(help="A serial port, or any port of a bench file.")],
     bauds: Annotated[

@@ -13,6 +13,7 @@ from sil.kernels import Array, Layout, Row, records
 from sil.loop import Vehicle
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.devices import Device
+from sil.scenario.own import OwnSensorSpec
 from sil.scenario.schema import Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.vectors import (
@@ -54,7 +55,8 @@ def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
             number_of = list(getattr(scenario, field.devices)).index
             value = list(map(number_of, value)) if field.is_table else number_of(value)
         parameters[field.name] = value
-    return TaskSetup(name, task.type, task.period_s, task.offset_s, parameters, task.topics)
+    times_s = task.period_s, task.offset_s
+    return TaskSetup(name, task.type, *times_s, parameters, task.topics, task.code_file)
 
 
 def _initial_motion(scenario: Scenario) -> dict[str, Any]:
@@ -136,21 +138,28 @@ class _Hardware:
         scenario, groups, placed = self._scenario, [], 0
         outlets = records(OUTLET, [{}] * len(scenario.sensors))
         samples = np.zeros((len(outlets), WIDEST))
-        for model_name, model in SENSOR_MODELS.items():
-            specs = {name: s for name, s in scenario.sensors.items() if s.type == model_name}
+        for model in SENSOR_MODELS.values():
+            specs = {n: s for n, s in scenario.sensors.items() if type(s) is model.spec}
             array = records(SCHEDULE + model.layout, [spec.record() for spec in specs.values()])
             fields = layout(messages()[model.message].fields)
             width = np.dtype(fields).itemsize // 8
             for number, (name, row) in enumerate(zip(specs, array, strict=True), placed):
-                device, outlet = Device("sensors", name), outlets[number]
+                device = self._connect(name, outlets[number], core)
                 row["period_ticks"], row["outlet"] = device.period_ticks(scenario), number
-                outlet["input"], outlet["size"] = core.input_number(name), 8 * width
                 self._note(device, row, model.most_draws)
-                self.signals[device] = outlet, width
             padded = np.dtype((np.record, [*fields, ("spare", "f8", (WIDEST - width,))]))
             groups.append((array, samples[placed : placed + len(specs)].reshape(-1).view(padded)))
             placed += len(specs)
+        own = [name for name, spec in scenario.sensors.items() if isinstance(spec, OwnSensorSpec)]
+        for name, outlet in zip(own, outlets[placed:], strict=True):
+            self._connect(name, outlet, core)
         return tuple(groups), outlets, samples
+
+    def _connect(self, name: str, outlet: Row, core: Core) -> Device:
+        device, width = Device("sensors", name), sum(f.columns for f in core.topics[name].fields)
+        outlet["input"], outlet["size"] = core.input_number(name), 8 * width
+        self.signals[device] = outlet, width
+        return device
 
     def _note(self, device: Device, row: Row, draws: int) -> None:
         if draws:

@@ -1,12 +1,17 @@
 """The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
 
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fsw.commandline import BROKE_OFF, MET, new_app, run_app
+from fsw.errors import LogError
 from sil.errors import InputError
+
+if TYPE_CHECKING:
+    from sil.scenario.loader import Loaded
 
 app = new_app(
     "Fly the flight core against a truth model.",
@@ -19,6 +24,9 @@ Assignments = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key; may be repeated."),
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of all noise.")]
+Days = Annotated[
+    float | None, typer.Option(metavar="D", help="Fly this long instead of the full length.")
+]
 RunFolder = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The run folder; by default a new one in runs/.")
 ]
@@ -29,6 +37,25 @@ Node = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Fly against fsw-node: HOST:PORT, or DEVICE[@BAUD]."),
 ]
+
+
+def _load(
+    scenario: str,
+    assignments: list[str] | None,
+    days: float | None = None,
+    seed: int | None = None,
+    varied: list[str] | None = None,
+) -> "Loaded":
+    from sil.scenario.layers import setting, typed_dispersion, typed_setting
+    from sil.scenario.loader import load
+
+    settings = [typed_setting(assignment) for assignment in assignments or []]
+    settings += map(typed_dispersion, varied or [])
+    if days is not None:
+        settings.append(setting(f"--days {days:g}", "fly_days", days))
+    if seed is not None:
+        settings.append(setting(f"--seed {seed}", "seed", seed))
+    return load(scenario, settings)
 
 
 @app.command("list")
@@ -57,9 +84,7 @@ def new(
 @app.command()
 def run(
     scenario: ScenarioName,
-    days: Annotated[
-        float | None, typer.Option(metavar="D", help="Fly this long instead of the full length.")
-    ] = None,
+    days: Days = None,
     seed: Seed = None,
     assignments: Assignments = None,
     replayable: Annotated[
@@ -71,15 +96,8 @@ def run(
 ) -> None:
     """Fly a scenario, judge its requirements and write the run folder."""
     from sil import folder
-    from sil.scenario.layers import setting, typed_setting
-    from sil.scenario.loader import load
 
-    settings = [typed_setting(assignment) for assignment in assignments or []]
-    if days is not None:
-        settings.append(setting(f"--days {days:g}", "fly_days", days))
-    if seed is not None:
-        settings.append(setting(f"--seed {seed}", "seed", seed))
-    loaded = load(scenario, settings)
+    loaded = _load(scenario, assignments, days, seed)
     claim = folder.claimer(out, loaded.scenario.name, overwrite=overwrite)
 
     from sil.launch import ready
@@ -89,12 +107,105 @@ def run(
 
 
 @app.command()
+def campaign(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The campaign's folder.")],
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="In all; by default one round of the sweeps.")
+    ] = None,
+    varied: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vary",
+            metavar="KEY=DISPERSION",
+            help="uniform(LOW,HIGH), normal(MEAN,SIGMA), percent(P), choice(A,B,...) or "
+            "sweep(A,B,...); may be repeated.",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="J", help="Local processes; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fly on this Dask scheduler's workers.")
+    ] = None,
+    days: Days = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The first run's seed.")] = None,
+    assignments: Assignments = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Start anew instead of resuming.")
+    ] = False,
+) -> None:
+    """Fly many seeds, dispersions and sweeps. The same command resumes an unfinished campaign."""
+    loaded = _load(scenario, assignments, days, seed, varied)
+
+    from sil.campaigns.running import fly_campaign
+
+    raise typer.Exit(
+        fly_campaign(loaded, out, runs=runs, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
+    )
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A run folder.")],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The page.")] = Path("comparison.html"),
+) -> None:
+    """Set two runs' metrics, settings and plots side by side."""
+    from sil.analysis import comparison
+
+    comparison.compare(first, second, out)
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")],
+    kind: Annotated[str, typer.Option("--format", metavar="csv|mcap|oem|aem")],
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="A file; for CSV, a folder unless it ends in .csv.")
+    ],
+    topics: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--topic", metavar="NAME", help="By default all, or truth.state where one fits."
+        ),
+    ] = None,
+    spacecraft: Annotated[str | None, typer.Option(metavar="NAME", help="One of several.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
+) -> None:
+    """Write a run's log for other tools."""
+    from sil.analysis import export as exporting
+
+    paths, damage = exporting.export(
+        folder, kind, out, topics=topics or [], spacecraft=spacecraft, overwrite=overwrite
+    )
+    print(f"Wrote {paths[0]}." if len(paths) == 1 else f"Wrote {len(paths)} files in {out}.")
+    if damage:
+        print(f"{damage} Only the part before that was exported.", file=sys.stderr)
+        raise typer.Exit(BROKE_OFF)
+
+
+@app.command()
+def show(scenario: ScenarioName, assignments: Assignments = None) -> None:
+    """Check a scenario, and print its schedule and who reads and writes each topic."""
+    from sil.scenario.wiring import show_wiring
+
+    show_wiring(_load(scenario, assignments).scenario)
+
+
+@app.command()
+def schema() -> None:
+    """Print a JSON Schema of scenario files, for editors."""
+    from sil.scenario.json_schema import schema_text
+    from sil.scenario.schema import Scenario
+
+    print(end=schema_text(Scenario, "Stationkeep scenario"))
+
+
+@app.command()
 def plan(scenario: ScenarioName, assignments: Assignments = None) -> None:
     """Plan the tour of a scenario's ground sites, without flying it."""
-    from sil.scenario.layers import typed_setting
-    from sil.scenario.loader import load
-
-    loaded = load(scenario, [typed_setting(assignment) for assignment in assignments or []])
+    loaded = _load(scenario, assignments)
 
     from sil.ground.terminal import show_plan
 
@@ -130,14 +241,10 @@ def forecast(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
 ) -> None:
     """Export a run's booked burns and the trajectory that they predict, for collision screening."""
-    from fsw import LogError
     from sil.ground.forecast import write_forecast
     from sil.results import Run
 
-    try:
-        opm, oem = write_forecast(Run(folder), out, at_days=at_days, overwrite=overwrite)
-    except LogError as error:
-        raise InputError(str(error)) from None
+    opm, oem = write_forecast(Run(folder), out, at_days=at_days, overwrite=overwrite)
     print(f"Wrote {opm} and {oem}.")
 
 
@@ -150,10 +257,7 @@ def parameters(
     spacecraft: Annotated[str, typer.Option(metavar="NAME", help="Which, of several.")] = "",
 ) -> None:
     """Export a scenario's flight tasks and parameters, for fsw-node."""
-    from sil.scenario.layers import typed_setting
-    from sil.scenario.loader import load
-
-    loaded = load(scenario, [typed_setting(assignment) for assignment in assignments or []])
+    loaded = _load(scenario, assignments)
 
     from sil.launch import node_parameters
     from sil.textfile import write_new
@@ -214,4 +318,4 @@ def propagate(
 
 
 def main() -> None:
-    run_app(app, InputError)
+    run_app(app, InputError, LogError)

@@ -25,6 +25,7 @@ from sil.environment.world import World
 from sil.ground import uplink
 from sil.ground.slots import MOST_WAITING, SlotUploads
 from sil.ground.tasking import Tasking
+from sil.hooks import Hooks
 from sil.injection import idle_faults
 from sil.kernels import Array, records, specialised
 from sil.scenario.schema import Scenario
@@ -38,7 +39,7 @@ _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
 _FEW_BATCH_TICKS, _MOST_BATCH_TICKS = 360, 7200
 _EVENTS_PER_TICK = 8
 
-CoreMaker = Callable[[list[TaskSetup], dict[str, str]], Core]
+CoreMaker = Callable[[list[TaskSetup], dict[str, Record]], Core]
 
 
 class Stop(NamedTuple):
@@ -76,6 +77,7 @@ class Flight:
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self._link = self._connect()
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
+        self._hooks = Hooks(scenario, self.vehicle, self.core)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
         self._magnetic_day = 0
@@ -93,6 +95,7 @@ class Flight:
             "orbit_ticks": scenario.ticks(scenario.steps.orbit_s),
             "frame_ticks": frame_ticks,
             "reentry_height": 1e3 * scenario.environment.reentry_height_km,
+            "hook": self._hooks.address,
         }
         self._clocks = records(loop.CLOCK, [clock])
         self._next_upload_ns = self._epoch_ns
@@ -278,6 +281,8 @@ class Flight:
         body = self.vehicle.body[0]
         if status == loop.CORE_FAILED:
             return self.core.failure
+        if status == loop.HOOK_FAILED:
+            return self._hooks.failure
         if status == loop.REENTERED:
             tank = " with an empty tank" * self._is_tank_empty
             floor_km = self.scenario.environment.reentry_height_km

@@ -1,10 +1,12 @@
 """The run folder: its files' names, and finding one that holds no earlier run."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import TextIO
 
 from sil.errors import InputError
 
@@ -86,16 +88,23 @@ def claimer(out: Path | None, name: str, *, overwrite: bool) -> Callable[[], Pat
     return partial(claim, out, overwrite=overwrite)
 
 
-def write_whole(path: Path, text: str) -> None:
+@contextmanager
+def writing_whole(path: Path) -> Iterator[TextIO]:
     """The file appears complete or not at all."""
     unfinished = path.with_name(path.name + ".partial")
     try:
-        unfinished.write_text(text, encoding="utf-8")
+        with unfinished.open("w", encoding="utf-8", newline="") as file:
+            yield file
         unfinished.replace(path)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from None
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def write_whole(path: Path, text: str) -> None:
+    with writing_whole(path) as file:
+        file.write(text)
 
 
 def _unusable(folder: Path, error: OSError) -> InputError:

@@ -35,7 +35,9 @@ from sil.vehicle.sensors.base import Scene
 from sil.vehicle.sensors.cross_link import MESSAGE, SENT
 from sil.vehicle.shape import reshape
 
-SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, VISITED = range(7)
+SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, HOOK_FAILED, VISITED = range(
+    8
+)
 """Why `advance` returned."""
 OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit", SENT: MESSAGE}
 """Besides the actuators' commands, the topics that the loop reads, and their messages."""
@@ -50,6 +52,8 @@ CLOCK: Layout = [
     ("frame_ticks", "i8"),
     ("history_start", "i8"),  # The tick of the history's first row.
     ("reentry_height", "f8"),
+    ("hook", "i8"),  # See `Hooks.address`.
+    ("hook_tick", "i8"),
 ]
 
 STATE = Record(
@@ -200,6 +204,8 @@ def _move(
     impulse, impulse_integral, torque = fire_thrusters(
         vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
     )
+    impulse = add_scaled(impulse, step_s, vector(body.own_force))
+    impulse_integral = add_scaled(impulse_integral, 0.5 * step_s**2, vector(body.own_force))
     torque = add(torque, disturbance)
     torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
     if body.is_ideal:
@@ -253,6 +259,10 @@ def advance(
             reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
             begin_arc(arc, body, forces, magnetic, seconds)
         feel_surroundings(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
+        if clock.hook and tick == clock.hook_tick:
+            clock.hook_tick = call_c(clock.hook, (tick,))
+            if clock.hook_tick < 0:
+                return HOOK_FAILED
 
         scene = Scene(
             seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise

@@ -8,6 +8,7 @@ from typing import Any
 from fsw.log import LogWriter
 from sil.analysis.monitor import TRUE_STATE
 from sil.analysis.scoring import Scorer
+from sil.errors import InputError
 from sil.fleet import Fleet
 from sil.flight import Flight
 from sil.ground.tasking import COMMAND_NAME
@@ -16,6 +17,8 @@ from sil.loop import STATE, History
 from sil.scenario.commands import timeline
 from sil.scenario.devices import TABLES
 from sil.thinning import keep_samples
+
+MAX_LOG_BYTES = 100e9
 
 
 class _Part:
@@ -85,6 +88,12 @@ class Recording:
             if kind is not STATE and (replayable or kind.is_notice)
         }
         self.scorer = Scorer(flight.scenario)
+        if (size := self._expected_bytes()) > MAX_LOG_BYTES:
+            remedy = "log it without --replayable" if replayable else "raise steps.telemetry_s"
+            raise InputError(
+                f"{flight.scenario.name}: the log would take about {size / 1e9:,.0f} GB, and the "
+                f"limit is {MAX_LOG_BYTES / 1e9:.0f} GB. Fly a shorter time, or {remedy}."
+            )
 
     def prepare(self) -> None:
         """Compiles the kernels, or loads them from the cache, on a batch of no ticks. Whatever a
@@ -111,7 +120,27 @@ class Recording:
         return {name: rows for name, rows in batch.items() if rows}
 
     def warnings(self) -> list[str]:
-        return [line for part in self._parts.values() for line in part.warnings()]
+        lines = [line for part in self._parts.values() for line in part.warnings()]
+        return lines + [note for monitor in self.scorer.monitors for note in monitor.notes]
+
+    def _expected_bytes(self) -> float:
+        """Of the topics that have a steady rate."""
+        scenario, periods_s = self._scenario, dict[str, float]()
+        for member in scenario.members.values():
+            own = {name: sensor.period_s for name, sensor in member.sensors.items()}
+            for task in member.tasks.values():
+                written = [port for port in task.declaration.ports if port.writes]
+                own |= {task.topic_of(p): task.period_s for p in written if not p.message.is_notice}
+            own[TRUE_STATE] = scenario.steps.attitude_s
+            periods_s |= {member.prefix + name: period_s for name, period_s in own.items()}
+        periods_s |= dict.fromkeys(self.scorer.topics, scenario.steps.attitude_s)
+        topics = self._topics | self.scorer.topics
+        return scenario.flown_s * sum(
+            8
+            * sum(field.columns for field in topics[name].fields)
+            / max(period_s, scenario.steps.telemetry_s * (name not in self._unthinned))
+            for name, period_s in periods_s.items()
+        )
 
     def _about(self) -> dict[str, Any]:
         """The cores, and what the report needs."""

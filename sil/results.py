@@ -23,7 +23,7 @@ _HELD_UNTIL_EXIT: list[object] = []
 _FIGURE = (float, None)
 _REQUIREMENT = {
     "metric": str,
-    **dict.fromkeys(("min", "max", "paper", "value"), _FIGURE),
+    **dict.fromkeys(("min", "max", "paper", "value", "t_s"), _FIGURE),
     "passed": (bool, None),
 }
 _SUMMARY = {
@@ -132,7 +132,8 @@ class Run:
 
     @property
     def requirements(self) -> list[dict[str, Any]]:
-        """Each with metric, min, max, paper, value, and passed (None if it was not judged)."""
+        """Each with metric, min, max, paper, value, t_s (of a peak or a trough, else None), and
+        passed (None if it was not judged)."""
         return list(self.summary["requirements"])
 
     @property

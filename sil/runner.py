@@ -48,19 +48,20 @@ def run(
     input raises `InputError`. A run that breaks off is returned, and says why in `stopped`.
     Ctrl-C raises `KeyboardInterrupt` once the log and the summary are complete.
     """
-    layers = python_settings(settings, seed)
-    if days is not None:
-        layers.append(setting(f"days={days!r}", "fly_days", _plain(days)))
-    loaded = load(os.fspath(scenario), layers)
+    loaded = load(os.fspath(scenario), python_settings(settings, seed, days))
     return fly_quietly(
         partial(ready, loaded, node), out, overwrite=overwrite, replayable=replayable
     )
 
 
-def python_settings(settings: Mapping[str, Any] | None, seed: int | None) -> list[Layer]:
+def python_settings(
+    settings: Mapping[str, Any] | None, seed: int | None, days: float | None = None
+) -> list[Layer]:
     layers = [
         setting(f"settings[{key!r}]", key, _plain(value)) for key, value in (settings or {}).items()
     ]
+    if days is not None:
+        layers.append(setting(f"days={days!r}", "fly_days", _plain(days)))
     return layers if seed is None else [*layers, setting(f"seed={seed!r}", "seed", _plain(seed))]
 
 
@@ -70,6 +71,7 @@ def fly_quietly(
     *,
     overwrite: bool,
     replayable: bool,
+    with_report: bool = True,
 ) -> Run:
     """Into `out`, or without it into a temporary folder and with no report."""
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
@@ -77,7 +79,7 @@ def fly_quietly(
         Path(scratch.name if scratch else out or ""), "", overwrite=overwrite
     )
     flight = make_flight()
-    result = fly(flight, claim, replayable=replayable, with_report=out is not None)
+    result = fly(flight, claim, replayable=replayable, with_report=with_report and out is not None)
     result.scratch = scratch
     if flight.stop and flight.stop.reason == INTERRUPTED:
         raise KeyboardInterrupt
@@ -179,9 +181,9 @@ def _halting_on_storage_error(flight: Flight | Fleet, folder: Path) -> Iterator[
 
 
 def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
-    metrics = recording.scorer.metrics()
+    metrics, times_s = recording.scorer.metrics()
     ticks = flight.scenario.stated_ticks if flight.is_complete else flight.tick
-    requirements = judge(flight.scenario, metrics, ticks)
+    requirements = judge(flight.scenario, metrics, ticks, times_s)
     return {
         "format": SUMMARY_FORMAT,
         "scenario": flight.scenario.name,

@@ -1,8 +1,9 @@
 """What every table of a scenario is built from."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from math import hypot
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -10,14 +11,17 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     ValidationInfo,
     model_validator,
 )
+from pydantic_core import core_schema
 
 from fsw.spelling import hint
 from sil.vectors import Vector, add, cross, unit, vector
+
+
+class Unread(Exception):
+    """A check asked a salvaged table for a key that has a mistake, and so has nothing to say."""
 
 
 class Spec(BaseModel):
@@ -26,6 +30,13 @@ class Spec(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )
+
+    if not TYPE_CHECKING:  # Or any name would pass for a key.
+
+        def __getattr__(self, name: str) -> Any:
+            if name in type(self).model_fields:
+                raise Unread
+            return super().__getattr__(name)
 
     @model_validator(mode="before")
     @classmethod
@@ -37,25 +48,44 @@ class Spec(BaseModel):
         return table
 
 
-def chosen_by(
-    key: str, choices: Collection[str], spec_of: Callable[[str], type[Spec]]
-) -> PlainValidator:
-    """For a table whose other keys depend on this one. Write it out with `OWN_KEYS`."""
+@dataclass(frozen=True, eq=False)
+class ChosenBy:
+    """For the `Annotated` of a table whose other keys depend on this one. With `own_spec_of`, the
+    table may instead take them from a `code_file`."""
 
-    def validate(table: Any, info: ValidationInfo) -> Spec:
+    key: str
+    choices: Collection[str]
+    spec_of: Callable[[str], type[Spec]] | None
+    own_spec_of: Callable[[str, str], tuple[str, type[Spec]]] | None = None
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        written = core_schema.plain_serializer_function_ser_schema(
+            lambda spec: spec.model_dump(exclude_none=True)
+        )
+        return core_schema.with_info_plain_validator_function(self._validate, serialization=written)
+
+    def _validate(self, table: Any, info: ValidationInfo) -> Spec:
+        spec, table = self.choose(table)
+        return spec.model_validate(table, context=info.context)
+
+    def choose(self, table: Any) -> tuple[type[Spec], dict[str, Any]]:
         if not isinstance(table, dict):
             raise ValueError("must be a table")
-        if key not in table:
-            raise ValueError(f"{key} is missing. {hint('', choices)}")
-        stated = str(table[key])
-        if (chosen := stated.strip().lower()) not in choices:
-            raise ValueError(f'unknown {key} "{stated}". {hint(stated, choices)}')
-        return spec_of(chosen).model_validate({**table, key: chosen}, context=info.context)
-
-    return PlainValidator(validate)
-
-
-OWN_KEYS = PlainSerializer(lambda spec: spec.model_dump(exclude_none=True))
+        if self.key not in table:
+            raise ValueError(f"{self.key} is missing. {hint('', self.choices)}")
+        stated, code_file = str(table[self.key]), table.get("code_file")
+        if self.own_spec_of and code_file is not None:
+            if not code_file or not isinstance(code_file, str) or "\0" in code_file:
+                raise ValueError("code_file must be a path in quotes")
+            chosen, spec = self.own_spec_of(stated, code_file)
+        elif self.spec_of is None:
+            raise ValueError("code_file is missing")
+        elif (chosen := stated.strip().lower()) in self.choices:
+            spec = self.spec_of(chosen)
+        else:
+            own = " One of your own needs a code_file." * bool(self.own_spec_of)
+            raise ValueError(f'unknown {self.key} "{stated}". {hint(stated, self.choices)}{own}')
+        return spec, {**table, self.key: chosen}
 
 
 def to_unit(numbers: list[float]) -> list[float]:

@@ -1,4 +1,4 @@
-"""Reads a text file as editors save it."""
+"""Text files: reading them as editors save them, and writing them."""
 
 import codecs
 from pathlib import Path
@@ -33,6 +33,11 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def as_cell(text: str) -> str:
+    """For a CSV file. A spreadsheet would run text that starts as a formula does."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def write_new(path: Path, text: str, *, overwrite: bool = False) -> None:

@@ -12,7 +12,11 @@ import sil
 PUBLISHED = "drag-free-formation"
 ACQUISITION = f"{PUBLISHED}-acquisition"
 OUTAGE = {"device": "cross_link", "type": "off", "duration_s": 3600}
-OUTAGES = {f"at_{start}": OUTAGE | {"start_s": start} for start in (1000, 20_000, 700_000)}
+
+
+def outages(*starts_s: float) -> dict:
+    faults = {f"at_{start_s}": OUTAGE | {"start_s": start_s} for start_s in starts_s}
+    return {"duration_days": 12, "faults": faults}
 
 
 def start(distance_m: float, swing_m: float, drift_m_s: float, least_m: float) -> dict:
@@ -29,7 +33,8 @@ CASES = {
     "published": (PUBLISHED, {}),
     "improved": (f"{PUBLISHED}-improved", {}),
     "100km": (f"{PUBLISHED}-100km", {}),
-    "outages": (PUBLISHED, {"duration_days": 12, "faults": OUTAGES}),
+    "outages": (PUBLISHED, outages(20_000, 700_000)),
+    "first-hour-outage": (PUBLISHED, outages(1000)),
     "from-30km": (ACQUISITION, {}),
     "from-60km": (ACQUISITION, start(60_000, 500, -0.1, 9000)),
     "from-5km": (ACQUISITION, start(5000, 300, 0.05, 2000)),

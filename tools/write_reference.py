@@ -25,6 +25,7 @@ from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.faults import FAULT_TYPES, size_keys
 from sil.scenario.formation import FormationSpec
 from sil.scenario.loader import load
+from sil.scenario.own import ForceSpec, MetricSpec, OwnSensorSpec
 from sil.scenario.tasks import TaskSpec
 from sil.spec import Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
@@ -110,6 +111,9 @@ def scenario_page() -> Iterator[str]:
     for name, model in MODELS.items():
         title = f'`[sensors.NAME]` with `type = "{name}"`'
         yield from spec_section(title, model.spec, f"It publishes `{model.message}`.")
+    yield from spec_section("`[sensors.NAME]` with a `code_file`", OwnSensorSpec)
+    yield from spec_section("`[forces.NAME]`", ForceSpec)
+    yield from spec_section("`[metrics.NAME]`", MetricSpec)
     yield from spec_section("`[thrusters.NAME]`", ThrusterSpec)
     yield from spec_section("`[thrusters.NAME.heater]`", HeaterSpec)
     yield from spec_section("`[wheels.NAME]`", WheelSpec)
@@ -163,7 +167,7 @@ def parameter_row(field: declarations.Field) -> list[str]:
     elif field.default is None:
         default = "required"
     else:
-        default = "`[]`" if field.is_table else f"`{field.default:g}`"
+        default = "`[]`" if field.is_table else f"`{field.default[0]:g}`"
     ends = ("above" if field.excludes_lowest else "from", field.lowest), ("to", field.highest)
     bounds = " ".join(
         f"{word} {end:g}" for word, end in ends if isfinite(end) and not field.devices

@@ -1,25 +1,18 @@
-// The core for Python: the C interface with exceptions, and the declarations as plain data.
+// The core for Python: the C interface with exceptions.
 #include <pybind11/stl.h>
 
 #include <chrono>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "bindings/bindings.hpp"
 #include "interface/handle.hpp"
-#include "interface/task_types.hpp"
-#include "modes/mode.hpp"
 
 namespace stationkeep {
 namespace {
 
 namespace py = pybind11;
-
-struct CoreError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 std::int64_t checked(const sk_core& core, std::int64_t result) {
   if (result < 0) throw CoreError(sk_error(&core));
@@ -30,40 +23,6 @@ std::int64_t checked(const sk_core& core, std::int64_t result) {
 std::span<std::byte> bytes_of(const py::buffer_info& info) {
   if (PyBuffer_IsContiguous(info.view(), 'C') == 0) throw CoreError("the array is not contiguous");
   return {static_cast<std::byte*>(info.ptr), static_cast<std::size_t>(info.view()->len)};
-}
-
-py::tuple record_data(const Record& record) {
-  py::list fields;
-  for (const Field& field : record.fields) {
-    const Rule& rule = field.rule;
-    fields.append(py::make_tuple(field.name, field.unit, field.frame, field.meaning, field.columns,
-                                 field.storage == Storage::integer, field.storage == Storage::table,
-                                 rule.lowest, rule.highest, rule.excludes_lowest, rule.fallback,
-                                 rule.devices, field.is_fixed()));
-  }
-  return py::make_tuple(record.name, record.meaning, record.is_notice, fields);
-}
-
-py::dict event_data(const EventOwner& owner) {
-  py::dict events;
-  for (const EventSource* event : owner.events()) events[event->name()] = event->text();
-  return events;
-}
-
-py::list task_type_data() {
-  py::list types;
-  for (const TaskType& type : task_types()) {
-    const auto task = type.make();
-    py::list ports;
-    for (const Port* port : task->ports()) {
-      ports.append(py::make_tuple(port->name(), record_data(port->record()),
-                                  port->role() == Role::writes,
-                                  port->role() == Role::reads_if_connected));
-    }
-    types.append(py::make_tuple(type.name, record_data(task->parameters().record()), ports,
-                                event_data(*task)));
-  }
-  return types;
 }
 
 py::list event_kind_data(const sk_core& core) {
@@ -175,18 +134,12 @@ void bind_flight(py::class_<sk_core>& handle) {
 
 void bind_core(py::module_& module) {
   py::register_exception<CoreError>(module, "CoreError", PyExc_ValueError);
-  module.def("task_types", &task_type_data);
-  module.def("own_records", [] {
-    return py::make_tuple(record_data(Event::describe()), record_data(Command::describe()),
-                          record_data(TaskTiming::describe()),
-                          record_data(FrameTiming::describe()));
-  });
-  module.def("mode_names", [] { return kModeNames; });
-  module.def("command_events", [] { return event_data(Commander()); });
   py::class_<sk_core> handle(module, "Handle");
   handle.def(py::init<>());
   bind_configuration(handle);
   bind_flight(handle);
+  bind_libraries(module, handle);
+  bind_python_tasks(module, handle);
 }
 
 }  // namespace stationkeep

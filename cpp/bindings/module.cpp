@@ -5,6 +5,7 @@
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The flight core and its algorithms. Import them from `fsw` and `fsw.algorithms`.";
   stationkeep::bind_core(module);
+  stationkeep::bind_declarations(module);
   stationkeep::bind_algorithms(module);
   stationkeep::bind_on_off(module);
 }

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -101,6 +102,20 @@ struct Record {
   /// Each such message matters, as a command or an event does, so telemetry never thins them.
   bool is_notice;
   std::vector<Field> fields;
+
+  /// For a message that has no struct.
+  [[nodiscard]] bool is_finite(const std::byte* payload) const {
+    for (const Field& field : fields) {
+      for (int column = 0; field.storage == Storage::real && column < field.columns; ++column) {
+        double value = 0.0;
+        std::memcpy(&value,
+                    payload + field.offset + sizeof value * static_cast<std::size_t>(column),
+                    sizeof value);
+        if (!std::isfinite(value)) return false;
+      }
+    }
+    return true;
+  }
 };
 
 template <class T>

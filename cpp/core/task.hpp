@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -72,6 +73,9 @@ class TaskWith : public Task {
   Parameters by_name_{Declared::describe(), &params_};
 };
 
+/// Stands for a message whose fields are known only at start-up. Its payload follows its stamp.
+struct DescribedMessage {};
+
 enum class Role : std::uint8_t { reads, reads_if_connected, writes };
 
 /// A task's end of a topic. It joins the topic of its own name unless it is connected elsewhere.
@@ -81,7 +85,7 @@ enum class Role : std::uint8_t { reads, reads_if_connected, writes };
 class Port {
  public:
   [[nodiscard]] const char* name() const { return name_; }
-  [[nodiscard]] Record record() const { return describe_(); }
+  [[nodiscard]] Record record() const { return described_ != nullptr ? *described_ : describe_(); }
   [[nodiscard]] Role role() const { return role_; }
   [[nodiscard]] bool is_connected() const { return !topic_name_.empty(); }
   /// Of a connected reading port, for an event whose text holds "{topics}".
@@ -95,16 +99,26 @@ class Port {
     task.ports_.push_back(this);
   }
 
+  /// For a `DescribedMessage`. The record must outlive the port.
+  Port(Task& task, const char* name, const Record& record, Role role)
+      : Port(task, name, nullptr, role) {
+    described_ = &record;
+  }
+
   /// Judges each message once, however often it is asked.
   template <class Message>
   bool admits(const Stamped<Message>& message) {
     if (message.sequence == judged_) return is_admitted_;
     judged_ = message.sequence;
-    const bool is_finite = message.is_finite();
+    const bool is_finite = has_finite_fields(message);
     if (was_finite_ && !is_finite) raise(task_->not_finite_);
     was_finite_ = is_finite;
-    const Message& payload = message;
-    return is_admitted_ = is_finite && !is_frozen(std::as_bytes(std::span(&payload, 1)));
+    return is_admitted_ = is_finite && !is_frozen(payload_of(message));
+  }
+  [[nodiscard]] std::span<const std::byte> payload_of(const Stamp& stamp) const {
+    const void* slot = &stamp;
+    return {static_cast<const std::byte*>(slot) + sizeof stamp,
+            subscription_.topic()->payload_size()};
   }
   bool note_fresh(bool is_fresh) {
     if (was_fresh_ != is_fresh) raise(is_fresh ? task_->restored_ : task_->stale_);
@@ -121,6 +135,15 @@ class Port {
 
   void raise(const EventSource& event) const { event.raise(task_->now_, topic_number()); }
 
+  template <class Message>
+  [[nodiscard]] bool has_finite_fields(const Stamped<Message>& message) const {
+    if constexpr (std::is_same_v<Message, DescribedMessage>) {
+      return described_->is_finite(payload_of(message).data());
+    } else {
+      return message.is_finite();
+    }
+  }
+
   bool is_frozen(std::span<const std::byte> payload) {
     if (max_repeats_ == 0) return false;
     Fingerprint content;
@@ -134,6 +157,7 @@ class Port {
   const char* name_;
   std::string topic_name_;
   Record (*describe_)();
+  const Record* described_ = nullptr;
   Role role_;
   Integer max_repeats_ = 0;
   Integer repeats_ = 0;
@@ -150,6 +174,8 @@ class Input : public Port {
  public:
   Input(Task& task, const char* name, Role role = Role::reads)
       : Port(task, name, &Message::describe, role) {}
+  Input(Task& task, const char* name, const Record& record, Role role)
+      : Port(task, name, record, role) {}
 
   /// Null if there is none, or it is not finite or frozen.
   [[nodiscard]] const Stamped<Message>* latest() {
@@ -182,6 +208,9 @@ class Queue : public Port {
       : Port(task, name, &Message::describe, role) {
     depth_ = kDefaultDepth;
   }
+
+  Queue(Task& task, const char* name, const Record& record, Role role)
+      : Port(task, name, record, role) {}
 
   /// To be called from `Task::start`.
   void set_depth(std::int64_t depth) { depth_ = depth; }

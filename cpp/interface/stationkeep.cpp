@@ -119,7 +119,9 @@ int64_t sk_step(sk_core* core, int64_t time_ns) {
   if (!core->core.executive().accepts(time_ns)) {
     return refuse(core, "a new frame needs a later time, and a paused frame its own");
   }
-  return core->core.step(time_ns) - stationkeep::Executive::kFrameDone;
+  const int paused_at = core->core.step(time_ns);
+  if (core->failure != nullptr) return refuse(core, core->failure);
+  return paused_at - stationkeep::Executive::kFrameDone;
 }
 
 int64_t sk_read(sk_core* core, int64_t output, void* buffer, int64_t size) {

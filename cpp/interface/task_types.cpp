@@ -32,11 +32,6 @@
 namespace stationkeep {
 namespace {
 
-template <class Concrete>
-constexpr TaskType type_named(const char* name) {
-  return {name, []() -> std::unique_ptr<Task> { return std::make_unique<Concrete>(); }};
-}
-
 constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
     type_named<OrbitNavigationTask>("orbit_navigation"),

@@ -1,12 +1,13 @@
 """The text from which a node builds the same core."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import ceil
 
 import numpy as np
 
-from fsw.core import Core, nanoseconds
-from fsw.declarations import layout, task_types
+from fsw._core import CoreError
+from fsw.core import Core, TaskSetup, nanoseconds
+from fsw.declarations import layout
 
 FORMAT = 1
 MOST_IN_A_BURST = 32
@@ -14,6 +15,12 @@ MOST_IN_A_BURST = 32
 _FIRST_APID = 16
 _DEEPEST = 4096
 _EVENTS_DEPTH = 128
+
+
+def check_built_in(tasks: Iterable[TaskSetup]) -> None:
+    for task in tasks:
+        if task.code_file:
+            raise CoreError(f'task "{task.name}": fsw-node flies only the tasks built into it')
 
 
 def apids(core: Core) -> dict[str, int]:
@@ -31,7 +38,7 @@ def _depths(core: Core, periods_s: Mapping[str, float]) -> dict[str, int]:
         for topic in core.inputs
     }
     for task in core.tasks:
-        ports = task_types()[task.type].ports
+        ports = task.declaration.ports
         joined = [(task.topics.get(port.name, port.name), port.writes) for port in ports]
         # A task may write one message for each that it reads.
         most = max(ceil(task.period_s / periods_s.get(t, task.period_s)) for t, _ in joined)
@@ -64,4 +71,5 @@ def _lines(core: Core, start_ns: int, periods_s: Mapping[str, float]) -> Iterato
 
 def parameter_text(core: Core, start_ns: int, periods_s: Mapping[str, float]) -> str:
     """Of a core that has started at `start_ns`. `periods_s` has each sensor's, by its topic."""
+    check_built_in(core.tasks)
     return "\n".join(_lines(core, start_ns, periods_s)) + "\n"

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from fsw import c_interface
 from fsw._core import CoreError
 from fsw.core import Core, Reader, TaskSetup
-from fsw.declarations import STAMP, layout, messages
+from fsw.declarations import STAMP, Record, layout, messages
 from fsw.node.conversation import POLL, STEP, Conversation
-from fsw.node.parameter_file import MOST_IN_A_BURST, apids
+from fsw.node.parameter_file import MOST_IN_A_BURST, apids, check_built_in
 
 _TIMING = np.dtype(layout(STAMP + messages()["FrameTiming"].fields))
 
@@ -46,7 +46,10 @@ class RemoteCore(Core):
 
     is_remote = is_timed = True
 
-    def __init__(self, address: str, tasks: Sequence[TaskSetup], inputs: Mapping[str, str]) -> None:
+    def __init__(
+        self, address: str, tasks: Sequence[TaskSetup], inputs: Mapping[str, str | Record]
+    ) -> None:
+        check_built_in(tasks)
         super().__init__(tasks, inputs)
         self._node_address = address
         self._apids = apids(self)
@@ -133,7 +136,7 @@ class RemoteCore(Core):
         return c_interface.python_calls(c_interface.FlightCalls(publish, step, read), self._fail)
 
     def _fail(self, error: BaseException) -> None:
-        self._has_failed, self.failure = True, str(error).rstrip(".")
+        self._has_failed, self._failure = True, str(error).rstrip(".")
 
     def _reached(self) -> Conversation:
         if self._node is None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from hil.bench.schema import Bench
 from hil.drivers.specs import FEEDBACK, ActuatorSpec, DeviceSpec, Fitting, SensorSpec
@@ -9,6 +10,7 @@ from hil.transports import has_baud_rate
 from sil.scenario.devices import Device, find_device
 from sil.scenario.problems import Problem
 from sil.scenario.schema import Scenario
+from sil.spec import Unread
 
 Conflicts = Iterator[tuple[str, str]]
 
@@ -21,24 +23,33 @@ def fitting_of(spec: DeviceSpec, scenario: Scenario) -> Fitting:
 
 def conflicts(bench: Bench, scenario: Scenario, *, lockstep: bool, arm: bool) -> Iterator[Problem]:
     owners: dict[Device | str, str] = {}
-    for name, spec in bench.devices.items():
+
+    def of_device(name: str, spec: DeviceSpec) -> Conflicts:
         try:
             fitting = fitting_of(spec, scenario)
         except LookupError as error:
-            yield Problem(("devices", name, "serves"), str(error))
-            continue
-        found = list(_served(spec, fitting)) or [*_joining(spec, fitting), *spec.conflicts(fitting)]
-        found += _port(spec, lockstep=lockstep)
+            yield "serves", str(error)
+            return
+        yield from list(_served(spec, fitting)) or [
+            *_joining(spec, fitting),
+            *spec.conflicts(fitting),
+        ]
+        yield from _port(spec, lockstep=lockstep)
         if spec.mode == "real" and spec.join == "response" and not arm:
-            found.append(("join", "its response needs commands, and it gets none without --arm"))
+            yield "join", "its response needs commands, and it gets none without --arm"
         claims: list[tuple[str, Device | str]] = [("serves", device) for device in fitting.served]
         if spec.port is not None:
             claims.append(("port", spec.port))
         for key, claim in claims:
             if claim in owners:
-                found.append((key, f"{claim} belongs to devices.{owners[claim]} already"))
+                yield key, f"{claim} belongs to devices.{owners[claim]} already"
             owners.setdefault(claim, name)
-        yield from (Problem(("devices", name, key), cause) for key, cause in found)
+
+    for name, spec in bench.devices.items():
+        with suppress(Unread):
+            yield from (
+                Problem(("devices", name, key), cause) for key, cause in of_device(name, spec)
+            )
 
 
 def _served(spec: DeviceSpec, fitting: Fitting) -> Conflicts:

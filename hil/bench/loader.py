@@ -16,7 +16,7 @@ from sil.environment.constants import DAY_S
 from sil.errors import InputError
 from sil.scenario.layers import Layer, flatten, nested, overlay, place_of, read_files, setting
 from sil.scenario.loader import Loaded, check_format, load, name_of, validated
-from sil.scenario.problems import refusal
+from sil.scenario.problems import Problem, refusal
 from sil.scenario.schema import MAX_DAYS, Scenario
 from sil.scenario.shipped import SCENARIOS
 
@@ -60,18 +60,20 @@ def load_bench(
     """A setting whose key the bench lacks is the scenario's. Raises `InputError`."""
     files = read_files(name_or_path, BENCHES)
     own = [layer for layer in settings if all(map(_is_for_bench, layer.data))]
-    layers = [*files, *own]
+    layers, others = [*files, *own], [layer for layer in settings if layer not in own]
     data: dict[str, Any] = {}
     for layer in layers:
         check_format(layer, layers, "bench file", FORMAT)
         overlay(data, layer, layer.data)
     if "scenario" not in data and "duration_days" in data:
         raise InputError(f"{files[-1].label}: this is a scenario. A bench file names one.")
-    bench = validated(Bench, data, layers)
-    changes = [
-        Layer(place_of(layers, ("settings", *key)), nested(key, value))
-        for key, value in flatten(bench.settings)
-    ] + [layer for layer in settings if layer not in own]
+
+    def sound_conflicts(sound: Bench) -> Iterator[Problem]:
+        scenario = load(_scenario_path(sound, layers), _changes(sound, layers) + others).scenario
+        return conflicts(sound, scenario, lockstep=lockstep, arm=arm)
+
+    bench = validated(Bench, data, layers, sound_conflicts)
+    changes = _changes(bench, layers) + others
     path = _scenario_path(bench, layers)
     loaded = load(path, changes)
     if loaded.scenario.spacecraft:
@@ -82,6 +84,13 @@ def load_bench(
     if quieting := list(_without_modelled_errors(bench, loaded)):
         loaded = load(path, changes + quieting)
     return LoadedBench(name_of(files[-1]) or "bench", bench, layers, loaded, lockstep, arm)
+
+
+def _changes(bench: Bench, layers: list[Layer]) -> list[Layer]:
+    return [
+        Layer(place_of(layers, ("settings", *key)), nested(key, value))
+        for key, value in flatten(bench.settings)
+    ]
 
 
 def _is_for_bench(key: str) -> bool:

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
 from sil.scenario.schema import Name
-from sil.spec import OWN_KEYS, Spec, chosen_by
+from sil.spec import ChosenBy, Spec
 
 FORMAT = 1
 MAX_DEVICES = 64
@@ -24,9 +24,7 @@ def _on_ports(tables: Any) -> Any:
     }
 
 
-_Device = Annotated[
-    DeviceSpec, chosen_by("protocol", DRIVERS, lambda name: DRIVERS[name].spec), OWN_KEYS
-]
+_Device = Annotated[DeviceSpec, ChosenBy("protocol", DRIVERS, lambda name: DRIVERS[name].spec)]
 
 
 class Bench(Spec):

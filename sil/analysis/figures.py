@@ -35,10 +35,11 @@ def figures(
     plots: list[tuple[Plot, Array]],
     requirements: Mapping[str, Mapping[str, Any]],
     timeline: Timeline,
+    most_points: int = MOST_POINTS,
 ) -> Iterator[dict[str, Any]]:
     """One for each plot that has something to show. Each plot comes with its topic's rows."""
     lines = sum(len(plot.lines) + 2 * len(plot.bounds) for plot, _ in plots)
-    stretches = min(MOST_POINTS // (2 * max(lines, 1)), _MOST_STRETCHES)
+    stretches = min(most_points // (2 * max(lines, 1)), _MOST_STRETCHES)
     stretch_ns = int(1e9 * timeline.length_s / stretches) + 1
     for plot, rows in plots:
         traces = list(_traces(plot, rows, timeline, stretch_ns))
@@ -193,3 +194,29 @@ def spectrum_figure(
     layout["yaxis"] = logarithmic | {"title": {"text": spectrum["unit"]}}
     layout["shapes"][0] |= {"x0": band[0], "x1": band[1]}
     return {"title": spectrum["title"], "data": traces, "layout": layout}
+
+
+def histogram_figure(
+    title: str, values: Array, requirement: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    """With each limit that lies within the values' own range of them."""
+    bins = int(np.clip(np.sqrt(2 * len(values)), 5, 40))
+    reach = max(float(np.ptp(values)), 1e-9 * float(np.abs(values).max()))
+    counts, edges = np.histogram(values, bins, (values.min(), values.min() + 1.000001 * reach))
+    bars = {"type": "bar", "x": (edges[:-1] + 0.5 * reach / bins).tolist(), "y": counts.tolist()}
+    limits = [requirement[end] for end in ("min", "max")] if requirement else []
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    line |= {"line": {"color": _LIMIT, "dash": "dash"}}
+    layout = {
+        "height": 190,
+        "margin": {"l": 45, "r": 10, "t": 5, "b": 30},
+        "bargap": 0.05,
+        "xaxis": {"exponentformat": "e", "nticks": 6, "automargin": True},
+        "yaxis": {"title": {"text": "Runs"}, "gridcolor": "#e8e8e8"},
+        "shapes": [
+            line | {"x0": limit, "x1": limit}
+            for limit in limits
+            if limit is not None and edges[0] - reach <= limit <= edges[-1] + reach
+        ],
+    }
+    return {"title": title, "data": [bars | {"marker": {"color": _COLOURS[0]}}], "layout": layout}

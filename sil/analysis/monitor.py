@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from enum import Enum
-from math import fsum, nan, sqrt
+from math import fsum, isnan, nan, sqrt
 from typing import NamedTuple
 
 from fsw.declarations import Field
@@ -10,7 +10,7 @@ from sil.kernels import Array
 
 TRUE_STATE = "truth.state"
 
-COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, TALLIES = 0, 1, 2, 3, 4, 5
+COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, LOWEST_S, HIGHEST_S, TALLIES = range(8)
 
 
 class Totals:
@@ -18,6 +18,8 @@ class Totals:
 
     def __init__(self, columns: Sequence[str], tallies: Array, band_peak: float = nan) -> None:
         self._band_peak = band_peak
+        self.extreme_s = nan
+        """When the extreme that was last asked for occurred, from the epoch."""
         self._tallies: dict[str, list[float]] = {
             name: row if row[COUNT] else [nan] * TALLIES
             for name, row in zip(columns, tallies.tolist(), strict=True)
@@ -44,8 +46,10 @@ class Totals:
 
     def peak(self, *columns: str) -> float:
         """The largest size, of either sign."""
-        sizes = [abs(self._extreme(name, end)) for name in columns for end in (LOWEST, HIGHEST)]
-        return nan if any(size != size for size in sizes) else max(sizes)
+        ends = [(name, end) for name in columns for end in (LOWEST, HIGHEST)]
+        if any(isnan(self._extreme(*end)) for end in ends):
+            return nan
+        return abs(self._extreme(*max(ends, key=lambda end: abs(self._extreme(*end)))))
 
     def band_peak(self) -> float:
         """Of the monitor's spectrum."""
@@ -56,6 +60,7 @@ class Totals:
         return fsum(row[tally] for row in rows) / fsum(row[COUNT] for row in rows)
 
     def _extreme(self, column: str, end: int) -> float:
+        self.extreme_s = self._tallies[column][LOWEST_S if end == LOWEST else HIGHEST_S]
         # Comparisons pass over a NaN, but the sum keeps it.
         return nan if self.sum(column) != self.sum(column) else self._tallies[column][end]
 
@@ -67,6 +72,7 @@ class Growth(Enum):
     TROUGH = "trough"
     AVERAGE = "average"
     TOTAL = "total"
+    SIGNED_TOTAL = "total of either sign"
     OUTCOME = "outcome"
     FIXED = "fixed"
 
@@ -170,6 +176,8 @@ class Monitor(NamedTuple):
     subject: str = ""
     """The spacecraft whose truth is in the batch."""
     prefix: str = ""
+    notes: Sequence[str] = ()
+    """For the summary; `measure` may add to them."""
 
     @property
     def topic(self) -> str:

@@ -3,30 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from sil.analysis import wording
 from sil.analysis.event_figure import event_figures
 from sil.analysis.figures import Timeline, figures, spectrum_figure
 from sil.analysis.ground_map import ground_map
 from sil.analysis.monitor import Plot
+from sil.analysis.pages import page
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
+from sil.kernels import Array
 from sil.results import Run, events_in
 
 _MOST_OF_A_KIND = 50
-
-
-def _plotly_script() -> str:
-    """Read from its file, since importing Plotly would take longer than drawing the report."""
-    spec = find_spec("plotly")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("the report needs the package plotly")
-    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
 
 
 def _listing(run: Run, listing: dict[str, Any]) -> dict[str, Any]:
@@ -53,17 +42,24 @@ def _map(run: Run) -> dict[str, Any] | None:
     return ground_map(sites, *map(run.log.topic, topics))
 
 
-def render(run: Run) -> str:
-    summary, about = run.summary, run.log.about
-    scenario = about["scenario"]
-    timeline = Timeline(
-        about["epoch_ns"], summary["simulated_s"], DAY_S * scenario["analysis"]["settle_days"]
-    )
-    rows = run.log.read({plot["topic"] for plot in about["plots"]})
-    plots = [
+def timeline_of(run: Run) -> Timeline:
+    about = run.log.about
+    settle_s = DAY_S * about["scenario"]["analysis"]["settle_days"]
+    return Timeline(about["epoch_ns"], run.summary["simulated_s"], settle_s)
+
+
+def plots_of(run: Run) -> list[tuple[Plot, Array]]:
+    """Each with its topic's rows."""
+    plots = run.log.about["plots"]
+    rows = run.log.read({plot["topic"] for plot in plots})
+    return [
         (Plot(**{key: plot[key] for key in Plot._fields if key in plot}), rows[plot["topic"]])
-        for plot in about["plots"]
+        for plot in plots
     ]
+
+
+def render(run: Run) -> str:
+    summary, about, timeline = run.summary, run.log.about, timeline_of(run)
     required = {requirement["metric"]: requirement for requirement in run.requirements}
     events, listed = run.events, []
     counts: Counter[tuple[str, str]] = Counter()
@@ -76,16 +72,10 @@ def render(run: Run) -> str:
         for craft, log in run.log.by_spacecraft().items()
         for figure in event_figures(events_in(log), log.about, timeline)
     ]
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html.jinja").render(
+    return page(
+        "report",
         summary=summary,
-        scenario=scenario,
+        scenario=about["scenario"],
         version=about["stationkeep"],
         meanings=about["metrics"],
         required=required,
@@ -94,7 +84,7 @@ def render(run: Run) -> str:
         map=_map(run),
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
-        figures=[*timelines, *figures(plots, required, timeline)],
+        figures=[*timelines, *figures(plots_of(run), required, timeline)],
         spectra=[
             spectrum_figure(spectrum, required)
             for spectrum in (run.log.ending or {}).get("spectra", [])
@@ -104,6 +94,4 @@ def render(run: Run) -> str:
         events=listed,
         most_of_a_kind=_MOST_OF_A_KIND,
         event_total=len(events),
-        plotly=_plotly_script(),
-        wording=wording,
     )

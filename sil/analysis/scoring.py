@@ -10,11 +10,14 @@ from fsw.declarations import TIME, Record
 from sil.analysis.monitor import (
     COUNT,
     HIGHEST,
+    HIGHEST_S,
     LOWEST,
+    LOWEST_S,
     SUM,
     SUM_OF_SQUARES,
     TALLIES,
     Batch,
+    Growth,
     Monitor,
     Totals,
 )
@@ -30,15 +33,18 @@ _SETTLING, _SETTLED = 0, 1
 
 
 @kernel
-def _tally(values: Array, tallies: Array) -> None:
+def _tally(values: Array, times: Array, epoch_ns: int, tallies: Array) -> None:
     for column in range(values.shape[1]):
         total = squares = 0.0
         lowest, highest = tallies[column, LOWEST], tallies[column, HIGHEST]
-        for value in values[:, column]:
+        for row in range(len(values)):
+            value = values[row, column]
             total += value
             squares += value * value
-            lowest = value if value < lowest else lowest
-            highest = value if value > highest else highest
+            if value < lowest:
+                lowest, tallies[column, LOWEST_S] = value, (times[row] - epoch_ns) / 1e9
+            if value > highest:
+                highest, tallies[column, HIGHEST_S] = value, (times[row] - epoch_ns) / 1e9
         tallies[column, COUNT] += values.shape[0]
         tallies[column, SUM] += total
         tallies[column, SUM_OF_SQUARES] += squares
@@ -47,7 +53,10 @@ def _tally(values: Array, tallies: Array) -> None:
 
 def _whole_run(tallies: Array) -> Array:
     whole: Array = tallies.sum(axis=0)
-    whole[:, LOWEST], whole[:, HIGHEST] = tallies[..., LOWEST].min(0), tallies[..., HIGHEST].max(0)
+    columns = np.arange(len(whole))
+    parts = tallies[..., LOWEST].argmin(0), tallies[..., HIGHEST].argmax(0)
+    for part, ends in zip(parts, ([LOWEST, LOWEST_S], [HIGHEST, HIGHEST_S]), strict=True):
+        whole[:, ends] = tallies[part, columns][:, ends]
     return whole
 
 
@@ -90,8 +99,9 @@ class Scorer:
             values = np.empty((len(times), len(monitor.columns)))
             monitor.measure(batch, values)
             topic, first = monitor.topic, int(np.searchsorted(times, self._settled_ns))
-            compiled(_tally)(values[:first], self._tallies[topic][_SETTLING])
-            compiled(_tally)(values[first:], self._tallies[topic][_SETTLED])
+            for part, rows in ((_SETTLING, slice(first)), (_SETTLED, slice(first, None))):
+                tallies = self._tallies[topic][part]
+                compiled(_tally)(values[rows], times[rows], self._epoch_ns, tallies)
             if topic in self._spectra:
                 welch, columns = self._spectra[topic]
                 welch.add(values[first:, columns])
@@ -99,9 +109,9 @@ class Scorer:
             thinned[topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
         return thinned
 
-    def metrics(self) -> dict[str, float | None]:
-        """None for one that cannot be computed."""
-        metrics = {}
+    def metrics(self) -> tuple[dict[str, float | None], dict[str, float]]:
+        """Each one, or None if it cannot be computed; and when the peaks and troughs occurred."""
+        metrics, times_s = {}, {}
         for monitor in self.monitors:
             names, tallies = (
                 [column.name for column in monitor.columns],
@@ -113,9 +123,14 @@ class Scorer:
                 Totals(names, tallies[_SETTLED], peak),
             )
             for metric in monitor.metrics:
-                value = metric.value(settled if metric.is_settled else whole)
+                totals = settled if metric.is_settled else whole
+                totals.extreme_s = nan
+                value = metric.value(totals)
                 metrics[metric.name] = value if isfinite(value) else None
-        return metrics
+                is_extreme = metric.growth in (Growth.PEAK, Growth.TROUGH)
+                if is_extreme and isfinite(value + totals.extreme_s):
+                    times_s[metric.name] = totals.extreme_s
+        return metrics, times_s
 
     def spectra(self) -> list[dict[str, Any]]:
         """For the end of the log: each one's description, frequencies and densities."""

@@ -8,17 +8,26 @@ from sil.analysis.monitors import metrics_meant, monitors_for
 from sil.scenario.schema import RequirementSpec, Scenario
 
 
+def _growths(scenario: Scenario) -> dict[str, Growth]:
+    return {m.name: m.growth for monitor in monitors_for(scenario) for m in monitor.metrics}
+
+
+def required_of(scenario: Scenario) -> dict[str, RequirementSpec]:
+    """By metric. What is asked of one spacecraft by name replaces what is asked of all."""
+    names, stated = _growths(scenario), scenario.requirements.items()
+    each = {one: limits for name, limits in stated for one in metrics_meant(scenario, name, names)}
+    return each | {name: limits for name, limits in stated if name in names}
+
+
 def judge(
-    scenario: Scenario, metrics: Mapping[str, float | None], ticks: int
+    scenario: Scenario,
+    metrics: Mapping[str, float | None],
+    ticks: int,
+    times_s: Mapping[str, float],
 ) -> list[dict[str, Any]]:
-    """The summary's entry for each requirement, after a run of this many ticks."""
-    growths = {m.name: m.growth for monitor in monitors_for(scenario) for m in monitor.metrics}
-    stated = scenario.requirements.items()
-    # What is asked of one spacecraft by name replaces what is asked of all.
-    required = {
-        one: limits for name, limits in stated for one in metrics_meant(scenario, name, growths)
-    }
-    required |= {name: limits for name, limits in stated if name in growths}
+    """The summary's entry for each requirement, after a run of this many ticks. `times_s` has
+    when each peak or trough occurred."""
+    growths = _growths(scenario)
     return [
         {
             "metric": name,
@@ -26,9 +35,10 @@ def judge(
             "max": limits.max,
             "paper": limits.paper,
             "value": metrics[name],
+            "t_s": times_s.get(name),
             "passed": _verdict(limits, metrics[name], growths[name], ticks - scenario.stated_ticks),
         }
-        for name, limits in required.items()
+        for name, limits in required_of(scenario).items()
     ]
 
 
@@ -38,7 +48,7 @@ def _verdict(
     """None where the run's length leaves the question open."""
     if growth is Growth.FIXED:
         extra_ticks = 0
-    if extra_ticks > 0 and growth is Growth.TOTAL:
+    if extra_ticks > 0 and growth in (Growth.TOTAL, Growth.SIGNED_TOTAL):
         return None
     if value is None:
         return None if extra_ticks < 0 else False

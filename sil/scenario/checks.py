@@ -1,6 +1,8 @@
 """What a scenario's tables must agree on, once each is sound by itself."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 from fsw.declarations import OWN_TOPICS, Port
 from fsw.spelling import hint
@@ -11,6 +13,7 @@ from sil.scenario.faults import fault_problems
 from sil.scenario.problems import Problem
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.scenario.tasks import TaskSpec, running_order
+from sil.spec import Unread
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.sensors.cross_link import CrossLinkSpec
 
@@ -19,16 +22,21 @@ MOST_HELD_BACK = 100_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
+    checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems, command_problems
+    for check in (*checks, _names_in_tasks):
+        with suppress(Unread):
+            yield from check(scenario)
+
+
+def _orbit(scenario: Scenario) -> Iterator[Problem]:
     if (conflict := scenario.orbit.conflict_with(scenario.epoch_ns)) is not None:
         yield Problem(("orbit",), conflict)
-    yield from _timing(scenario)
-    yield from _wiring(scenario)
-    yield from _hardware(scenario)
-    yield from ground_problems(scenario)
-    yield from fault_problems(scenario)
-    yield from command_problems(scenario)
+
+
+def _names_in_tasks(scenario: Scenario) -> Iterator[Problem]:
     for name, task in scenario.tasks.items():
-        yield from _device_names(scenario, name, task)
+        with suppress(Unread):
+            yield from _device_names(scenario, name, task)
         others = [other for other in scenario.tasks if other != name]
         if task.after is not None and task.after not in others:
             cause = f'there is no other task "{task.after}". {hint(task.after, others)}'
@@ -43,38 +51,46 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
     if abs(1e9 * scenario.steps.attitude_s - scenario.step_ns) > 1e-3:
         yield Problem(("steps", "attitude_s"), "must be a whole number of nanoseconds")
         return
-    times: dict[tuple[str, ...], float] = {("steps", "orbit_s"): scenario.steps.orbit_s}
-    for name, sensor in scenario.sensors.items():
-        times["sensors", name, "period_s"] = sensor.period_s
-        if isinstance(sensor, CrossLinkSpec):
-            times["sensors", name, "delay_s"] = sensor.delay_s
-            if sensor.delay_s > MOST_HELD_BACK * sensor.period_s:
-                yield Problem(("sensors", name, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
-    for name, task in scenario.tasks.items():
-        times["tasks", name, "period_s"] = task.period_s
-        if task.offset_s < task.period_s:
-            times["tasks", name, "offset_s"] = task.offset_s
-        else:
-            cause = f"offset_s ({task.offset_s:g}) is not below period_s ({task.period_s:g})"
-            yield Problem(("tasks", name), cause)
-    for key, seconds in times.items():
-        if round(1e9 * seconds) % scenario.step_ns:
-            step_s = scenario.steps.attitude_s
-            yield Problem(key, f"{seconds:g} is not a multiple of steps.attitude_s ({step_s:g})")
+    timed: dict[tuple[str, ...], Any] = {("steps",): scenario.steps} | {
+        (table, name): spec
+        for table in ("sensors", "forces", "tasks")
+        for name, spec in vars(scenario).get(table, {}).items()
+    }
+    for place, spec in timed.items():
+        with suppress(Unread):
+            yield from _times_of(place, spec, scenario)
     if scenario.flown_ticks > MAX_TICKS:
         cause = f"the run would take {scenario.flown_ticks:,} steps, and the limit is {MAX_TICKS:,}"
         yield Problem(("steps", "attitude_s"), cause)
+
+
+def _times_of(place: tuple[str, ...], spec: Any, scenario: Scenario) -> Iterator[Problem]:
+    keys = ["orbit_s" if place == ("steps",) else "period_s"]
+    if isinstance(spec, CrossLinkSpec):
+        keys.append("delay_s")
+        if spec.delay_s > MOST_HELD_BACK * spec.period_s:
+            yield Problem((*place, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
+    elif isinstance(spec, TaskSpec) and spec.offset_s < spec.period_s:
+        keys.append("offset_s")
+    elif isinstance(spec, TaskSpec):
+        cause = f"offset_s ({spec.offset_s:g}) is not below period_s ({spec.period_s:g})"
+        yield Problem(place, cause)
+    for key in keys:
+        if round(1e9 * (seconds := getattr(spec, key))) % scenario.step_ns:
+            cause = f"is not a multiple of steps.attitude_s ({scenario.steps.attitude_s:g})"
+            yield Problem((*place, key), f"{seconds:g} {cause}")
 
 
 def _hardware(scenario: Scenario) -> Iterator[Problem]:
     body = scenario.body
     if scenario.attitude.ideal and (scenario.wheels or scenario.magnetorquers):
         yield Problem(("attitude", "ideal"), "leaves wheels and magnetorquers nothing to turn")
-    if (
-        sum(panel.mass_kg for panel in scenario.panels.values())
-        >= body.mass_kg - body.propellant_kg
-    ):
-        yield Problem(("body", "mass_kg"), "must be above that of the propellant and the panels")
+    with suppress(Unread):
+        panels_kg = sum(panel.mass_kg for panel in scenario.panels.values())
+        if panels_kg and panels_kg >= body.mass_kg - body.propellant_kg:
+            yield Problem(
+                ("body", "mass_kg"), "must be above that of the propellant and the panels"
+            )
     for name, thruster in scenario.thrusters.items():
         others = [other for other in scenario.thrusters if other != name]
         partners: dict[str, Sequence[str | None]] = {
@@ -127,12 +143,14 @@ def _port_fault(scenario: Scenario, topic: str, port: Port) -> str | None:
         return None
     topics = scenario.topics
     if topic not in topics:
-        fitting = [f'"{name}"' for name, message in topics.items() if message == port.message]
+        fitting = [f'"{name}"' for name, message in topics.items() if message.fits(port.message)]
         if port.is_optional:
             fitting.append('"" to fly without it')
         advice = f" Set topics.{port.name} to {' or '.join(fitting)}." if fitting else ""
         return f'topic "{topic}" ({port.message.name}) is read but never written.{advice}'
-    if topics[topic] != port.message:
+    if topics[topic].name == port.message.name and not topics[topic].fits(port.message):
+        return f'topic "{topic}" carries a {port.message.name} with other fields'
+    if not topics[topic].fits(port.message):
         return f'topic "{topic}" carries {topics[topic].name}, not {port.message.name}'
     return None
 
@@ -163,6 +181,13 @@ def metric_problems(scenario: Scenario) -> Iterator[Problem]:
     ):
         yield Problem(("analysis", "budget_from_year"), 'needs a task of type "thrust_allocation"')
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
+    for member in members:
+        for name, spec in member.metrics.items():
+            if metrics.count(f"{member.craft}_{name}".removeprefix("_")) > 1:
+                yield Problem(("metrics", name), "a built-in metric has this name. Choose another")
+            if (topic := spec.code.topic) is not None and topic not in member.topics:
+                cause = f'there is no topic "{topic}". {hint(str(topic), member.topics)}'
+                yield Problem(("metrics", name), cause)
     tables: dict[tuple[str, ...], Iterable[str]] = {
         ("requirements",): scenario.requirements,
         ("analysis", "paper"): scenario.analysis.paper,

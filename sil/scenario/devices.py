@@ -30,7 +30,8 @@ class Device(NamedTuple):
         """None for a device whose signal has no size to be wrong by."""
         if self.table != "sensors":
             return ERROR_FORMS[self.table]
-        form = SENSOR_MODELS[scenario.sensors[self.name].type].error
+        errors = {model.message: model.error for model in SENSOR_MODELS.values()}
+        form = errors.get(scenario.inputs[self.name].name)
         return form and form._replace(columns=form.columns or len(scenario.wheels))
 
     def period_ticks(self, scenario: Scenario) -> int:

@@ -96,7 +96,7 @@ def _within_limits(layer: Layer) -> Layer:
     return layer
 
 
-def _read_file(path: Path) -> Layer:
+def read_file(path: Path) -> Layer:
     text = read_text(path, MAX_FILE_BYTES)
     try:
         layer = Layer(str(path), tomllib.loads(text), text)
@@ -124,7 +124,7 @@ def read_files(name: str, shelf: Shelf = SCENARIOS) -> list[Layer]:
     layers: list[Layer] = []
     paths = [shelf.find(name)]
     while True:
-        layers.insert(0, _read_file(paths[-1]))
+        layers.insert(0, read_file(paths[-1]))
         parent = layers[0].data.get("extends")
         if parent is None:
             return layers
@@ -145,7 +145,7 @@ def descriptions(shelf: Shelf) -> Iterator[str]:
     """A line for each shipped file."""
     width = max(map(len, shelf.shipped()))
     for name, path in shelf.shipped().items():
-        yield f"{name:{width}}  {_read_file(path).data['description']}"
+        yield f"{name:{width}}  {read_file(path).data['description']}"
 
 
 def setting(label: str, dotted: str, value: Any) -> Layer:
@@ -158,6 +158,14 @@ def setting(label: str, dotted: str, value: Any) -> Layer:
     if "extends" in value:
         raise InputError(f"{label}: extends can be given only in a file.")
     return _within_limits(Layer(label, value))
+
+
+def typed_dispersion(assignment: str) -> Layer:
+    """From KEY=DISPERSION on a command line."""
+    dotted, equals, text = assignment.partition("=")
+    if not equals:
+        raise InputError(f"--vary {assignment}: expected KEY=DISPERSION.")
+    return setting(f"--vary {assignment}", "dispersions", {dotted.strip(): text})
 
 
 def typed_setting(assignment: str) -> Layer:
@@ -193,11 +201,15 @@ def remove_key(base: MutableMapping[str, Any], dotted: str) -> bool:
     return True
 
 
+def is_path(key: Key) -> bool:
+    return (key[-1].endswith("_file") or key in _OTHER_PATHS) and key[0] != "dispersions"
+
+
 def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:
     """Makes the layer's paths absolute in `base`. A path is from the file that states it."""
     folder = Path() if layer.text is None else Path(layer.label).parent
     for key, value in flatten(layer.data):
-        if (key[-1].endswith("_file") or key in _OTHER_PATHS) and isinstance(value, str) and value:
+        if is_path(key) and isinstance(value, str) and value:
             merge(base, nested(key, str((folder / value).absolute())))
 
 

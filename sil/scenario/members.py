@@ -15,7 +15,7 @@ from sil.vehicle.sensors import cross_link
 
 OWN_TABLES = (
     *("orbit", "attitude", "body", "panels", "sensors", "thrusters", "wheels", "magnetorquers"),
-    *("tasks", "faults", "commands"),
+    *("forces", "tasks", "faults", "commands", "metrics"),
 )
 
 

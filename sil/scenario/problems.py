@@ -40,6 +40,8 @@ class Problem(NamedTuple):
     cause: str
     names_key: bool = True
     """Whether the message starts with the key."""
+    is_placed: bool = False
+    """Whether it is about another file, and names its own place."""
 
 
 def _shown(value: Any) -> str:
@@ -73,7 +75,7 @@ def from_validation(error: ValidationError, offers: Mapping[str, list[str]]) -> 
             if key not in misspelt:
                 yield Problem(key, f'missing key "{key[-1]}"{table}', names_key=False)
         elif isinstance(context.get("error"), InputError):
-            raise context["error"] from None  # It is about another file, and names its own place.
+            yield Problem(key, str(context["error"]), is_placed=True)
         elif kind == "value_error":
             yield Problem(key, str(context["error"]))
         elif kind in _LENGTHS:
@@ -87,7 +89,10 @@ def refusal(layers: list[Layer], problems: Iterable[Problem]) -> InputError:
     """One line for each problem, at the most telling place."""
     distinct = list(dict.fromkeys(problems))
     lines = []
-    for key, cause, names_key in distinct[:_MOST_SHOWN]:
+    for key, cause, names_key, is_placed in distinct[:_MOST_SHOWN]:
+        if is_placed:
+            lines.append(cause)
+            continue
         # A complaint about a whole table points at a key that it mentions, if there is one.
         mentioned = [(*key, word) for word in re.findall(r"\w+", cause)[:12]]
         subject = f"{'.'.join(key)}: " if names_key else ""

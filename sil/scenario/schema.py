@@ -1,6 +1,7 @@
 """The scenario: everything that a run depends on."""
 
 from datetime import date
+from functools import partial
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -17,10 +18,12 @@ from sil.environment.settings import EnvironmentSpec
 from sil.environment.timescales import format_utc, parse_utc
 from sil.ground.spec import GroundSpec
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
+from sil.scenario.dispersions import Dispersions
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.formation import FormationSpec
-from sil.scenario.tasks import NAME_PATTERN, TaskSpec, task_spec
-from sil.spec import OWN_KEYS, Seconds, Spec, chosen_by
+from sil.scenario.own import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
+from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
+from sil.spec import ChosenBy, Seconds, Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
@@ -36,6 +39,7 @@ MAX_TASKS = 64
 MAX_FAULTS = 64
 MAX_COMMANDS = 1000
 MAX_SPACECRAFT = 64
+MAX_OWN = 64
 UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
 
@@ -57,15 +61,21 @@ def _to_utc_text(epoch: Any) -> str:
 
 _TYPED_BY_NAME = BeforeValidator(_typed_by_name)
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
-Orbit = Annotated[OrbitSpec, chosen_by("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__), OWN_KEYS]
+Orbit = Annotated[OrbitSpec, ChosenBy("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__)]
 Sensor = Annotated[
-    SensorSpec, chosen_by("type", SENSOR_MODELS, lambda name: SENSOR_MODELS[name].spec), OWN_KEYS
+    SensorSpec,
+    ChosenBy(
+        "type",
+        SENSOR_MODELS,
+        lambda name: SENSOR_MODELS[name].spec,
+        partial(own_spec, OwnSensorSpec),
+    ),
 ]
-Task = Annotated[TaskSpec, chosen_by("type", task_types(), task_spec), OWN_KEYS]
-Fault = Annotated[FaultSpec, chosen_by("type", FAULT_TYPES, fault_spec), OWN_KEYS]
-Command = Annotated[
-    CommandSpec, chosen_by("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__), OWN_KEYS
-]
+Task = Annotated[TaskSpec, ChosenBy("type", task_types(), task_spec, own_task_spec)]
+Force = Annotated[ForceSpec, ChosenBy("type", (), None, partial(own_spec, ForceSpec))]
+Metric = Annotated[MetricSpec, ChosenBy("type", (), None, partial(own_spec, MetricSpec))]
+Fault = Annotated[FaultSpec, ChosenBy("type", FAULT_TYPES, fault_spec)]
+Command = Annotated[CommandSpec, ChosenBy("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__)]
 UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
 Bounds = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
@@ -163,6 +173,7 @@ class Scenario(Spec):
     thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_ACTUATORS)
     wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_ACTUATORS)
     magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_ACTUATORS)
+    forces: Annotated[dict[Name, Force], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
     commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
@@ -170,6 +181,8 @@ class Scenario(Spec):
     formation: FormationSpec | None = None
     ground: GroundSpec = Field(default_factory=GroundSpec)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
+    metrics: Annotated[dict[Name, Metric], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
+    dispersions: Dispersions = Field({}, max_length=1000)
     requirements: dict[str, RequirementSpec] = Field({})
 
     _craft: str = PrivateAttr("")
@@ -247,15 +260,19 @@ class Scenario(Spec):
         return {name: s.source or other for name, s in links if isinstance(s, CrossLinkSpec)}
 
     @property
-    def inputs(self) -> dict[str, str]:
-        """The topics that come to the core from outside, and the names of their messages."""
-        sensed = {name: SENSOR_MODELS[sensor.type].message for name, sensor in self.sensors.items()}
-        return {**UPLOADS, **sensed}
+    def inputs(self) -> dict[str, Record]:
+        """The topics that come to the core from outside, and their messages."""
+        return {topic: messages()[name] for topic, name in UPLOADS.items()} | {
+            name: sensor.message()
+            if isinstance(sensor, OwnSensorSpec)
+            else messages()[SENSOR_MODELS[sensor.type].message]
+            for name, sensor in self.sensors.items()
+        }
 
     @property
     def topics(self) -> dict[str, Record]:
         """Every topic that an input or a task writes, and its message."""
-        topics = {name: messages()[message] for name, message in self.inputs.items()}
+        topics = self.inputs
         for task in self.tasks.values():
             ports = task.declaration.ports
             topics |= {task.topic_of(port): port.message for port in ports if port.writes}

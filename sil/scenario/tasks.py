@@ -3,21 +3,27 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 from math import isfinite
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import Field, create_model
 
-from fsw import declarations
+from fsw import CoreError, declarations
+from fsw.own_tasks import task_type
 from sil.scenario.datasheet import DATA_SHEET
 from sil.spec import Seconds, Spec
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]{0,39}"
+
+Table = TypeVar("Table", bound=Spec)
 
 
 class TaskSpec(Spec):
     """A flight task. Within a frame, tasks run in the order of their tables."""
 
     type: str = Field(description="The kind of task; by default, its name")
+    code_file: str | None = Field(
+        None, description="Your own Python file, or library from `fsw build`, that holds the task"
+    )
     period_s: Seconds = Field(description="Between releases; a multiple of the attitude step")
     offset_s: float = Field(0.0, ge=0, description="Of the first release; less than the period")
     after: str | None = Field(None, description="Runs right after this task instead of in place")
@@ -25,15 +31,13 @@ class TaskSpec(Spec):
         {}, description='Ports that join a topic of another name; "" unplugs an optional port'
     )
 
-    @property
-    def declaration(self) -> declarations.TaskType:
-        return declarations.task_types()[self.type]
+    declaration: ClassVar[declarations.TaskType]
 
     def topic_of(self, port: declarations.Port) -> str:
         return self.topics.get(port.name, port.name)
 
 
-def _parameter(field: declarations.Field) -> tuple[Any, Any]:
+def _parameter(field: declarations.Field, *, has_data_sheet: bool) -> tuple[Any, Any]:
     """The annotation and the default."""
     lowest = {"gt" if field.excludes_lowest else "ge": field.lowest}
     bounds: dict[str, Any] = {
@@ -50,21 +54,42 @@ def _parameter(field: declarations.Field) -> tuple[Any, Any]:
     if field.is_table:
         kind = list[kind]
 
-    if field.name in DATA_SHEET:
+    if has_data_sheet and field.name in DATA_SHEET:
         return kind | None, None
     if field.default is None:
         return kind, ...
-    if field.is_table:
-        return kind, []
-    default = int(field.default) if field.is_integer else field.default
-    return kind, [default] * field.columns if field.columns > 1 else default
+    default = [int(value) if field.is_integer else value for value in field.default]
+    return kind, default if field.is_table or field.columns > 1 else default[0]
+
+
+def with_parameters(table: type[Table], declared: declarations.Record) -> type[Table]:
+    """The table, with a key for each parameter."""
+    fields: dict[str, Any] = {}
+    for field in declared.fields:
+        if (
+            field.name in table.model_fields
+            or field.name in table.__class_vars__
+            or hasattr(table, field.name)
+        ):
+            raise CoreError(f'the name "{field.name}" is taken. Choose another')
+        fields[field.name] = _parameter(field, has_data_sheet=table is TaskSpec)
+    return create_model(declared.name, __base__=table, **fields)
+
+
+def _spec_of(declared: declarations.TaskType) -> type[TaskSpec]:
+    spec = with_parameters(TaskSpec, declared.parameters)
+    spec.declaration = declared
+    return spec
 
 
 @cache
-def task_spec(task_type: str) -> type[TaskSpec]:
-    declared = declarations.task_types()[task_type].parameters
-    fields: dict[str, Any] = {field.name: _parameter(field) for field in declared.fields}
-    return create_model(declared.name, __base__=TaskSpec, **fields)
+def task_spec(name: str) -> type[TaskSpec]:
+    return _spec_of(task_type(name))
+
+
+def own_task_spec(name: str, code_file: str) -> tuple[str, type[TaskSpec]]:
+    declared = task_type(name, code_file)
+    return declared.name, _spec_of(declared)
 
 
 def running_order(tasks: Mapping[str, TaskSpec]) -> list[str]:

@@ -35,7 +35,7 @@ def gravity_gradient_torque(inertia: Matrix, position_body: Vector) -> Vector:
 
 @kernel
 def disturbance_torque(body: Row) -> Vector:
-    torque = cross(vector(body.drag_centre), vector(body.drag_force))
+    torque = add(vector(body.own_torque), cross(vector(body.drag_centre), vector(body.drag_force)))
     torque = add(torque, cross(vector(body.solar_centre), vector(body.solar_force)))
     torque = add(torque, cross(vector(body.residual_dipole), vector(body.magnetic_field)))
     if body.feels_gravity_gradient:

@@ -111,6 +111,8 @@ BODY: Layout = [
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),
     ("magnetic_field", "f8", 3),
+    ("own_force", "f8", 3),  # The sums of the scenario's `[forces]`.
+    ("own_torque", "f8", 3),
     # Its shape, as of the last orbit step. Centres are from the centre of mass.
     ("inertia", "f8", (3, 3)),
     ("inverse_inertia", "f8", (3, 3)),

@@ -1,5 +1,5 @@
 """Canuto et al.'s formation, over the wide band and three days of the narrow one. The scenarios'
-own requirements hold most of the figures; `tools/seed_sweep.py` flies the whole 5 Ms."""
+own requirements hold most of the figures; `tools/formation_cases.py` flies the whole 5 Ms."""
 
 import numpy as np
 import pytest

@@ -12,6 +12,7 @@ from sil.analysis.monitors import (
     navigation,
     operations,
     overflight,
+    own,
     pointing,
     propulsion,
     repeat_track,
@@ -27,6 +28,7 @@ from sil.scenario.schema import Scenario
 def monitors_for(scenario: Scenario) -> list[Monitor]:
     """In the order of the report."""
     modules = (
+        own,
         overflight,
         transfer,
         repeat_track,
@@ -42,16 +44,16 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
         operations,
         surroundings,
     )
-    own = [
+    each = [
         monitor.of(craft) if craft else monitor
         for craft, member in scenario.members.items()
         for module in modules
         for monitor in module.monitors(member)
     ]
-    return [*formation.monitors(scenario), *budget.monitors(scenario), *own]
+    return [*formation.monitors(scenario), *budget.monitors(scenario), *each]
 
 
 def metrics_meant(scenario: Scenario, name: str, metrics: Collection[str]) -> list[str]:
     """That metric, or else each spacecraft's of that name."""
-    own = (f"{craft}_{name}" for craft in scenario.spacecraft)
-    return [name] if name in metrics else [one for one in own if one in metrics]
+    each = (f"{craft}_{name}" for craft in scenario.spacecraft)
+    return [name] if name in metrics else [one for one in each if one in metrics]

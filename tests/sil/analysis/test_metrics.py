@@ -127,7 +127,7 @@ def test_a_requirement_is_judged_only_if_the_runs_length_allows(metric, value, s
     scenario = scenario_with({}, LEO)
     metrics = dict.fromkeys(scenario.requirements) | {metric: value}
     verdicts = [
-        {entry["metric"]: entry["passed"] for entry in judge(scenario, metrics, ticks)}[metric]
+        {entry["metric"]: entry["passed"] for entry in judge(scenario, metrics, ticks, {})}[metric]
         for ticks in (864_000, 1_728_000, 3_456_000)
     ]
     assert verdicts == [short, full, long]

@@ -1,0 +1,1 @@
+"""Many runs of one scenario: seeds, dispersions and sweeps."""
