@@ -17,6 +17,7 @@ Kind = TypeVar("Kind")
 FAILURES = (Exception, SystemExit)
 """What a user's code may raise without ending the process."""
 _MOST_BYTES = 10_000_000
+_paths_run: set[str] = set()
 
 
 def failure_in(path: str, error: BaseException) -> str:
@@ -35,6 +36,7 @@ def _run(path: str, source: bytes) -> ModuleType:
     module = ModuleType(f"stationkeep_own_{sha256(path.encode()).hexdigest()[:12]}")
     module.__file__, folder = path, str(Path(path).parent)
     sys.modules[module.__name__] = module  # Data classes look themselves up there.
+    _paths_run.add(path)
     sys.path.insert(0, folder)
     try:
         exec(compile(source, path, "exec"), vars(module))
@@ -46,8 +48,11 @@ def _run(path: str, source: bytes) -> ModuleType:
 
 
 def forget_code() -> None:
-    """Each file runs anew at its next use, so nothing is left in its globals."""
+    """Each file and its neighbours run anew at their next use, with nothing in their globals."""
     _run.cache_clear()
+    while _paths_run:
+        for name in neighbours(_paths_run.pop()):
+            del sys.modules[name]
 
 
 def classes_in(path: str, base: type[Kind]) -> dict[str, type[Kind]]:
@@ -82,13 +87,13 @@ def chosen(path: str, names: Collection[str], wanted: str, what: str) -> str:
     raise CoreError(f'{path}: type "{wanted}" is none of its own. {hint(wanted, names)}')
 
 
-def neighbours(path: str) -> list[str]:
-    """The modules that have been imported from the file's folder, or from packages in it."""
-    folder, found = Path(path).absolute().parent, []
+def neighbours(path: str) -> dict[str, str]:
+    """The file of each module imported from this file's folder, or from a package in it."""
+    folder, found = Path(path).absolute().parent, {}
     for name, module in list(sys.modules.items()):
         stem = folder.joinpath(*name.split("."))
         file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
         is_ours = name.partition(".")[0] in ("fsw", "sil", "hil")
         if not is_ours and file in (f"{stem}.py", str(stem / "__init__.py")):
-            found.append(file)
+            found[name] = file
     return found

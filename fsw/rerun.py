@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fsw._core import CoreError
 from fsw.core import Core, TaskSetup
-from fsw.declarations import STAMP, TIMING_TOPICS, layout, messages
+from fsw.declarations import STAMP, TIMING_TOPICS, Record, layout, messages
 from fsw.errors import LogError
 from fsw.log import FlightLog
 from fsw.shapes import INT64, Within
@@ -114,16 +114,20 @@ def _as_numbers(key: str, value: Any, devices: list[str] | None) -> list[float]:
     return numbers
 
 
+def _message(log: FlightLog, topic: str, name: str) -> str | Record:
+    """A built-in one by its name. A user's sensor's is known from the log alone."""
+    if name in messages() or topic not in log.topics:
+        return name
+    return log.topics[topic]._replace(fields=log.topics[topic].fields[len(STAMP) :])
+
+
 class Rerun(Core):
     """`settings` changes parameters. With `is_timed` the executive has the machine's clock."""
 
     def __init__(
         self, log: FlightLog, settings: Mapping[str, Any] | None = None, *, is_timed: bool = False
     ) -> None:
-        inputs = {
-            topic: message if message in messages() else log.topics.get(topic, message)
-            for topic, message in log.about["inputs"].items()
-        }
+        inputs = {topic: _message(log, topic, name) for topic, name in log.about["inputs"].items()}
         super().__init__(_changed(log.about, settings or {}), inputs)
         self.log = log
         self.frames = 0

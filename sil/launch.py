@@ -54,5 +54,5 @@ def node_parameters(loaded: Loaded, craft: str = "") -> str:
             raise CoreError("a node needs at least one task")
         core = Core(task_setups(scenario), scenario.inputs)
         core.start(scenario.epoch_ns)
-    periods_s = {name: sensor.period_s for name, sensor in scenario.sensors.items()}
-    return parameter_text(core, scenario.epoch_ns, periods_s)
+        periods_s = {name: sensor.period_s for name, sensor in scenario.sensors.items()}
+        return parameter_text(core, scenario.epoch_ns, periods_s)

@@ -1,5 +1,7 @@
 """Small flights and conversions that tests share."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -109,3 +111,12 @@ def coasting_error_m(base, attitude_s, orbit_s, **environment):
         step_scale=0.5,
     )
     return distance(states["position_m"], np.concatenate(list(blocks))[:, 1:4])
+
+
+def command(program, *arguments, status=0, **options):
+    """Runs one of the product's commands in a process of its own."""
+    words = [str(Path(sys.executable).with_name(program)), *map(str, arguments)]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=300, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fsw.own_code import forget_code, neighbours
+from fsw.own_tasks import is_python
 from sil.campaigns.plan import Job
 from sil.errors import InputError
 from sil.scenario.layers import Layer, flatten, is_path, nested, setting
@@ -41,7 +42,7 @@ def installed_version() -> str:
 
 def bundle_of(scenario: str, paths: Iterable[str]) -> Bundle:
     named = list(paths)
-    named += [module for path in named if path.endswith(".py") for module in neighbours(path)]
+    named += [file for path in named if is_python(path) for file in neighbours(path).values()]
     try:
         if sum(Path(path).stat().st_size for path in named) > MAX_BUNDLE_BYTES:
             raise InputError(

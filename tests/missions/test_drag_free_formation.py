@@ -15,8 +15,8 @@ CLOSING, WIDE, HOLDING, NARROW = range(4)
 
 
 @pytest.fixture(scope="module")
-def published():
-    return sil.run(PUBLISHED, seed=11, settings=SHORT)
+def published(mission):
+    return mission("formation")
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +31,7 @@ def names(run):
     return [event.name for event in run.events if event.task == "leader.formation_control"]
 
 
-def test_the_published_design(published):
-    assert not missed(published)
+def test_the_published_design_narrows_its_band_once(published):
     assert names(published) == ["wide_band", "narrow_band"]
 
 

@@ -11,8 +11,8 @@ AT = ["at1", "at2", "at3", "at4", "at5a", "at5b", "at6a", "at6b"]
 
 
 @pytest.fixture(scope="module")
-def week():
-    return sil.run("geo-pointing", seed=11)
+def week(mission):
+    return mission("geo")
 
 
 def missed(run):
@@ -25,8 +25,8 @@ def test_the_papers_week_meets_every_requirement(week):
     assert week.metrics["solver_nodes_max"] <= 858
 
 
-def test_the_pulse_planner_saves_xenon_and_cycles_inside_the_same_bounds(week):
-    run = sil.run("geo-pointing-improved", seed=11)
+def test_the_pulse_planner_saves_xenon_and_cycles_inside_the_same_bounds(week, mission):
+    run = mission("geo-improved")
     assert missed(run) == []
     assert run.metrics["microthruster_propellant_kg"] <= 0.129
     assert run.metrics["valve_cycles_mean"] <= min(440, 0.8 * week.metrics["valve_cycles_mean"])

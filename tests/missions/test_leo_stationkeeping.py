@@ -50,8 +50,8 @@ def missed(run, limits):
 
 
 @pytest.mark.parametrize("seed", [1, 2026])
-def test_with_the_truths_field_in_the_reference_the_papers_figures_return(seed):
-    run = sil.run(LEO, seed=seed)
+def test_with_the_truths_field_in_the_reference_the_papers_figures_return(seed, mission):
+    run = mission("leo") if seed == 1 else sil.run(LEO, seed=seed)
     assert missed(run, REFERENCE_24X24) == {}
     assert all(requirement["passed"] for requirement in run.requirements)
     assert run.metrics["lifetime_days"] == pytest.approx(200, rel=0.1)

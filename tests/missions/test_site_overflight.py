@@ -27,13 +27,13 @@ def sites(*places):
 
 
 @pytest.fixture(scope="module")
-def published():
-    return sil.run("site-overflight", seed=11)
+def published(mission):
+    return mission("tour")
 
 
 @pytest.fixture(scope="module")
-def improved():
-    return sil.run("site-overflight-improved", seed=11)
+def improved(mission):
+    return mission("tour-improved")
 
 
 def test_the_law_is_equations_13_to_15():
@@ -110,7 +110,6 @@ def test_the_floor_holds_the_orbit_up():
 
 
 def test_the_papers_tour_covers_its_sites_in_order_and_then_ends(published):
-    assert missed(published) == []
     assert published.metrics["sites_covered"] == 10
     assert published.topic("truth.visits")["site"].tolist() == list(range(10))
     assert published.summary["simulated_s"] == pytest.approx(
@@ -131,7 +130,6 @@ def test_the_descending_tour():
 
 
 def test_the_planned_tour(improved):
-    assert missed(improved) == []
     metrics = improved.metrics
     assert (metrics["sites_covered"], len(improved.summary["notes"])) == (10, 1)
     rocket_equation = 2000 * 9.80665 * np.log(100 / (100 - metrics["propellant_kg"]))

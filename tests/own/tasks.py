@@ -1,0 +1,49 @@
+"""A user's flight tasks."""
+
+import numpy as np
+
+import fsw
+
+COUNT = fsw.message("Count", "Samples so far", samples=fsw.field(integer=True), sum=fsw.field())
+
+
+class Damper(fsw.Task):
+    """A torque against the gyro's rate."""
+
+    gain_N_m_s = fsw.Parameter("N m s", "Torque for each rad/s", lowest=0)
+    gyro = fsw.Input("GyroRate")
+    wheel_command = fsw.Output("WheelCommand")
+    halted = fsw.Event("Stopped at a gain of {}", warning=True)
+
+    def tune(self):
+        if self.gain_N_m_s > 10:
+            raise ValueError("that would be unstable")
+
+    def step(self, now_ns):
+        if gyro := self.gyro.fresh(now_ns, 5):
+            self.wheel_command.publish(now_ns, torque_N_m=[self.gain_N_m_s * gyro.rate_rad_s[2]])
+
+    def stop(self, now_ns):
+        self.wheel_command.publish(now_ns)
+        self.halted.report(now_ns, self.gain_N_m_s)
+
+
+class Counter(fsw.Task):
+    gyro = fsw.Queue("GyroRate")
+    count = fsw.Output(COUNT)
+
+    def start(self, now_ns):
+        self.rates = []
+
+    def step(self, now_ns):
+        self.rates += [message.rate_rad_s[2] for message in self.gyro.read()]
+        self.count.publish(now_ns, samples=len(self.rates), sum=np.sum(self.rates))
+
+
+class Doubler(fsw.Task):
+    count = fsw.Input(COUNT)
+    doubled = fsw.Output(COUNT)
+
+    def step(self, now_ns):
+        if count := self.count.latest():
+            self.doubled.publish(now_ns, samples=2 * count.samples)
