@@ -58,6 +58,8 @@ def open_replayable(run: str | os.PathLike[str], spacecraft: str | None = None) 
             f"with: sil run {log.path.with_name('scenario.toml')} --replayable"
         )
     log.require(_ABOUT)
+    if not log.about["tasks"]:
+        raise LogError(f"{log.path}: the run had no flight task, so there is nothing to replay.")
     for task in log.about["tasks"]:
         for name, value in task["parameters"].items():
             if isinstance(value, list) and len(set(map(np.shape, value))) > 1:

@@ -182,7 +182,9 @@ class Scenario(Spec):
     ground: GroundSpec = Field(default_factory=GroundSpec)
     analysis: AnalysisSpec = Field(default_factory=AnalysisSpec)
     metrics: Annotated[dict[Name, Metric], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
-    dispersions: Dispersions = Field({}, max_length=1000)
+    dispersions: Dispersions = Field(
+        {}, max_length=1000, description="What `sil campaign` varies, by dotted key"
+    )
     requirements: dict[str, RequirementSpec] = Field({})
 
     _craft: str = PrivateAttr("")

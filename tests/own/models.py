@@ -29,6 +29,15 @@ class Altimeter(sil.Sensor):
         return {"radius_m": np.linalg.norm(truth.position_m) + noise_m}
 
 
+class Echo(fsw.Task):
+    altimeter = fsw.Queue(Altimeter.message)
+    echo = fsw.Output(Altimeter.message)
+
+    def step(self, now_ns):
+        for sample in self.altimeter.read():
+            self.echo.publish(now_ns, radius_m=sample.radius_m)
+
+
 class Spin(sil.Metric):
     """The rate about z."""
 

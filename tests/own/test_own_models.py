@@ -34,12 +34,19 @@ def test_a_torque_spins_the_body_and_a_metric_of_it_is_judged_and_plotted():
 
 
 def test_a_sensor_has_seeded_noise_and_replays():
-    settings = ALTIMETER | {"metrics.radius_error": {"code_file": MODELS}}
+    settings = ALTIMETER | {"metrics.radius_error": {"code_file": MODELS}, "tasks.echo": OWN}
     runs = [fly_bare(settings, 2000, seed) for seed in (1, 1, 2)]
     first, again, other = (run.metrics["radius_error"] for run in runs)
     assert first == again != other
     assert first == pytest.approx(5, rel=0.06)
+    assert runs[0].topic("echo")["radius_m"].min() > 6.7e6
     assert fsw.replay(runs[0].folder).first is None
+
+
+def test_a_run_without_tasks_has_nothing_to_replay():
+    run = fly_bare(ALTIMETER, 10)
+    with pytest.raises(fsw.LogError, match="no flight task"):
+        fsw.replay(run.folder)
 
 
 def test_a_sensor_takes_the_shared_faults():
@@ -79,3 +86,9 @@ def test_a_metric_that_fails_is_null_and_the_run_goes_on(tmp_path):
 def test_a_mistake_is_refused(settings, message):
     with pytest.raises(sil.InputError, match=message):
         fly_bare(settings, 10)
+
+
+def test_a_sensor_refuses_a_fault_that_needs_a_unit():
+    fault = {"type": "bias", "device": "altimeter", "start_s": 20}
+    with pytest.raises(sil.InputError, match="cannot have bias"):
+        fly_bare(ALTIMETER | {"faults.high": fault}, 100)

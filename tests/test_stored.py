@@ -1,0 +1,97 @@
+"""Files that earlier versions stored still open, whole."""
+
+import csv
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+from flights import command
+from nodes import running
+
+import fsw
+import sil
+from hil.bench.loader import load_bench
+from sil.campaigns.journal import Journal
+from sil.campaigns.worker import Bundle
+from sil.ground.table_file import read_table
+from sil.scenario.loader import load
+from sil.testing import baseline
+
+STORED = Path(__file__).parent / "stored"
+
+
+def each(*patterns):
+    paths = [path for pattern in patterns for path in sorted(STORED.glob(f"*/{pattern}"))]
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(STORED)))
+
+
+@each("*/flight.log")
+def test_a_run_has_every_row_event_and_figure_and_gives_a_report(path, tmp_path):
+    run, then = sil.Run(path.parent), json.loads(path.with_name("contents.json").read_text())
+    assert run.log.damage is None
+    assert run.topics == list(then["topics"])
+    for name, rows in run.log.read(run.topics).items():
+        assert {"rows": len(rows), "last": rows[-1:].tobytes().hex()} == then["topics"][name]
+    assert [[event.t_s, event.task, event.text] for event in run.events] == then["events"]
+    assert run.metrics == json.loads(path.with_name("summary.json").read_text())["metrics"]
+    assert run.summary["scenario"] in run.report(tmp_path / "report.html").read_text()
+
+
+@each("run/flight.log")
+def test_a_log_still_feeds_the_core(path, tmp_path):
+    fsw.replay(path.parent, out=tmp_path / "again.log")
+    then, now = (
+        fsw.FlightLog(log).topic("wheel_command") for log in (path, tmp_path / "again.log")
+    )
+    assert then["torque_N_m"].any()
+    assert now["torque_N_m"] == pytest.approx(then["torque_N_m"], abs=1e-9)
+
+
+@each("typed.toml", "*/scenario.toml")
+def test_a_scenario_flies(path):
+    run = sil.run(path)
+    assert run.passed
+    assert run.summary["simulated_s"] == pytest.approx(load(str(path)).scenario.flown_s, abs=10)
+
+
+@each("bench.toml", "bench/bench.resolved.toml")
+def test_a_bench_has_its_device(path):
+    assert load_bench(str(path)).bench.devices["gps"].protocol == "ubx"
+
+
+@each("table.toml")
+def test_a_guidance_table_has_its_nodes(path):
+    assert read_table(str(path)).nodes.tolist() == tomllib.loads(path.read_text())["nodes"]
+
+
+@each("node.parameters")
+def test_a_node_starts(path):
+    with running(path) as node:
+        assert node.address.startswith("udp://127.0.0.1:")
+
+
+@each("baseline.toml")
+def test_a_baseline_tells_its_run_from_another(path):
+    metrics = sil.Run(path.with_name("run")).metrics
+    assert baseline.differences(path, metrics) == []
+    assert len(baseline.differences(path, metrics | {"propellant_kg": 1.0})) == 1
+
+
+@each("campaign/journal.jsonl")
+def test_a_journal_has_the_runs_of_its_table(path, tmp_path):
+    folder = shutil.copytree(path.parent, tmp_path / "campaign")
+    digest = json.loads(path.read_text().splitlines()[0])["digest"]
+    journal = Journal(folder, Bundle("", {}, digest), overwrite=False)
+    seeds = [row["seed"] for row in journal.rows()]
+    journal.close()
+    table = csv.DictReader(path.with_name("runs.csv").read_text().splitlines())
+    assert seeds == [int(row["seed"]) for row in table] == [1, 2]
+
+
+@each("run")
+def test_a_run_exports(path, tmp_path):
+    command("sil", "export", path, "--format", "oem", "--out", tmp_path / "orbit.oem")
+    assert (tmp_path / "orbit.oem").read_text().startswith("CCSDS_OEM_VERS")
