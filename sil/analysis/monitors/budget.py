@@ -39,7 +39,9 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         Metric(f"six_year_{name}", meaning, Growth.FIXED, partial(greatest, name), is_settled=False)
         for name, meaning in _FIGURES.items()
     ]
-    rows: dict[str, list[str | None]] = {m.meaning: [m.name] for m in metrics}
+    rows: dict[str, list[str | None]] = {
+        f"{m.meaning}, {m.name.rpartition('_')[2]}": [m.name] for m in metrics
+    }
     method = _METHOD.format(first=first, last=first + 5)
     table = MetricTable("Six-year budget", method, ["The costliest spacecraft"], rows)
     yield Monitor("budget", method, [], None, metrics, [], tables=(table,))

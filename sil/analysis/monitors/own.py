@@ -45,7 +45,7 @@ def _monitor(name: str, spec: MetricSpec) -> Monitor:
 
     meaning = cleandoc(code.__doc__ or name).partition("\n")[0].rstrip(".")
     method, growth = _STATISTICS[code.statistic]
-    limits = () if code.statistic == "sum" else (name,)
+    limits = (name,) if code.statistic in ("max", "min") else ()  # Others bound no single row.
     return Monitor(
         f"metrics.{name}",
         meaning,
