@@ -2,6 +2,7 @@
 
 import csv
 import json
+import runpy
 import shutil
 import tomllib
 from pathlib import Path
@@ -20,6 +21,7 @@ from sil.scenario.loader import load
 from sil.testing import baseline
 
 STORED = Path(__file__).parent / "stored"
+contents = runpy.run_path(STORED.parents[1] / "tools" / "store_samples.py")["contents"]
 
 
 def each(*patterns):
@@ -33,9 +35,7 @@ def test_a_run_has_every_row_event_and_figure_and_gives_a_report(path, tmp_path)
     run, then = sil.Run(path.parent), json.loads(path.with_name("contents.json").read_text())
     assert run.log.damage is None
     assert run.topics == list(then["topics"])
-    for name, rows in run.log.read(run.topics).items():
-        assert {"rows": len(rows), "last": rows[-1:].tobytes().hex()} == then["topics"][name]
-    assert [[event.t_s, event.task, event.text] for event in run.events] == then["events"]
+    assert contents(run) == then
     assert run.metrics == json.loads(path.with_name("summary.json").read_text())["metrics"]
     assert run.summary["scenario"] in run.report(tmp_path / "report.html").read_text()
 

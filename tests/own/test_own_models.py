@@ -81,14 +81,12 @@ def test_a_metric_that_fails_is_null_and_the_run_goes_on(tmp_path):
         ({"forces.twist": OWN | {"period_s": 1.5}}, "not a multiple"),
         ({"metrics.radius_error": {"code_file": MODELS}}, 'no topic "altimeter"'),
         ({"sensors.radar": OWN | {"code_file": "absent.py"}}, "absent.py"),
+        (
+            ALTIMETER | {"faults.high": {"type": "bias", "device": "altimeter", "start_s": 20}},
+            "cannot have bias",
+        ),
     ],
 )
 def test_a_mistake_is_refused(settings, message):
     with pytest.raises(sil.InputError, match=message):
         fly_bare(settings, 10)
-
-
-def test_a_sensor_refuses_a_fault_that_needs_a_unit():
-    fault = {"type": "bias", "device": "altimeter", "start_s": 20}
-    with pytest.raises(sil.InputError, match="cannot have bias"):
-        fly_bare(ALTIMETER | {"faults.high": fault}, 100)
