@@ -67,6 +67,13 @@ def itrf_from_gcrf(
 def mean_elements(position_m: ArrayLike, velocity_m_s: ArrayLike) -> _Array:
     """(a, ex, ey, i, node, u) without J2's short-period terms; z is the Earth's axis."""
 
+def in_plane_error(reference: ArrayLike, own: ArrayLike) -> _Array:
+    """Own less reference, in metres: axis, mean phase, and eccentricity along the radius and
+    against the motion."""
+
+def plane_error(reference: ArrayLike, own: ArrayLike) -> _Array:
+    """The turn that lays the own plane on the reference's, times the radius."""
+
 def frenet_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Array, _Array]:
     """q_target_from_inertial and the frame's rate in its own axes."""
 

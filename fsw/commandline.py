@@ -1,6 +1,8 @@
 """What the project's commands share."""
 
+import gc
 import io
+import os
 import sys
 
 import typer
@@ -24,6 +26,9 @@ def run_app(app: typer.Typer, *refusals: type[Exception]) -> None:
     """Shows each of `refusals` as bad input, without a traceback."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code.
+    # Our matrices are small, and idle threads spin. Imports make many objects and little garbage.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)
     try:
         app()
     except refusals as error:

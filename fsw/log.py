@@ -12,7 +12,8 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
-from itertools import islice
+from itertools import chain, islice
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -103,19 +104,26 @@ class FlightLog:
 
     def read(self, names: Iterable[str]) -> dict[str, NDArray[np.void]]:
         """Several topics, in one pass over the file."""
+        return next(self.pieces(names, inf))
+
+    def pieces(
+        self, names: Iterable[str], most_bytes: float = 4e6
+    ) -> Iterator[dict[str, NDArray[np.void]]]:
+        """As `read`, a stretch of time after another. Each ends with the batch that passes
+        `most_bytes`, and the last may be empty."""
         data = {name: bytearray() for name in names}
         for name in data:
             if name not in self.topics:
                 raise LogError(
                     f'{self.path}: there is no topic "{name}". {hint(name, self.topics)}'
                 )
-        for batch in self.batches():
+        kinds = {name: layout(self.topics[name].fields) for name in data}
+        for batch in chain(self.batches(), [None]):
             for name, rows in data.items():
-                rows += batch.get(name, b"")
-        return {
-            name: np.frombuffer(rows, layout(self.topics[name].fields))
-            for name, rows in data.items()
-        }
+                rows += (batch or {}).get(name, b"")
+            if batch is None or sum(map(len, data.values())) > most_bytes:
+                yield {name: np.frombuffer(rows, kinds[name]) for name, rows in data.items()}
+                data = {name: bytearray() for name in data}
 
     def batches(self) -> Iterator[dict[str, bytes]]:
         """Each whole batch in turn, as it was appended: packed rows by topic."""

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fsw.commandline import MET, MISSED, new_app, run_app
-from sil.cli import Assignments, Node, Overwrite, RunFolder, Seed
+from sil.cli.flags import Assignments, Node, Overwrite, RunFolder, Seed
 from sil.errors import InputError
 
 app = new_app(

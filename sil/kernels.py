@@ -100,9 +100,20 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     folder = _cache_folder()
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        entry = numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    _load_without_compiler(entry)
+    return entry
+
+
+def _load_without_compiler(entry: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile, SciPy included, which
+    takes a third of a run's start-up. Code without its runtime needs none of that. A Numba whose
+    insides differ is left as it is."""
+    stored = getattr(entry, "_cache", None)
+    if load := getattr(stored, "_load_overload", None):
+        cast(Any, stored).load_overload = load
 
 
 @cache

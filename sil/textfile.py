@@ -1,10 +1,16 @@
 """Text files: reading them as editors save them, and writing them."""
 
 import codecs
+import csv
+import io
+from collections.abc import Iterator
 from pathlib import Path
 
 from sil.errors import InputError
 
+SEPARATORS = ",;\t|"
+MOST_MISTAKES = 20
+"""Of one file, in one message."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +39,21 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def csv_rows(
+    path: Path, text: str, separator: str, first_line: int = 1
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not empty: the number of its line, and its trimmed cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = first_line
+    try:
+        for cells in reader:
+            if any(trimmed := [cell.strip().strip("\N{ZERO WIDTH SPACE}\ufeff") for cell in cells]):
+                yield line, trimmed
+            line = reader.line_num + first_line
+    except csv.Error as error:
+        raise InputError(f"{path}:{line}: {error}. Is a quotation mark left open?") from None
 
 
 def as_cell(text: str) -> str:

@@ -16,13 +16,13 @@ import numpy as np
 
 import sil
 from sil.scenario.loader import load
-from sil.scenario.shipped import SCENARIOS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import reference
 from flights import coasting_error_m
 from reference import comparisons
 
+MISSION = "leo-stationkeeping"
 HALVING_SEEDS = range(101, 111)
 
 
@@ -72,14 +72,9 @@ def grace_fo() -> None:
     print_table(["Forces", "90 minutes, m", "Orekit", "The day, m", "Orekit"], rows)
 
 
-def missions() -> list[str]:
-    """The shipped scenarios that extend no other."""
-    return [name for name in SCENARIOS.shipped() if len(load(name).layers) == 1]
-
-
 def steps() -> None:
     rows = []
-    for name in missions():
+    for name in (MISSION, f"{MISSION}-harder"):
         stated = load(name).scenario.steps
         for factor, label in ((1, "shipped"), (0.5, "halved"), (2, "doubled")):
             attitude_s, orbit_s = factor * stated.attitude_s, factor * stated.orbit_s
@@ -91,21 +86,21 @@ def steps() -> None:
 
 
 def halving() -> None:
-    for name in missions():
-        stated = load(name).scenario.steps
-        halved = {"steps.attitude_s": stated.attitude_s / 2, "steps.orbit_s": stated.orbit_s / 2}
-        before, after = (
-            [sil.run(name, seed=seed, settings=settings).metrics for seed in HALVING_SEEDS]
-            for settings in ({}, halved)
-        )
-        rows = []
-        for metric in before[0]:
-            old, new = ([run[metric] for run in runs] for runs in (before, after))
+    stated = load(MISSION).scenario.steps
+    halved = {"steps.attitude_s": stated.attitude_s / 2, "steps.orbit_s": stated.orbit_s / 2}
+    before, after = (
+        [sil.run(MISSION, seed=seed, settings=settings).metrics for seed in HALVING_SEEDS]
+        for settings in ({}, halved)
+    )
+    rows = []
+    for metric in before[0]:
+        old, new = ([run[metric] for run in runs] for runs in (before, after))
+        if None not in old + new and np.ptp(old) > 0:
             figures = statistics.fmean(new) - statistics.fmean(old), np.ptp(old)
             rows.append(
                 [f"`{metric}`", f"{statistics.fmean(old):.4g}", *(f"{x:.2g}" for x in figures)]
             )
-        print_table([f"Metric of {name}", "Mean", "Moved by halving", "Range over seeds"], rows)
+    print_table([f"Metric of {MISSION}", "Mean", "Moved by halving", "Range over seeds"], rows)
 
 
 def main() -> None:

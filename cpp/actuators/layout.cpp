@@ -25,6 +25,16 @@ Refusal check_thruster(Integer thruster, const Table<3>& directions) {
          std::to_string(directions.rows()) + " of thruster_directions, counted from 0";
 }
 
+Refusal check_across_track(Integer thruster, const Table<3>& directions,
+                           const Table<1>& max_thrusts_N) {
+  if (auto refusal = check_thruster(thruster, directions)) return refusal;
+  if (auto refusal = check_counts("thruster", {directions.rows(), max_thrusts_N.rows()})) {
+    return refusal;
+  }
+  if (std::abs(directions[static_cast<int>(thruster)].y()) >= kAlignedCosine) return {};
+  return "its thruster must push along body -Y or +Y";
+}
+
 Refusal AxisAllocation::configure(const char* kind, const Table<3>& axes, const Table<1>& limits) {
   if (auto refusal = check_counts(kind, {axes.rows(), limits.rows()})) return refusal;
   for (int row = 0; row < axes.rows(); ++row) {

@@ -19,6 +19,10 @@ inline constexpr double kAlignedCosine = 0.9;
 
 [[nodiscard]] Refusal check_thruster(Integer thruster, const Table<3>& directions);
 
+/// Also refuses a thruster that pushes along neither -Y nor +Y.
+[[nodiscard]] Refusal check_across_track(Integer thruster, const Table<3>& directions,
+                                         const Table<1>& max_thrusts_N);
+
 /// Bit n stands for actuator n.
 using ActuatorSet = std::bitset<kMaxActuators>;
 

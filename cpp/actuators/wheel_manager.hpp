@@ -8,6 +8,7 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
+#include "navigation/shared_parameters.hpp"
 
 namespace stationkeep {
 
@@ -41,9 +42,7 @@ SK_PARAMETERS(
      between(0.0, 1.0).or_default(0.95)),
     (double, drained_share, "", "", "Saturation ends when every wheel has less than this",
      between(0.0, 1.0).or_default(0.8)),
-    (Integer, max_repeats, "", "",
-     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
-     between(0, 1e6).or_default(0)),
+    SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "An older request is stale", time_span().or_default(30.0)));
 
 class WheelManagerTask final : public TaskWith<WheelManagerParameters> {

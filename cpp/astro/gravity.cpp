@@ -58,18 +58,27 @@ Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double step
 }
 
 GravityField::GravityField(const Table<2>& coefficients, int degree) : top_degree_(degree + 1) {
+#ifdef __x86_64__
+  has_wide_registers_ = __builtin_cpu_supports("avx");
+#endif
+  double sectoral = 1.0;
+  std::size_t block = 0;
   for (int m = 0; m <= top_degree_; ++m) {
+    const auto lane = static_cast<std::size_t>(m % kLanes);
+    if (lane == 0) {
+      block = terms_.size();
+      terms_.resize(block + static_cast<std::size_t>(top_degree_ + 1 - m));
+    }
+    if (m > 0) sectoral *= std::sqrt((2.0 * m + 1.0) / (m == 1 ? 1.0 : 2.0 * m));
+    // The weights take up the recursion's first factor, which leaves it one to read.
+    double scale = sectoral;
     for (int n = m; n <= top_degree_; ++n) {
-      Term term;
-      if (n == m) {
-        term.from_previous = m == 0 ? 1.0 : std::sqrt((2.0 * m + 1.0) / (m == 1 ? 1.0 : 2.0 * m));
-      } else {
-        const double scale = (2.0 * n + 1.0) / ((n - m) * (n + m));
-        term.from_previous = std::sqrt(scale * (2.0 * n - 1.0));
-        term.from_second_previous = std::sqrt(scale * (n + m - 1) * (n - m - 1) / (2.0 * n - 3.0));
-      }
-      if (n > 0) term.weights = harmonic_weights(coefficients, n - 1, m);
-      terms_.push_back(term);
+      Term& term = terms_[block + static_cast<std::size_t>(n - m)];
+      term.from_previous[lane] = (n - m) * (n + m) / (4.0 * n * n - 1.0);
+      if (n > m) scale /= std::sqrt(term.from_previous[lane]);
+      if (n == 0) continue;
+      const Vector<6> weights = scale * harmonic_weights(coefficients, n - 1, m);
+      for (std::size_t k = 0; k < 6; ++k) term.weights[k][lane] = weights[static_cast<int>(k)];
     }
   }
 }
@@ -82,35 +91,55 @@ Refusal GravityField::load(const Table<2>& coefficients, Integer degree) {
   return {};
 }
 
-Vector3 GravityField::acceleration(const Vector3& position_itrf_m) const {
+[[gnu::always_inline]] inline Vector3 GravityField::sum(const Vector3& position_itrf_m) const {
+  using Four = double __attribute__((vector_size(sizeof(Lanes)), may_alias));
+  const auto four = [](const Lanes& lanes) -> const Four& {
+    return *reinterpret_cast<const Four*>(lanes.data());
+  };
   const double inverse_square = 1.0 / position_itrf_m.squaredNorm();
   const Vector3 scaled = (kEarthRadius * inverse_square) * position_itrf_m;
-  const double ratio_squared = kEarthRadius * kEarthRadius * inverse_square;
-  double sectoral_v = std::sqrt(ratio_squared);
-  double sectoral_w = 0.0;
-  Vector3 total = Vector3::Zero();
+  const double rise = scaled.z(), fall = kEarthRadius * kEarthRadius * inverse_square;
+  // The sectoral harmonics are the powers of x + iy. Within an order, all are real multiples.
+  const double x = scaled.x(), y = scaled.y(), x2 = x * x - y * y, y2 = 2.0 * x * y;
+  const double x4 = x2 * x2 - y2 * y2, y4 = 2.0 * x2 * y2;
+  Four v = {1.0, x, x2, x2 * x - y2 * y}, w = {0.0, y, y2, x2 * y + y2 * x};
+  Four total_x = {}, total_y = {}, total_z = {};
   const Term* term = terms_.data();
-  for (int m = 0; m <= top_degree_; ++m) {
-    sectoral_v *= term->from_previous;
-    sectoral_w *= term->from_previous;
-    // Within an order every harmonic is a real multiple of the sectoral one.
-    Eigen::Matrix<double, 6, 1> sum = term->weights;
-    double previous = 0.0;
-    double multiple = 1.0;
-    ++term;
-    for (int n = m + 1; n <= top_degree_; ++n, ++term) {
-      const double next = (term->from_previous * scaled.z()) * multiple -
-                          (term->from_second_previous * ratio_squared) * previous;
+  for (int first_order = 0; first_order <= top_degree_; first_order += kLanes) {
+    Four multiple = {1.0, 1.0, 1.0, 1.0}, previous = {};
+    Four vx = {}, vy = {}, vz = {}, wx = {}, wy = {}, wz = {};
+    for (int n = first_order; n <= top_degree_; ++n, ++term) {
+      vx += multiple * four(term->weights[0]);
+      vy += multiple * four(term->weights[1]);
+      vz += multiple * four(term->weights[2]);
+      wx += multiple * four(term->weights[3]);
+      wy += multiple * four(term->weights[4]);
+      wz += multiple * four(term->weights[5]);
+      const Four next = rise * multiple - (fall * four(term->from_previous)) * previous;
       previous = multiple;
       multiple = next;
-      sum += multiple * term->weights;
     }
-    total += sectoral_v * sum.head<3>() + sectoral_w * sum.tail<3>();
-    const double turned_v = scaled.x() * sectoral_v - scaled.y() * sectoral_w;
-    sectoral_w = scaled.x() * sectoral_w + scaled.y() * sectoral_v;
-    sectoral_v = turned_v;
+    total_x += v * vx + w * wx;
+    total_y += v * vy + w * wy;
+    total_z += v * vz + w * wz;
+    const Four turned = x4 * v - y4 * w;
+    w = x4 * w + y4 * v;
+    v = turned;
   }
-  return (kEarthMu / (kEarthRadius * kEarthRadius)) * total;
+  const auto added = [](const Four& all) { return (all[0] + all[1]) + (all[2] + all[3]); };
+  return (kEarthMu / (kEarthRadius * kEarthRadius) * std::sqrt(fall)) *
+         Vector3(added(total_x), added(total_y), added(total_z));
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx")]]
+#endif
+Vector3 GravityField::wide_sum(const Vector3& position_itrf_m) const {
+  return sum(position_itrf_m);
+}
+
+Vector3 GravityField::acceleration(const Vector3& position_itrf_m) const {
+  return has_wide_registers_ ? wide_sum(position_itrf_m) : sum(position_itrf_m);
 }
 
 }  // namespace stationkeep

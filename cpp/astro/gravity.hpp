@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "astro/earth.hpp"
@@ -35,15 +36,24 @@ class GravityField {
   [[nodiscard]] Vector3 acceleration(const Vector3& position_itrf_m) const;
 
  private:
-  /// One solid harmonic V + iW: its recursion, and the acceleration that V and W each give.
-  struct Term {
-    double from_previous = 0.0;
-    double from_second_previous = 0.0;
-    Vector<6> weights = Vector<6>::Zero();
+  static constexpr int kLanes = 4;
+  using Lanes = std::array<double, kLanes>;
+
+  /// Solid harmonics V + iW of four neighbouring orders: the step of their recursion to the next
+  /// degree, and the acceleration that V and W each give.
+  struct alignas(sizeof(Lanes)) Term {
+    Lanes from_previous{};
+    std::array<Lanes, 6> weights{};
   };
 
+  /// The second is the first, compiled for AVX. Every lane does the same sums in the same order,
+  /// so they agree to the last bit.
+  [[nodiscard]] Vector3 sum(const Vector3& position_itrf_m) const;
+  [[nodiscard]] Vector3 wide_sum(const Vector3& position_itrf_m) const;
+
   int top_degree_ = 0;
-  std::vector<Term> terms_;  // Order by order, and within an order by rising degree.
+  bool has_wide_registers_ = false;
+  std::vector<Term> terms_;  // By blocks of orders, and within a block by degree less order.
 };
 
 }  // namespace stationkeep

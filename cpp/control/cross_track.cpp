@@ -31,14 +31,11 @@ bool CrossTrackLaw::is_due(Channel& channel, double error_rad, double argument_r
 
 Refusal CrossTrackTask::start(Time /*now*/) {
   const auto& p = params();
-  if (auto refusal = check_thruster(p.thruster, p.thruster_directions)) return refusal;
-  if (auto refusal = check_counts(
-          "thruster", {p.thruster_directions.rows(), p.thruster_max_thrusts_N.rows()})) {
+  if (auto refusal =
+          check_across_track(p.thruster, p.thruster_directions, p.thruster_max_thrusts_N)) {
     return refusal;
   }
-  const double along_normal = p.thruster_directions[static_cast<int>(p.thruster)].y();
-  if (std::abs(along_normal) < kAlignedCosine) return "its thruster must push along body -Y or +Y";
-  law_ = CrossTrackLaw({}, {}, along_normal > 0.0);
+  law_ = CrossTrackLaw({}, {}, p.thruster_directions[static_cast<int>(p.thruster)].y() > 0.0);
   return {};
 }
 

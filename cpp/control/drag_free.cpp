@@ -34,7 +34,7 @@ Vector3 DragObserver::disturbance(double delay_steps) const {
 }
 
 Refusal DragFreeTask::start(Time /*now*/) {
-  mass_kg_ = params().planned_mass_kg;
+  mass_.start(params().planned_mass_kg);
   return check_counts("thruster", {params().thruster_directions.rows()});
 }
 
@@ -46,9 +46,7 @@ const char* DragFreeTask::tune() {
 
 void DragFreeTask::step(Time now) {
   const auto& p = params();
-  if (const auto* gauge = mass_.latest(); gauge != nullptr && gauge->mass_kg > 0.0) {
-    mass_kg_ = gauge->mass_kg;
-  }
+  mass_.read();
   const auto* command = command_.latest();
   Vector3 latest_N = Vector3::Zero();
   for (int row = 0; command != nullptr && row < p.thruster_directions.rows(); ++row) {
@@ -56,13 +54,13 @@ void DragFreeTask::step(Time now) {
   }
   const bool is_delayed = command != nullptr && command->time_ns == now;
   const auto* sample = accelerometer_.fresh(now, 0.5 * period_s());
-  observer_.update((is_delayed ? commanded_N_ : latest_N) / mass_kg_,
+  observer_.update((is_delayed ? commanded_N_ : latest_N) / mass_.kg(),
                    sample != nullptr ? &sample->acceleration_m_s2 : nullptr);
   commanded_N_ = latest_N;
 
   Vector3 wanted = -observer_.disturbance(is_delayed ? 1.0 : 0.0);
   if (const auto* request = request_.fresh(now, p.max_age_s)) wanted += request->acceleration_m_s2;
-  force_.publish(now, {mass_kg_ * wanted});
+  force_.publish(now, {mass_.kg() * wanted});
 }
 
 }  // namespace stationkeep

@@ -3,6 +3,7 @@
 #include "core/task.hpp"
 #include "math/polynomial_filter.hpp"
 #include "messages/sensors.hpp"
+#include "navigation/mass_gauge.hpp"
 
 namespace stationkeep {
 
@@ -50,12 +51,11 @@ class DragFreeTask final : public TaskWith<DragFreeParameters> {
   Input<Acceleration> accelerometer_{*this, "accelerometer"};
   Input<ThrusterCommand> command_{*this, "thruster_command"};
   Input<AccelerationRequest> request_{*this, "acceleration_request", Role::reads_if_connected};
-  Input<MassReading> mass_{*this, "mass", Role::reads_if_connected};
+  MassGauge mass_{*this, Role::reads_if_connected};
   Output<ForceRequest> force_{*this, "force_request"};
 
   DragObserver observer_;
   Vector3 commanded_N_ = Vector3::Zero();
-  double mass_kg_ = 0.0;
 };
 
 }  // namespace stationkeep

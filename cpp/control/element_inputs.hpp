@@ -21,7 +21,8 @@ class ElementInputs {
         mismatch_(task, "mismatched_times",
                   "Idle: the reference and the estimate are valid {} s apart", Severity::warning) {}
 
-  /// Both, if they are fresh and of one instant: a millisecond between them is 8 m along track.
+  /// The latest two that are of one instant, if fresh: a millisecond between them is 8 m along
+  /// track. So one may come less often than the other.
   [[nodiscard]] std::optional<Pair> fresh(Time now, double max_age_s) {
     const auto* reference = reference_.fresh(now, max_age_s);
     const auto* estimate = estimate_.fresh(now, max_age_s);
@@ -33,14 +34,19 @@ class ElementInputs {
       reference_seen_ = reference->time_ns;
       estimate_seen_ = estimate->time_ns;
     }
-    if (apart != 0) return {};
-    return Pair{*reference, *estimate};
+    if (apart == 0) {
+      matched_ = {*reference, *estimate};
+      matched_time_ = reference->time_ns;
+    }
+    return std::abs(to_seconds(now - matched_time_)) <= max_age_s ? matched_ : std::nullopt;
   }
 
  private:
   Input<MeanElements> reference_;
   Input<MeanElements> estimate_;
   EventSource mismatch_;
+  std::optional<Pair> matched_;
+  Time matched_time_ = 0;
   std::optional<Time> reference_seen_;
   std::optional<Time> estimate_seen_;
 };

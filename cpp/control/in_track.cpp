@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "actuators/layout.hpp"
-
 namespace stationkeep {
 
 double phasing_axis(double reference_axis_m, double phase_error_rad, double gain) {
@@ -37,17 +35,9 @@ double InTrackLaw::update(const MeanElements& reference, const MeanElements& est
 
 Refusal InTrackTask::start(Time /*now*/) {
   const auto& p = params();
-  if (auto refusal = check_thruster(p.thruster, p.thruster_directions)) return refusal;
-  if (auto refusal = check_counts(
-          "thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows()})) {
-    return refusal;
-  }
-  if (p.thruster_directions[static_cast<int>(p.thruster)].x() < kAlignedCosine) {
-    return "its thruster must push along body +X";
-  }
-  mass_kg_ = p.planned_mass_kg;
   law_ = InTrackLaw({}, p.initial_integral_N);
-  return {};
+  return forward_.configure(p.thruster, p.thruster_directions, p.thruster_min_thrusts_N,
+                            p.planned_mass_kg);
 }
 
 const char* InTrackTask::tune() {
@@ -61,9 +51,7 @@ const char* InTrackTask::tune() {
 void InTrackTask::step(Time now) {
   const auto& p = params();
   const int thruster = static_cast<int>(p.thruster);
-  if (const auto* mass = mass_.latest(); mass != nullptr && mass->mass_kg > 0.0) {
-    mass_kg_ = mass->mass_kg;
-  }
+  const double mass_kg = forward_.mass_kg();
   const auto elements = elements_.fresh(now, p.max_age_s);
   double thrust = law_.integral_N();
   if (elements) {
@@ -73,16 +61,13 @@ void InTrackTask::step(Time now) {
     // While the thruster is inhibited or out, the error says nothing about the drag.
     const auto* command = thrusters_.latest();
     const bool is_obeyed = command == nullptr || command->thrust_N[thruster] > 0.0;
-    thrust = law_.update(elements->reference, estimate, mass_kg_, is_obeyed ? period_s() : 0.0);
+    thrust = law_.update(elements->reference, estimate, mass_kg, is_obeyed ? period_s() : 0.0);
     last_guided_ = now;
   } else if (!last_guided_ || to_seconds(now - *last_guided_) > p.max_hold_s) {
     return;  // The thruster manager times out to zero thrust.
   }
   holding_.raise_at_onset(last_guided_ != now, now, thrust);
-  // The thruster idles at its least thrust instead of going out and igniting again.
-  ThrustRequest request;
-  request.thrust_N[thruster] = std::max(thrust, p.thruster_min_thrusts_N[thruster]);
-  request_.publish(now, request);
+  forward_.request(now, thrust);
 }
 
 }  // namespace stationkeep

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "control/element_inputs.hpp"
-#include "messages/sensors.hpp"
+#include "control/forward_thrust.hpp"
 
 namespace stationkeep {
 
@@ -70,14 +70,12 @@ class InTrackTask final : public TaskWith<InTrackParameters> {
 
  private:
   ElementInputs elements_{*this};
-  Input<MassReading> mass_{*this, "mass"};
   Input<ThrusterCommand> thrusters_{*this, "thruster_command", Role::reads_if_connected};
-  Output<ThrustRequest> request_{*this, "thrust_request"};
+  ForwardThrust forward_{*this};
   EventSource holding_{*this, "holding_thrust", "No elements: holding {} N against the drag",
                        Severity::warning};
 
   InTrackLaw law_;
-  double mass_kg_ = 0.0;
   std::optional<Time> last_guided_;
 };
 

@@ -7,6 +7,7 @@
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
 #include "modes/mode.hpp"
+#include "navigation/shared_parameters.hpp"
 
 namespace stationkeep {
 
@@ -28,9 +29,7 @@ SK_PARAMETERS(
      "B-dot's gain; 0 leaves the rods off in safe mode", non_negative().or_default(0.0)),
     (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each rod", between(-1.0, 1.0)),
     (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each rod's limit", positive()),
-    (Integer, max_repeats, "", "",
-     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
-     between(0, 1e6).or_default(0)),
+    SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)));
 
 class MomentumDumpingTask final : public TaskWith<MomentumDumpingParameters> {

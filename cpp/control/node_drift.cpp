@@ -1,6 +1,7 @@
 #include "control/node_drift.hpp"
 
 #include "astro/brouwer.hpp"
+#include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 #include "control/transfer_law.hpp"
 #include "guidance/site_passes.hpp"

@@ -27,7 +27,7 @@ Refusal PredictiveControlTask::start(Time now) {
   if (std::ranges::min(thrusters_) < 0)
     return "it needs a thruster along each of +X, -X, +Y and -Y";
   epoch_ = now;
-  mass_kg_ = p.planned_mass_kg;
+  mass_.start(p.planned_mass_kg);
   drift_.configure({nodes_.radius_m(), nodes_.inclination_rad(), now});
   law_.effects = BurnEffects(nodes_, drift_);
   return {};
@@ -83,9 +83,7 @@ Answer PredictiveControlTask::obey(const Command& command) {
 }
 
 void PredictiveControlTask::step(Time now) {
-  if (const auto* mass = mass_.latest(); mass != nullptr && mass->mass_kg > 0.0) {
-    mass_kg_ = mass->mass_kg;
-  }
+  mass_.read();
   const auto* estimate = orbit_.fresh(now, period_s());
   const auto* earth = earth_.latest();
   const bool is_known = estimate != nullptr && earth != nullptr;
@@ -126,11 +124,11 @@ void PredictiveControlTask::take_node(Time now, const Stamped<OrbitState>& estim
   NodeReport report{error.phase_m, error.node_m, error.swing_m};
   report.position_m = estimate.position_m;
   report.velocity_m_s = estimate.velocity_m_s;
-  report.mass_kg = mass_kg_;
+  report.mass_kg = mass_.kg();
   if (const auto phase = phase_trend(node_s, error.phase_m)) {
     const auto weakest = [&](std::size_t first) {
       const Table<1>& thrusts = p.thruster_max_thrusts_N;
-      return std::min(thrusts[thrusters_[first]], thrusts[thrusters_[first + 1]]) / mass_kg_;
+      return std::min(thrusts[thrusters_[first]], thrusts[thrusters_[first + 1]]) / mass_.kg();
     };
     law_.settings.along_m_s2 = weakest(0);
     law_.settings.across_m_s2 = weakest(2);
@@ -211,8 +209,8 @@ void PredictiveControlTask::send_burns(Time now) {
     }
     const int thruster = thruster_for(burn.is_across, delta_v);
     const double thrust = params().thruster_max_thrusts_N[thruster];
-    request_.publish(
-        now, {thruster, thrust, std::min(mass_kg_ * std::abs(delta_v) / thrust, burn.duration_s)});
+    request_.publish(now, {thruster, thrust,
+                           std::min(mass_.kg() * std::abs(delta_v) / thrust, burn.duration_s)});
   }
 }
 

@@ -8,6 +8,7 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
+#include "navigation/mass_gauge.hpp"
 
 namespace stationkeep {
 
@@ -125,7 +126,7 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
 
   Input<OrbitState> orbit_{*this, "orbit_estimate"};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
-  Input<MassReading> mass_{*this, "mass", Role::reads_if_connected};
+  MassGauge mass_{*this, Role::reads_if_connected};
   Output<BurnRequest> request_{*this, "burn_request"};
   Output<BookedBurn> booked_{*this, "booked_burn"};
   Output<NodeReport> report_{*this, "node_report"};
@@ -148,7 +149,6 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
   std::array<int, 4> thrusters_{};
   /// From which the law counts its seconds.
   Time epoch_ = 0;
-  double mass_kg_ = 0.0;
   double mean_acceleration_m_s2_ = 0.0;
   double nodes_seen_ = 0.0;
   bool was_south_ = false;

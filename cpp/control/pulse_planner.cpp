@@ -46,8 +46,8 @@ bool fits(const GroupProblem& problem, const Motion& motion) {
 
 /// The time to travel `distance`, if ever.
 double time_to_travel(double distance, double rate, double acceleration) {
-  const double squared = rate * rate + 2.0 * acceleration * std::max(distance, 0.0);
-  const double mean_rate = squared < 0.0 ? 0.0 : 0.5 * (rate + std::sqrt(squared));
+  const double square = rate * rate + 2.0 * acceleration * std::max(distance, 0.0);
+  const double mean_rate = square < 0.0 ? 0.0 : 0.5 * (rate + std::sqrt(square));
   if (mean_rate > 0.0) return std::max(distance, 0.0) / mean_rate;
   return acceleration > 0.0 ? -2.0 * rate / acceleration : kLongestCoast;
 }

@@ -18,8 +18,8 @@ const char* ThrusterAttitudeTask::tune() {
 
 void ThrusterAttitudeTask::step(Time now) {
   const auto& p = params();
-  const double step_s = period_s(), squared = step_s * step_s;
-  error_.advance(squared * (inverse_inertia_ * torque_N_m_));
+  const double step_s = period_s(), square = step_s * step_s;
+  error_.advance(square * (inverse_inertia_ * torque_N_m_));
   const auto* fix = fix_.fresh(now, 0.5 * step_s);
   const auto* target = target_.fresh(now, p.max_target_age_s);
   if (fix != nullptr && target != nullptr) {
@@ -32,7 +32,7 @@ void ThrusterAttitudeTask::step(Time now) {
   const double w = p.bandwidth_rad_s, slew = p.max_slew_rate_rad_s;
   const Vector3 wanted_rate = (-0.5 * w * error_.value).cwiseMin(slew).cwiseMax(-slew);
   const Vector3 acceleration =
-      2.0 * w * (wanted_rate - error_.slope / step_s) - error_.bend / squared;
+      2.0 * w * (wanted_rate - error_.slope / step_s) - error_.bend / square;
   torque_N_m_ = (inertia_ * acceleration).cwiseMin(p.max_torque_N_m).cwiseMax(-p.max_torque_N_m);
   request_.publish(now, {torque_N_m_});
 }

@@ -4,13 +4,14 @@
 #include "astro/brouwer.hpp"
 #include "astro/frames.hpp"
 #include "astro/gravity.hpp"
+#include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 
 namespace stationkeep {
 
 Refusal TransferTask::start(Time /*now*/) {
   const auto& p = params();
-  mass_kg_ = p.planned_mass_kg;
+  mass_.start(p.planned_mass_kg);
   if (auto refusal = check_thruster(p.thruster, p.thruster_directions)) return refusal;
   return check_counts("thruster", {p.thruster_directions.rows(), p.thruster_min_thrusts_N.rows(),
                                    p.thruster_min_on_times_s.rows()});
@@ -28,9 +29,7 @@ const char* TransferTask::tune() {
 void TransferTask::step(Time now) {
   const auto& p = params();
   const int thruster = static_cast<int>(p.thruster);
-  if (const auto* mass = mass_.latest(); mass != nullptr && mass->mass_kg > 0.0) {
-    mass_kg_ = mass->mass_kg;
-  }
+  mass_.read();
   const auto* measured = elements_.fresh(now, p.max_age_s);
   const auto* target = target_.fresh(now, p.max_age_s);
   const auto* earth = earth_.latest();
@@ -59,8 +58,8 @@ void TransferTask::step(Time now) {
     const Vector3 ahead = orbit_normal(elements.inclination_rad, elements.node_rad).cross(up);
     in_plane_ = {direction.dot(up), direction.dot(ahead)};
     point(now, inertial * direction);
-    if (!is_dark && mass_kg_ * size >= p.thruster_min_thrusts_N[thruster]) {
-      request.thrust_N[thruster] = mass_kg_ * size;
+    if (!is_dark && mass_.kg() * size >= p.thruster_min_thrusts_N[thruster]) {
+      request.thrust_N[thruster] = mass_.kg() * size;
     }
   }
   request_.publish(now, request);
@@ -76,7 +75,7 @@ MeanElements TransferTask::smoothed(Time now, const Stamped<MeanElements>& measu
   carried.latitude_argument_rad +=
       to_seconds(now - measured.time_ns) * mean_motion(measured.semi_major_axis_m);
   const MeanElements elements = smoother_.update(
-      carried, (thrust * interval_s / mass_kg_) * in_plane_, interval_s, params().smoothing_s);
+      carried, (thrust * interval_s / mass_.kg()) * in_plane_, interval_s, params().smoothing_s);
   if (elements.is_finite()) return elements;
   smoother_.restart();
   return carried;

@@ -4,6 +4,7 @@
 #include "core/task.hpp"
 #include "math/rotation.hpp"
 #include "messages/sensors.hpp"
+#include "navigation/mass_gauge.hpp"
 
 namespace stationkeep {
 
@@ -57,7 +58,7 @@ class TransferTask final : public TaskWith<TransferParameters> {
   Input<MeanElements> elements_{*this, "estimated_elements"};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
   Input<OrbitTarget> target_{*this, "orbit_target", Role::reads_if_connected};
-  Input<MassReading> mass_{*this, "mass", Role::reads_if_connected};
+  MassGauge mass_{*this, Role::reads_if_connected};
   Input<ThrusterState> thrusters_{*this, "thruster_state"};
   Output<ThrustRequest> request_{*this, "thrust_request"};
   Output<AttitudeTarget> attitude_{*this, "attitude_target"};
@@ -66,7 +67,6 @@ class TransferTask final : public TaskWith<TransferParameters> {
 
   ElementSmoother smoother_;
   Time smoothed_at_ = 0;
-  double mass_kg_ = 0.0;
   /// Of the thrust since the last step: radial and along the track.
   Vector<2> in_plane_ = Vector<2>::Zero();
   Quaternion q_body_from_inertial_ = Quaternion::Identity();

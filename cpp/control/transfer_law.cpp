@@ -11,11 +11,6 @@ Vector3 transfer_acceleration(const Cartesian& orbit, double radius_m, const Vec
   return gain * ((momentum / r.squaredNorm()) * normal.cross(r) - orbit.velocity_m_s);
 }
 
-Vector3 orbit_normal(double inclination_rad, double node_rad) {
-  const double sine = std::sin(inclination_rad);
-  return {sine * std::sin(node_rad), -sine * std::cos(node_rad), std::cos(inclination_rad)};
-}
-
 MeanElements ElementSmoother::update(const MeanElements& measured, const Vector<2>& delta_v_m_s,
                                      double interval_s, double time_constant_s) {
   if (!smooth_ || interval_s >= time_constant_s) return *(smooth_ = measured);

@@ -12,8 +12,6 @@ namespace stationkeep {
 [[nodiscard]] Vector3 transfer_acceleration(const Cartesian& orbit, double radius_m,
                                             const Vector3& normal);
 
-[[nodiscard]] Vector3 orbit_normal(double inclination_rad, double node_rad);
-
 /// Takes out of the axis and the eccentricity the ripple of the harmonics beyond J2, which is as
 /// large as the law's dead band. It follows the thrust at once, and all else with a lag.
 class ElementSmoother {

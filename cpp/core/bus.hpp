@@ -2,6 +2,7 @@
 /// Publish/subscribe on storage that is fixed at start-up.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -41,6 +42,16 @@ class Topic {
     std::int64_t slot = head_ - (count_ - 1 - sequence);
     if (slot < 0) slot += depth_;
     return &ring_[static_cast<std::size_t>(slot) * slot_size()];
+  }
+
+  /// So many messages from that one on.
+  void copy(std::int64_t sequence, std::int64_t count, std::byte* buffer) const {
+    const auto* first = static_cast<const std::byte*>(at(sequence));
+    const std::size_t size = static_cast<std::size_t>(count) * slot_size();
+    const auto to_end =
+        std::min(size, ring_.size() - static_cast<std::size_t>(first - ring_.data()));
+    std::memcpy(buffer, first, to_end);
+    std::memcpy(buffer + to_end, ring_.data(), size - to_end);
   }
 
   [[nodiscard]] std::int64_t count() const { return count_; }
@@ -88,6 +99,15 @@ class Subscription {
     const void* message = peek();
     if (message != nullptr) ++next_;
     return message;
+  }
+
+  /// Copies unread messages, oldest first, and marks them read. Returns how many.
+  std::int64_t take(std::byte* buffer, std::int64_t most) {
+    if (peek() == nullptr) return 0;
+    const std::int64_t count = std::min(most, topic_->count() - next_);
+    topic_->copy(next_, count, buffer);
+    next_ += count;
+    return count;
   }
 
   /// The newest message, read or not, or null.

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <string_view>
 
@@ -13,7 +15,6 @@ namespace stationkeep {
 class Fingerprint {
  public:
   void add(std::span<const std::byte> bytes) {
-    constexpr std::uint64_t kPrime = 0x100000001b3;
     for (const std::byte byte : bytes) hash_ = (hash_ ^ static_cast<std::uint64_t>(byte)) * kPrime;
     hash_ *= kPrime;  // Marks the end, so that ("ab", "c") is not ("a", "bc").
   }
@@ -26,10 +27,21 @@ class Fingerprint {
     }
   }
 
+  /// Quicker than `add`, and another value. Every message's fields are whole words.
+  void add_words(std::span<const std::byte> bytes) {
+    for (std::size_t at = 0; at + sizeof hash_ <= bytes.size(); at += sizeof hash_) {
+      std::uint64_t word = 0;
+      std::memcpy(&word, &bytes[at], sizeof word);
+      hash_ = std::rotl((hash_ ^ word) * kPrime, 29);  // Or two changes of sign would cancel.
+    }
+  }
+
   /// Never negative.
   [[nodiscard]] std::int64_t value() const { return static_cast<std::int64_t>(hash_ >> 1U); }
 
  private:
+  static constexpr std::uint64_t kPrime = 0x100000001b3;
+
   std::uint64_t hash_ = 0xcbf29ce484222325;
 };
 

@@ -147,7 +147,7 @@ class Port {
   bool is_frozen(std::span<const std::byte> payload) {
     if (max_repeats_ == 0) return false;
     Fingerprint content;
-    content.add(payload);
+    content.add_words(payload);
     repeats_ = std::exchange(last_content_, content.value()) == content.value() ? repeats_ + 1 : 0;
     if (repeats_ == max_repeats_ + 1) raise(task_->frozen_);
     return repeats_ > max_repeats_;

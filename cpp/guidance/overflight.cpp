@@ -3,6 +3,7 @@
 #include "actuators/layout.hpp"
 #include "astro/brouwer.hpp"
 #include "astro/frames.hpp"
+#include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 #include "control/transfer_law.hpp"
 #include "math/rotation.hpp"
@@ -77,7 +78,7 @@ void OverflightTask::step(Time now) {
     situation.elements.latitude_argument_rad +=
         to_seconds(now - elements->time_ns) * situation.rates.phase;
     if (law_.is_least_fuel) {
-      const Vector3 normal = orbit_normal(elements->inclination_rad, elements->node_rad);
+      const Vector3 normal = orbit_normal(*elements);
       law_.slew_rad_s2 =
           sunlit_slew_rad_s2_ *
           share_left_by_shadow(p.nominal_axis_m, normal.dot(sun_position(now).normalized()));

@@ -17,9 +17,9 @@ double coast_rate(double distance, double speed, double slew, double seconds) {
     return beyond_stop > 0.0 ? beyond_stop / (seconds - speed / slew) : speed;
   }
   const double sum = slew * seconds + speed;
-  const double squared = sum * sum - 2.0 * speed * speed - 4.0 * slew * distance;
-  if (sum < 0.0 || squared < 0.0) return std::numeric_limits<double>::infinity();
-  return 0.5 * (sum - std::sqrt(squared));
+  const double square = sum * sum - 2.0 * speed * speed - 4.0 * slew * distance;
+  if (sum < 0.0 || square < 0.0) return std::numeric_limits<double>::infinity();
+  return 0.5 * (sum - std::sqrt(square));
 }
 
 /// The least time in which to cover `distance` and stop, at no more than `top`.

@@ -129,14 +129,7 @@ int64_t sk_read(sk_core* core, int64_t output, void* buffer, int64_t size) {
   if (slot_size < 0) return kRefused;
   auto& queue = core->core.output(static_cast<int>(output));
   if (size < slot_size) return refuse(core, "the buffer is too small for one message");
-  int64_t count = 0;
-  for (; (count + 1) * slot_size <= size; ++count) {
-    const void* message = queue.next();
-    if (message == nullptr) break;
-    std::memcpy(static_cast<std::byte*>(buffer) + count * slot_size, message,
-                queue.topic()->slot_size());
-  }
-  return count;
+  return queue.take(static_cast<std::byte*>(buffer), size / slot_size);
 }
 
 int64_t sk_lost(sk_core* core, int64_t output) {

@@ -10,8 +10,10 @@
 #include "control/drag_free.hpp"
 #include "control/formation_control.hpp"
 #include "control/in_track.hpp"
+#include "control/in_track_lqr.hpp"
 #include "control/momentum_dumping.hpp"
 #include "control/on_off_control.hpp"
+#include "control/plane_burns.hpp"
 #include "control/predictive_control.hpp"
 #include "control/thruster_attitude.hpp"
 #include "control/transfer.hpp"
@@ -19,9 +21,11 @@
 #include "guidance/overflight.hpp"
 #include "guidance/reference_attitude.hpp"
 #include "guidance/reference_orbit.hpp"
+#include "guidance/yaw_steering.hpp"
 #include "modes/mode_manager.hpp"
 #include "navigation/attitude_navigation.hpp"
 #include "navigation/ephemeris.hpp"
+#include "navigation/gyro_navigation.hpp"
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
 #include "navigation/orbit_navigation.hpp"
@@ -35,6 +39,7 @@ namespace {
 constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
     type_named<OrbitNavigationTask>("orbit_navigation"),
+    type_named<GyroNavigationTask>("gyro_navigation"),
     type_named<PreciseNavigationTask>("precise_navigation"),
     type_named<ReceiverOrbitTask>("receiver_orbit"),
     type_named<EphemerisTask>("ephemeris"),
@@ -43,6 +48,7 @@ constexpr std::array kTaskTypes{
     type_named<MeanElementsTask>("mean_elements"),
     type_named<ReferenceOrbitTask>("reference_orbit"),
     type_named<ReferenceAttitudeTask>("reference_attitude"),
+    type_named<YawSteeringTask>("yaw_steering"),
     type_named<LvlhAttitudeTask>("lvlh_attitude"),
     type_named<NorthSouthTask>("north_south"),
     type_named<OverflightTask>("overflight"),
@@ -50,6 +56,8 @@ constexpr std::array kTaskTypes{
     type_named<ModeManagerTask>("mode_manager"),
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
+    type_named<InTrackLqrTask>("in_track_lqr"),
+    type_named<PlaneBurnsTask>("plane_burns"),
     type_named<PredictiveControlTask>("predictive_control"),
     type_named<FormationControlTask>("formation_control"),
     type_named<DragFreeTask>("drag_free"),

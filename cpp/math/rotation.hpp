@@ -27,10 +27,17 @@ inline constexpr double kPi = std::numbers::pi;
 
 /// q_new_from_old for axes that turn through a rotation vector.
 [[nodiscard]] inline Quaternion turn_axes(const Vector3& rotation_rad) {
-  const double angle = rotation_rad.norm();
-  const double scale = angle > 0.0 ? -std::sin(0.5 * angle) / angle : 0.0;
-  const Vector3 vector = scale * rotation_rad;
-  return {std::cos(0.5 * angle), vector.x(), vector.y(), vector.z()};
+  // A gyro's sample is a small turn, for which three terms of each series are exact to rounding.
+  const double square = 0.25 * rotation_rad.squaredNorm();
+  double cosine = 1.0 + square * (square * (1.0 / 24.0) - 0.5);
+  double sine_ratio = 1.0 + square * (square * (1.0 / 120.0) - 1.0 / 6.0);
+  if (square > 2.5e-5) {
+    const double half = std::sqrt(square);
+    cosine = std::cos(half);
+    sine_ratio = std::sin(half) / half;
+  }
+  const Vector3 vector = (-0.5 * sine_ratio) * rotation_rad;
+  return {cosine, vector.x(), vector.y(), vector.z()};
 }
 
 /// The rotation vector of the shorter turn from the old axes to the new: undoes `turn_axes`.

@@ -11,6 +11,10 @@ using Vector = Eigen::Matrix<double, Size, 1, Eigen::DontAlign>;
 using Vector3 = Vector<3>;
 using Matrix3 = Eigen::Matrix3d;
 
+[[nodiscard]] constexpr double squared(double value) {
+  return value * value;
+}
+
 /// The matrix [v x], for which [v x] w = v x w.
 [[nodiscard]] inline Matrix3 cross_matrix(const Vector3& v) {
   Matrix3 matrix;

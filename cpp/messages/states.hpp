@@ -12,6 +12,16 @@ SK_MESSAGE(OrbitState, "An estimated or a reference position and velocity.",
            (Vector3, position_sigma_m, "m", "GCRF", "Standard deviation; zero for a reference"),
            (Vector3, velocity_sigma_m_s, "m/s", "GCRF", "Standard deviation; likewise"));
 
+SK_MESSAGE(OrbitCovariance, "An estimated position and velocity, with their whole covariance.",
+           (Vector<6>, state, "m, m/s", "GCRF", "Position, then velocity"),
+           (Vector<21>, covariance, "m and m/s, squared", "GCRF", "Its lower triangle, by rows"));
+
+SK_MESSAGE(DragEstimate, "The estimated drag, as a deceleration.",
+           (double, drag_m_s2, "m/s^2", "", "Now"),
+           (double, sigma_m_s2, "m/s^2", "", "Its standard deviation"),
+           (Vector<5>, terms_m_s2, "m/s^2", "",
+            "Its mean, and its parts in cos u, sin u, cos 2u and sin 2u"));
+
 SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
            (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Attitude"),
            (Vector3, rate_rad_s, "rad/s", "body", "Inertial rate"),

@@ -79,7 +79,6 @@ void AttitudeNavigationTask::take_thrusters(Time now) {
 void AttitudeNavigationTask::propagate_until(Time time) {
   if (!time_ || time <= *time_) return;
   const auto& p = params();
-  const auto squared = [](double value) { return value * value; };
   const double h = to_seconds(time - *time_);
   const bool is_burning = drift_torque_N_m_.has_value();
   const double walk = std::max(

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "navigation/measurements.hpp"
+#include "navigation/shared_parameters.hpp"
 #include "navigation/torque_filter.hpp"
 
 namespace stationkeep {
@@ -48,11 +49,7 @@ SK_PARAMETERS(
      between(2, 1e6).or_default(6)),
     (double, restart_bias_sigma_rad_s, "rad/s", "", "How large a jump of the gyro bias may be then",
      positive().or_default(1e-4)),
-    (Integer, max_repeats, "", "",
-     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
-     between(0, 1e6).or_default(0)),
-    (Integer, queue_depth, "", "", "Messages of each kind that can wait between two steps",
-     between(1, 100'000).or_default(64).fixed()));
+    SK_MAX_REPEATS, SK_QUEUE_DEPTH(64));
 
 class AttitudeNavigationTask final : public TaskWith<AttitudeNavigationParameters> {
  public:

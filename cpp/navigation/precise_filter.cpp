@@ -32,10 +32,11 @@ Cartesian ahead_of(const Cartesian& orbit, double seconds) {
 }  // namespace
 
 void PreciseFilter::start(Time time, const Cartesian& orbit,
-                          const Eigen::Matrix<double, 6, 6>& covariance, double drag_sigma_m_s2) {
+                          const Eigen::Matrix<double, 6, 6>& covariance, double drag_m_s2,
+                          double drag_sigma_m_s2) {
   time_ = time;
   orbit_ = orbit;
-  drag_.setZero();
+  drag_ = drag_m_s2 * Vector<5>::Unit(0);
   covariance_.setZero();
   covariance_.topLeftCorner<6, 6>() = covariance;
   covariance_.diagonal().tail<5>().setConstant(drag_sigma_m_s2 * drag_sigma_m_s2);
@@ -48,7 +49,6 @@ void PreciseFilter::propagate(Time until, const Earth& earth) {
   const double h = interval_s / steps;
   const Vector3 axis = cirs_from_gcrf(earth, time_).row(2);
   const Vector3 sun = sun_position(time_), moon = moon_position(time_);
-  const auto squared = [](double value) { return value * value; };
   const double density = squared(tuning_.acceleration_noise_m_s_sqrt_s);
   for (int index = 0; index < steps; ++index) {
     const Cartesian middle = ahead_of(orbit_, 0.5 * h);
@@ -120,8 +120,20 @@ Innovation PreciseFilter::update(Time valid_at, const Vector3& position_m, doubl
   return innovation;
 }
 
-double PreciseFilter::drag_m_s2(const Earth& earth) const {
-  return drag_.dot(drag_shape(orbit_, cirs_from_gcrf(earth, time_).row(2)));
+OrbitCovariance PreciseFilter::orbit_covariance() const {
+  OrbitCovariance message;
+  message.state << orbit_.position_m, orbit_.velocity_m_s;
+  for (int row = 0, next = 0; row < kDrag; ++row) {
+    for (int column = 0; column <= row; ++column)
+      message.covariance[next++] = covariance_(row, column);
+  }
+  return message;
+}
+
+DragEstimate PreciseFilter::drag(const Earth& earth) const {
+  const Vector<5> shape = drag_shape(orbit_, cirs_from_gcrf(earth, time_).row(2));
+  const double variance = shape.dot(covariance_.bottomRightCorner<5, 5>().lazyProduct(shape));
+  return {drag_.dot(shape), std::sqrt(variance), drag_};
 }
 
 }  // namespace stationkeep

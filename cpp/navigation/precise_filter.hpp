@@ -34,7 +34,7 @@ class PreciseFilter {
   void set_tuning(const Tuning& tuning) { tuning_ = tuning; }
 
   void start(Time time, const Cartesian& orbit, const Eigen::Matrix<double, 6, 6>& covariance,
-             double drag_sigma_m_s2);
+             double drag_m_s2, double drag_sigma_m_s2);
   void propagate(Time until, const Earth& earth);
   /// What thrust has added since the last time, in GCRF, uncertain by a share of itself.
   void apply_thrust(const Vector3& delta_r_m, const Vector3& delta_v_m_s, double relative_sigma);
@@ -43,8 +43,8 @@ class PreciseFilter {
 
   [[nodiscard]] Time time() const { return time_; }
   [[nodiscard]] const Cartesian& orbit() const { return orbit_; }
-  [[nodiscard]] const Vector<5>& drag_terms() const { return drag_; }
-  [[nodiscard]] double drag_m_s2(const Earth& earth) const;
+  [[nodiscard]] OrbitCovariance orbit_covariance() const;
+  [[nodiscard]] DragEstimate drag(const Earth& earth) const;
   [[nodiscard]] Vector3 sigma(int part) const {
     return covariance_.diagonal().segment<3>(part).cwiseSqrt();
   }

@@ -41,7 +41,8 @@ void PreciseNavigationTask::step(Time now) {
   orbit_.publish(
       now, {filter_.orbit().position_m, filter_.orbit().velocity_m_s,
             filter_.sigma(PreciseFilter::kPosition), filter_.sigma(PreciseFilter::kVelocity)});
-  drag_.publish(now, {filter_.drag_m_s2(*earth), filter_.drag_terms()});
+  covariance_.publish(now, filter_.orbit_covariance());
+  drag_.publish(now, filter_.drag(*earth));
 }
 
 void PreciseNavigationTask::take(const Fix& fix, Time now, const Stamped<EarthOrientation>& earth) {
@@ -72,7 +73,7 @@ bool PreciseNavigationTask::start_from(const Fix& earlier, const Fix& later,
   coarse.start_orbit(earlier.position_m, later.position_m, interval_s, params().gps_sigma_m,
                      cirs_from_gcrf(earth, later.time).row(2));
   filter_.start(later.time, coarse.orbit(), coarse.covariance().topLeftCorner<6, 6>(),
-                params().drag_sigma_m_s2);
+                params().expected_drag_m_s2, params().drag_sigma_m_s2);
   return true;
 }
 

@@ -2,13 +2,9 @@
 
 #include "navigation/gps_tracking.hpp"
 #include "navigation/precise_filter.hpp"
+#include "navigation/shared_parameters.hpp"
 
 namespace stationkeep {
-
-SK_MESSAGE(DragEstimate, "The estimated drag, as a deceleration.",
-           (double, drag_m_s2, "m/s^2", "", "Now"),
-           (Vector<5>, terms_m_s2, "m/s^2", "",
-            "Its mean, and its parts in cos u, sin u, cos 2u and sin 2u"));
 
 SK_PARAMETERS(
     PreciseNavigationParameters,
@@ -23,31 +19,18 @@ SK_PARAMETERS(
      between(0, 1).or_default(1)),
     (double, acceleration_noise_m_s_sqrt_s, "m/s^1.5", "",
      "White noise that stands for the forces left out", non_negative()),
-    (double, drag_sigma_m_s2, "m/s^2", "", "How large each drag term may be at the start",
+    (double, expected_drag_m_s2, "m/s^2", "", "The mean drag at the start",
+     between(0.0, 1.0).or_default(0.0)),
+    (double, drag_sigma_m_s2, "m/s^2", "", "How far off each drag term may be then",
      non_negative()),
     (double, drag_walk_m_s2_sqrt_s, "m/s^2.5", "", "Random walk of the mean drag", non_negative()),
     (double, harmonic_walk_m_s2_sqrt_s, "m/s^2.5", "", "That of its four periodic terms",
      non_negative()),
-    (double, gps_sigma_m, "m", "", "GPS noise on each axis", positive()),
-    (Table<1>, burn_thrusters, "", "", "Thrusters whose commands the filter models",
-     index_into("thrusters").or_default()),
-    (double, burn_relative_sigma, "", "", "Uncertainty of a step's thrust, as a share of its size",
-     non_negative().or_default(0.03)),
-    (Table<3>, thruster_directions, "", "body", "Unit force of each thruster",
-     between(-1.0, 1.0).or_default()),
-    (double, max_fix_age_s, "s", "", "A longer wait for a fix is an event",
-     time_span().or_default(300.0)),
-    (double, max_delay_s, "s", "", "A fix that arrives up to this late is used at its own time",
-     between(0.0, 300.0).or_default(60.0)),
-    (double, gate, "", "", "A fix whose innovation has a larger chi-square statistic is rejected",
-     positive().or_default(50.0)),
+    (double, gps_sigma_m, "m", "", "GPS noise on each axis", positive()), SK_COMMANDED_THRUST(0.03),
+    SK_FIX_SCREENING(300.0),
     (Integer, fixes_to_restart, "", "", "So many rejected fixes in a row start the filter again",
      between(2, 1e6).or_default(6)),
-    (Integer, max_repeats, "", "",
-     "A receiver that repeats one value exactly more often is frozen; 0 for no such test",
-     between(0, 1e6).or_default(0)),
-    (Integer, queue_depth, "", "", "Messages of each kind that can wait between two steps",
-     between(1, 100'000).or_default(64).fixed()));
+    SK_QUEUE_DEPTH(64));
 
 class PreciseNavigationTask final : public TaskWith<PreciseNavigationParameters> {
  public:
@@ -72,6 +55,7 @@ class PreciseNavigationTask final : public TaskWith<PreciseNavigationParameters>
   Input<AttitudeTarget> target_{*this, "attitude_target", Role::reads_if_connected};
   CommandedThrust thrust_{*this};
   Output<OrbitState> orbit_{*this, "orbit_estimate"};
+  Output<OrbitCovariance> covariance_{*this, "orbit_covariance"};
   Output<DragEstimate> drag_{*this, "drag_estimate"};
   FixReports reports_ = gps_reports(*this);
 

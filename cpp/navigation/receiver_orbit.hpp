@@ -3,16 +3,14 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
+#include "navigation/shared_parameters.hpp"
 
 namespace stationkeep {
 
 SK_PARAMETERS(ReceiverOrbitParameters,
               "Takes a receiver's own position and velocity for the orbit, without a filter.",
               (double, position_sigma_m, "m", "", "The receiver's noise on each axis", positive()),
-              (double, velocity_sigma_m_s, "m/s", "", "Likewise", positive()),
-              (Integer, max_repeats, "", "",
-               "A receiver that repeats one value exactly more often is frozen; 0 for no such test",
-               between(0, 1e6).or_default(0)),
+              (double, velocity_sigma_m_s, "m/s", "", "Likewise", positive()), SK_MAX_REPEATS,
               (double, max_age_s, "s", "", "An older fix is ignored",
                time_span().or_default(30.0)));
 

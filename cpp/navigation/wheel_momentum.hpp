@@ -3,6 +3,7 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
+#include "navigation/shared_parameters.hpp"
 
 namespace stationkeep {
 
@@ -12,9 +13,7 @@ SK_PARAMETERS(
     "commanded torques instead.",
     (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
     (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()),
-    (Integer, max_repeats, "", "",
-     "A sensor that repeats one value exactly more often is frozen; 0 for no such test",
-     between(0, 1e6).or_default(0)),
+    SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "Older speeds are stale", time_span().or_default(30.0)));
 
 class WheelMomentumTask final : public TaskWith<WheelMomentumParameters> {

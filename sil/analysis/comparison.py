@@ -10,9 +10,10 @@ import numpy as np
 from fsw.terminal import console, plain_table
 from sil import folder as run_folder
 from sil.analysis import wording
-from sil.analysis.figures import MOST_POINTS, figures
+from sil.analysis.curves import MOST_POINTS, curves_of
+from sil.analysis.figures import figures
 from sil.analysis.pages import page
-from sil.analysis.report import plots_of, timeline_of
+from sil.analysis.report import timeline_of
 from sil.errors import InputError
 from sil.results import Run
 from sil.scenario.layers import flatten
@@ -86,7 +87,7 @@ def _plot_pairs(runs: list[Run]) -> list[tuple[str, list[Figure | None]]]:
     for run in runs:
         required = {one["metric"]: one for one in run.requirements}
         timeline = timeline_of(run)._replace(length_s=length_s)
-        drawn = figures(plots_of(run), required, timeline, MOST_POINTS // 2)
+        drawn = figures(curves_of(run.log, length_s, MOST_POINTS // 2), required, timeline)
         titled.append({figure["title"]: figure for figure in drawn})
     pairs = [(title, [own.get(title) for own in titled]) for title in titled[0] | titled[1]]
     for _, sides in pairs:

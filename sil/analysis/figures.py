@@ -6,14 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sil.analysis.curves import Curve
 from sil.analysis.monitor import Plot
 from sil.environment.constants import DAY_S
 from sil.kernels import Array
-from sil.thinning import peak_rows
 
-MOST_POINTS = 330_000
-"""In all plots together. At 11 bytes each, they keep the report under 10 MB with Plotly's 5."""
-_MOST_STRETCHES = 2000
 _COLOURS = ("#1f6fb2", "#e08214", "#2c9a63", "#b8408f", "#17a2b8", "#8c564b", "#9a9a1a", "#6b6b6b")
 _LIMIT, _GOAL, _PAPER, _BOUND = "#c0262d", "#7a4fa3", "#555555", "#222222"
 
@@ -32,23 +29,19 @@ class Timeline(NamedTuple):
 
 
 def figures(
-    plots: list[tuple[Plot, Array]],
+    plots: list[tuple[Plot, dict[str, Curve]]],
     requirements: Mapping[str, Mapping[str, Any]],
     timeline: Timeline,
-    most_points: int = MOST_POINTS,
 ) -> Iterator[dict[str, Any]]:
-    """One for each plot that has something to show. Each plot comes with its topic's rows."""
-    lines = sum(len(plot.lines) + 2 * len(plot.bounds) for plot, _ in plots)
-    stretches = min(most_points // (2 * max(lines, 1)), _MOST_STRETCHES)
-    stretch_ns = int(1e9 * timeline.length_s / stretches) + 1
-    for plot, rows in plots:
-        traces = list(_traces(plot, rows, timeline, stretch_ns))
+    """One for each plot that has something to show."""
+    for plot, curves in plots:
+        traces = list(_traces(plot, curves, timeline))
         if traces:
             levels = list(_levels(plot, requirements))
             yield {
                 "title": plot.title,
                 "data": traces + [_level_trace(plot, *level, timeline) for level in levels],
-                "layout": _layout(plot, rows, timeline),
+                "layout": _layout(plot, curves, timeline),
             }
 
 
@@ -57,22 +50,14 @@ def packed(values: Array) -> dict[str, str]:
         return {"dtype": "f4", "bdata": base64.b64encode(values.astype("<f4").tobytes()).decode()}
 
 
-def _points(
-    times: Array, values: Array, timeline: Timeline, stretch_ns: int
-) -> dict[str, dict[str, str]]:
-    """The lowest and the highest point of each stretch, so that no peak is lost."""
-    column = np.array(values).reshape(-1, 1)
-    keep = peak_rows(times, column, timeline.epoch_ns, stretch_ns)
-    elapsed = (times[keep] - timeline.epoch_ns) / (1e9 * timeline.unit[1])
-    return {"x": packed(elapsed), "y": packed(values[keep])}
+def _points(curve: Curve, timeline: Timeline, sign: float = 1.0) -> dict[str, dict[str, str]]:
+    elapsed = (curve.times_ns - timeline.epoch_ns) / (1e9 * timeline.unit[1])
+    return {"x": packed(elapsed), "y": packed(sign * curve.values)}
 
 
-def _traces(
-    plot: Plot, rows: Array, timeline: Timeline, stretch_ns: int
-) -> Iterator[dict[str, Any]]:
+def _traces(plot: Plot, curves: dict[str, Curve], timeline: Timeline) -> Iterator[dict[str, Any]]:
     for index, (column, label) in enumerate(plot.lines.items()):
-        shown = rows[rows[column] != 0.0] if plot.as_points else rows
-        if len(shown):
+        if len(curves[column].values):
             colour = _COLOURS[index % len(_COLOURS)]
             yield {
                 "name": label,
@@ -80,10 +65,10 @@ def _traces(
                 "line": {"width": 1, "color": colour},
                 "marker": {"size": 5, "color": colour},
                 "opacity": 0.7 if len(plot.lines) > 1 else 1.0,
-                **_points(shown["time_ns"], shown[column], timeline, stretch_ns),
+                **_points(curves[column], timeline),
             }
-    for index, column in enumerate(plot.bounds if len(rows) else ()):
-        for sign in (1.0, -1.0):
+    for index, column in enumerate(plot.bounds):
+        for sign in (1.0, -1.0) if len(curves[column].values) else ():
             yield {
                 "name": "bound",
                 "mode": "lines",
@@ -91,7 +76,7 @@ def _traces(
                 "opacity": 0.6,
                 "legendgroup": "bound",
                 "showlegend": index == 0 and sign > 0.0,
-                **_points(rows["time_ns"], sign * rows[column], timeline, stretch_ns),
+                **_points(curves[column], timeline, sign),
             }
 
 
@@ -157,14 +142,14 @@ def time_layout(timeline: Timeline, height: int = 280) -> dict[str, Any]:
     }
 
 
-def _layout(plot: Plot, rows: Array, timeline: Timeline) -> dict[str, Any]:
+def _layout(plot: Plot, curves: dict[str, Curve], timeline: Timeline) -> dict[str, Any]:
     layout = time_layout(timeline)
     layout["yaxis"]["title"] = {"text": plot.unit}
     if plot.bounds:
         # A filter starts with bounds far wider than the rest, which would flatten the plot.
-        usual = max(float(np.median(rows[column])) for column in plot.bounds)
-        later = rows[len(rows) // 50 :]
-        reach = max(2.0 * usual, *(1.1 * np.abs(later[column]).max() for column in plot.lines))
+        usual = max(float(np.median(curves[column].values)) for column in plot.bounds)
+        lines = [np.abs(curves[column].values) for column in plot.lines]
+        reach = max(2.0 * usual, *(1.1 * line[len(line) // 50 :].max() for line in lines))
         layout["yaxis"]["range"] = [-float(reach), float(reach)]
     return layout
 

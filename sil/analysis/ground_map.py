@@ -1,6 +1,6 @@
 """The report's map: the sites, and the ground track over each. It needs no network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,17 @@ def _line(
     x, y = (packed(np.insert(values, jumps, np.nan)) for values in (longitudes, latitudes))
     style = {"color": colour, "width": width}
     return {"name": name, "mode": "lines", "line": style, "hoverinfo": "skip", "x": x, "y": y}
+
+
+def _drawn_rows(pieces: Iterable[Array], visits: Array) -> tuple[Array, int]:
+    """The track's start and its passes, and how many rows it has in all."""
+    kept, count, times = [], 0, np.sort(visits["time_ns"])
+    for rows in pieces:
+        first = np.searchsorted(times, rows["time_ns"] - _PASS_NS)
+        is_near = first < np.searchsorted(times, rows["time_ns"] + _PASS_NS, side="right")
+        kept.append(rows[is_near | (count + np.arange(len(rows)) < _MOST_TRACK_POINTS)])
+        count += len(rows)
+    return np.concatenate(kept), count
 
 
 def _passes(track: Array, visits: Array) -> Array:
@@ -56,14 +67,17 @@ def _markers(
     }
 
 
-def ground_map(sites: Sequence[Mapping[str, Any]], track: Array, visits: Array) -> dict[str, Any]:
-    """From the rows of `truth.transfer` and `truth.visits`."""
+def ground_map(
+    sites: Sequence[Mapping[str, Any]], pieces: Iterable[Array], visits: Array
+) -> dict[str, Any]:
+    """From the rows of `truth.transfer`, a piece at a time, and those of `truth.visits`."""
+    track, count = _drawn_rows(pieces, visits)
     coasts = np.load(COASTS)
     coast_x, coast_y = np.where(coasts == GAP, np.nan, coasts / 100.0).T
     near_x, near_y = _passes(track, visits)
     covered = set(visits["site"][visits["is_covered"] > 0].astype(int).tolist())
     whole = track[:_MOST_TRACK_POINTS]
-    label = "whole track" if len(whole) == len(track) else "start of the track"
+    label = "whole track" if len(whole) == count else "start of the track"
     traces = [
         _line("coasts", coast_x, coast_y, "#9aa3ab", 1) | {"showlegend": False},
         _line(label, whole["longitude_deg"], whole["latitude_deg"], "#a9cbe8", 0.5)

@@ -151,7 +151,7 @@ class RowTable(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The truth at some ticks, and for a monitor that follows a topic, its messages at those."""
+    """The truth at some ticks, and the messages of the topic that the monitor follows or hears."""
 
     states: Array
     thrusters: Array
@@ -168,6 +168,8 @@ class Monitor(NamedTuple):
     plots: list[Plot]
     follows: str | None = None
     """A flight topic, at whose messages alone there are rows."""
+    hears: str | None = None
+    """A flight topic whose messages it is given, though it has a row at every tick."""
     selects: Callable[[Array], Array] | None = None
     """Marks those of the messages that count."""
     tables: tuple[MetricTable, ...] = ()
@@ -201,6 +203,7 @@ class Monitor(NamedTuple):
                 for plot in self.plots
             ],
             follows=self.follows and f"{craft}.{self.follows}",
+            hears=self.hears and f"{craft}.{self.hears}",
             tables=tuple(map(own_table, self.tables)),
             spectrum=spectrum
             and spectrum._replace(title=f"{craft}: {spectrum.title}", limit=own(spectrum.limit)),

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
+from sil.analysis.curves import curves_of
 from sil.analysis.event_figure import event_figures
 from sil.analysis.figures import Timeline, figures, spectrum_figure
 from sil.analysis.ground_map import ground_map
-from sil.analysis.monitor import Plot
 from sil.analysis.pages import page
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
-from sil.kernels import Array
 from sil.results import Run, events_in
 
 _MOST_OF_A_KIND = 50
@@ -39,23 +38,14 @@ def _map(run: Run) -> dict[str, Any] | None:
     sites, topics = run.log.about["scenario"]["ground"]["sites"], ["truth.transfer", "truth.visits"]
     if not sites or not set(topics) <= set(run.topics):
         return None
-    return ground_map(sites, *map(run.log.topic, topics))
+    track = (piece[topics[0]] for piece in run.log.pieces(topics[:1]))
+    return ground_map(sites, track, run.log.topic(topics[1]))
 
 
 def timeline_of(run: Run) -> Timeline:
     about = run.log.about
     settle_s = DAY_S * about["scenario"]["analysis"]["settle_days"]
     return Timeline(about["epoch_ns"], run.summary["simulated_s"], settle_s)
-
-
-def plots_of(run: Run) -> list[tuple[Plot, Array]]:
-    """Each with its topic's rows."""
-    plots = run.log.about["plots"]
-    rows = run.log.read({plot["topic"] for plot in plots})
-    return [
-        (Plot(**{key: plot[key] for key in Plot._fields if key in plot}), rows[plot["topic"]])
-        for plot in plots
-    ]
 
 
 def render(run: Run) -> str:
@@ -84,7 +74,7 @@ def render(run: Run) -> str:
         map=_map(run),
         notes=[*summary["notes"], *filter(None, [run.log.damage])],
         settle_s=timeline.settle_s,
-        figures=[*timelines, *figures(plots_of(run), required, timeline)],
+        figures=[*timelines, *figures(curves_of(run.log, timeline.length_s), required, timeline)],
         spectra=[
             spectrum_figure(spectrum, required)
             for spectrum in (run.log.ending or {}).get("spectra", [])

@@ -147,7 +147,9 @@ class Scorer:
     ) -> Batch:
         states, thrusters = history
         if monitor.follows is None:
-            return Batch(states, thrusters, states[:0])
+            return Batch(
+                states, thrusters, messages[monitor.hears] if monitor.hears else states[:0]
+            )
         followed = messages[monitor.follows]
         if monitor.selects is not None:
             followed = followed[monitor.selects(followed)]

@@ -3,25 +3,19 @@
 Axes are the flight code's: along the track, along the normal, up. The paper swaps the last two.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import hypot, inf, pi, sqrt, tau
+from math import hypot, pi, sqrt, tau
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sil.design.arguments import check_positive
 from sil.errors import InputError
 
 _X, _Y, _Z, _VX, _VY, _VZ = range(6)
 _HARMONIC_SUM = 2.0
 """Gamma of eq. 46."""
-
-
-def _check_positive(**named: float | Sequence[float]) -> None:
-    for name, given in named.items():
-        if not all(0.0 < value < inf for value in np.ravel(given)):
-            raise InputError(f"{name} must be above 0 and finite, not {given}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +34,7 @@ class FormationDesign:
     def __post_init__(self) -> None:
         if self.observer_rad_s is not None and np.shape(self.observer_rad_s) != (2,):
             raise InputError("observer_rad_s must be two poles: along the track, and across.")
-        _check_positive(**{name: value for name, value in vars(self).items() if value is not None})
+        check_positive(**{name: value for name, value in vars(self).items() if value is not None})
 
     @classmethod
     def from_bounds(
@@ -57,7 +51,7 @@ class FormationDesign:
         """The fastest gains that keep the lateral command in bounds anywhere in a box of these
         half-widths (eq. 45, with half of it for each term). With `max_leak`, they are cut until
         the ideal law also meets eq. 48, and eq. 16 itself, from `from_hz` up."""
-        _check_positive(
+        check_positive(
             rate_rad_s=rate_rad_s, along_track_m=along_track_m, lateral_m=lateral_m, from_hz=from_hz
         )
         share = 0.5 * (max_command_m_s2 - abs(bias_m_s2))
@@ -90,7 +84,7 @@ class FormationDesign:
         return np.asarray(np.linalg.norm(command @ response, 2, axis=(-2, -1)))
 
     def _within(self, max_leak: float, hz: float) -> Self:
-        _check_positive(max_leak=max_leak)
+        check_positive(max_leak=max_leak)
         if (alpha := self.rate_rad_s / (pi * hz)) >= 1.0:
             raise InputError("from_hz must be above twice the orbit's frequency (eq. 47).")
         most_rad_s = max_leak * pi * hz / hypot(1.0, alpha)

@@ -1,6 +1,5 @@
 """Reads CelesTrak's space weather files, as text or as CSV."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -11,7 +10,7 @@ from typing import NamedTuple
 
 from sil.environment.timescales import mjd_of
 from sil.errors import InputError
-from sil.textfile import read_text
+from sil.textfile import MOST_MISTAKES, SEPARATORS, csv_rows, read_text
 
 MAX_FILE_BYTES = 50_000_000
 OBSERVED, PREDICTED, MONTHLY = 0, 1, 2
@@ -20,6 +19,9 @@ _CSV_KINDS = {"prd": PREDICTED, "prm": MONTHLY}
 _CSV_COLUMNS = ("F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG", *(f"AP{n}" for n in range(1, 9)))
 _DATE_ORDERS = {"year first": (0, 1, 2), "day first": (2, 1, 0), "month first": (2, 0, 1)}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+Mistakes = list[tuple[int, str]]
+"""Each one's line and cause."""
 
 
 class Day(NamedTuple):
@@ -34,27 +36,31 @@ def read_celestrak(path: Path) -> list[Day]:
     """In order of date."""
     lines = read_text(path, MAX_FILE_BYTES).split("\n")
     is_text = any(line.lower().split()[:1] == ["begin"] for line in lines)
-    days = sorted(_text_days(path, lines) if is_text else _csv_days(path, lines))
-    if not days:
-        raise InputError(f"{path}: there are no days in it.")
+    mistakes: Mistakes = []
+    days = sorted((_text_days if is_text else _csv_days)(path, lines, mistakes))
     for earlier, later in pairwise(days):
         if earlier.mjd == later.mjd and earlier.kind == later.kind:
-            raise InputError(f"{path}:{later.line}: the same date is on line {earlier.line}.")
+            mistakes.append((later.line, f"the same date is on line {earlier.line}"))
+    if mistakes:
+        shown = sorted(mistakes)[:MOST_MISTAKES]
+        raise InputError("\n".join(f"{path}:{line}: {cause}." for line, cause in shown))
+    if not days:
+        raise InputError(f"{path}: there are no days in it.")
     # Where a forecast overlaps an observation, the observation sorts first and stays.
     return [days[0], *(later for earlier, later in pairwise(days) if later.mjd != earlier.mjd)]
 
 
-def _numbers(path: Path, line: int, words: Sequence[str]) -> tuple[float, ...]:
+def _numbers(mistakes: Mistakes, line: int, words: Sequence[str]) -> tuple[float, ...]:
     numbers = []
     for word in words:
         try:
             numbers.append(float(word.replace(",", ".")) if word else nan)
         except ValueError:
-            raise InputError(f'{path}:{line}: "{word}" is not a number.') from None
+            mistakes.append((line, f'"{word}" is not a number'))
     return tuple(numbers)
 
 
-def _text_days(path: Path, lines: list[str]) -> Iterator[Day]:
+def _text_days(path: Path, lines: list[str], mistakes: Mistakes) -> Iterator[Day]:
     kind = None
     for number, line in enumerate(lines, 1):
         words = line.lower().split()
@@ -64,44 +70,45 @@ def _text_days(path: Path, lines: list[str]) -> Iterator[Day]:
             # Forecasts lack the flux's quality flag, and monthly ones may lack the indices too.
             has_indices = len(words) in (32, 33)
             if not has_indices and not (kind == MONTHLY and len(words) in (12, 13)):
-                raise InputError(f"{path}:{number}: expected 33 columns, and found {len(words)}.")
+                mistakes.append((number, f"expected 33 columns, and found {len(words)}"))
+                continue
             try:
                 day = mjd_of(date(*map(int, words[:3])))
             except (ValueError, OverflowError):
-                raise InputError(
-                    f'{path}:{number}: "{" ".join(words[:3])}" is not a date.'
-                ) from None
+                mistakes.append((number, f'"{" ".join(words[:3])}" is not a date'))
+                continue
             indices = [words[22], *words[14:22]] if has_indices else [""] * 9
-            yield Day(day, kind, number, _numbers(path, number, [*words[-3:-1], *indices]))
+            yield Day(day, kind, number, _numbers(mistakes, number, [*words[-3:-1], *indices]))
 
 
 def _plain(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
-def _csv_days(path: Path, lines: list[str]) -> Iterator[Day]:
+def _csv_days(path: Path, lines: list[str], mistakes: Mistakes) -> Iterator[Day]:
     start, separator, names = _csv_header(path, lines)
     for column in _CSV_COLUMNS:
         if _plain(column) not in names:
             raise InputError(f"{path}:{start}: there is no column {column}.")
-    rows = []
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            row = dict(zip(names, (cell.strip() for cell in cells), strict=False))
-            if any(row.values()) and not cells[0].startswith("#"):
-                rows.append((start + reader.line_num, row))
-    except csv.Error as error:
-        raise InputError(f"{path}:{start + reader.line_num}: not CSV: {error}.") from None
+    rows = [
+        (line, dict(zip(names, cells, strict=False)))
+        for line, cells in csv_rows(path, "\n".join(lines[start:]), separator, start + 1)
+        if not cells[0].startswith("#")
+    ]
     days = _dates(path, [(line, row.get("date", "")) for line, row in rows])
     for day, (line, row) in zip(days, rows, strict=True):
-        values = _numbers(path, line, [row.get(_plain(column), "") for column in _CSV_COLUMNS])
-        yield Day(day, _CSV_KINDS.get(row.get("f107datatype", "").lower(), OBSERVED), line, values)
+        values = _numbers(mistakes, line, [row.get(_plain(column), "") for column in _CSV_COLUMNS])
+        if day is None:
+            mistakes.append((line, f'"{row.get("date", "")}" is not a date like 2024-05-31'))
+        else:
+            yield Day(
+                day, _CSV_KINDS.get(row.get("f107datatype", "").lower(), OBSERVED), line, values
+            )
 
 
 def _csv_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     for number, line in enumerate(lines[:100], 1):
-        for separator in ",;\t|":
+        for separator in SEPARATORS:
             names = [_plain(name) for name in line.split(separator)]
             if "date" in names and len(names) > 2:
                 return number, separator, names
@@ -122,13 +129,12 @@ def _date(text: str, order: tuple[int, int, int]) -> int | None:
         return None
 
 
-def _dates(path: Path, texts: list[tuple[int, str]]) -> list[int]:
+def _dates(path: Path, texts: list[tuple[int, str]]) -> Sequence[int | None]:
     """A spreadsheet may have put the day or the month first. The rows being daily tells which."""
     readings = [[_date(text, order) for _, text in texts] for order in _DATE_ORDERS.values()]
     whole = {tuple(day for day in days if day is not None) for days in readings if None not in days}
     if not whole:
-        line, text = texts[min(readings, key=lambda days: days.count(None)).index(None)]
-        raise InputError(f'{path}:{line}: "{text}" is not a date like 2024-05-31.')
+        return min(readings, key=lambda days: days.count(None))
     if len(whole) > 1:
         whole = {days for days in whole if any(b - a == 1 for a, b in pairwise(sorted(days)))}
     if len(whole) != 1:

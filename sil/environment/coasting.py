@@ -6,9 +6,10 @@ from math import ceil, isfinite, tau
 import numpy as np
 
 from sil.environment.constants import EARTH_MU
-from sil.environment.forces import STAGES, Areas, Forces, coast_step, tables_serve
+from sil.environment.forces import Areas, Forces, tables_serve
 from sil.environment.geodesy import height
 from sil.environment.settings import ForcesSpec
+from sil.environment.stepping import STAGES, coast_step
 from sil.environment.world import World
 from sil.kernels import Array, compiled, kernel
 from sil.vectors import Vector, dot, norm, vector
@@ -27,8 +28,8 @@ class BrokeOff(Exception):
 
 @kernel
 def _accurate_step_s(degree: int, position: Vector) -> float:
-    """Half a degree of a circular orbit at this radius; less where harmonics above 70 ripple."""
-    radians = 0.0085 * min(1.0, 70.0 / max(degree, 1))
+    """Two degrees of a circular orbit at this radius; less where harmonics above 70 ripple."""
+    radians = 0.036 * min(1.0, 70.0 / max(degree, 1))
     return min(radians * (norm(position) ** 3 / EARTH_MU) ** 0.5, _LONGEST_STEP_S)
 
 

@@ -1,4 +1,4 @@
-"""The sum of the environment's forces, and the integrator that moves an orbit through them."""
+"""The sum of the environment's forces."""
 
 from math import exp
 from typing import NamedTuple
@@ -6,10 +6,11 @@ from typing import NamedTuple
 from sil.environment import sky
 from sil.environment.constants import EARTH_RATE, MOON_MU, SUN_MU
 from sil.environment.gravity import third_body
-from sil.environment.harmonics import potential_gradient
+from sil.environment.harmonics import COSINE, SINE, potential_gradient
 from sil.environment.sunlight import radiation_pressure
 from sil.environment.tables import Knots, interpolate, knots
 from sil.kernels import Array, Layout, kernel
+from sil.lanes import LANES
 from sil.vectors import (
     ZERO,
     Matrix,
@@ -21,14 +22,13 @@ from sil.vectors import (
     cross,
     norm,
     scale,
-    store,
-    vector,
 )
 
 SETTINGS: Layout = [
     ("gravity_degree", "i8"),
     ("mu", "f8"),
     ("radius", "f8"),
+    ("j2", "f8"),  # Only to speed the integrator up.
     ("sun", "?"),
     ("moon", "?"),
     ("radiation_pressure", "?"),
@@ -44,25 +44,6 @@ LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, AIR_COLUMNS = 0, 1, 2, 3
 """The air table follows the predicted path, and corrects for the true height by the gradient."""
 _LARGEST_HEIGHT_MISS_M = 500.0
 
-# Butcher's seven-stage method of order six (J. Austral. Math. Soc. 4, 1964).
-STAGES = 7
-_TIMES = (0.0, 1 / 3, 2 / 3, 1 / 3, 1 / 2, 1 / 2, 1.0)
-_WEIGHTS = (
-    (1 / 3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0),
-    (0.0, 2 / 3, 0.0, 0.0, 0.0, 0.0, 0.0),
-    (1 / 12, 1 / 3, -1 / 12, 0.0, 0.0, 0.0, 0.0),
-    (-1 / 16, 9 / 8, -3 / 16, -3 / 8, 0.0, 0.0, 0.0),
-    (0.0, 9 / 8, -3 / 8, -3 / 4, 1 / 2, 0.0, 0.0),
-    (9 / 44, -9 / 11, 63 / 44, 18 / 11, 0.0, -16 / 11, 0.0),
-    (11 / 120, 0.0, 27 / 40, 27 / 40, -4 / 15, -4 / 15, 11 / 120),
-)
-STAGE: Layout = [
-    ("velocity", "f8", 3),
-    ("acceleration", "f8", 3),
-    ("drag", "f8", 3),
-    ("sunlight", "f8", 3),
-]
-
 
 class Forces(NamedTuple):
     """All that the force kernels read. Times are seconds after the epoch."""
@@ -73,8 +54,8 @@ class Forces(NamedTuple):
     air: Array
     tides: Array
     """From the sky table's start on, the weights of the gravity terms that the tides change."""
-    tide_rows: Array
-    """Which terms those are."""
+    tide_places: Array
+    """Where those terms stand."""
     stages: Array
     """What the last `coast_step` found at each stage; the first is at its start."""
 
@@ -161,48 +142,9 @@ def accelerations(
 
 
 @kernel
-def _raise_tides(forces: Forces, seconds: float) -> None:
+def raise_tides(forces: Forces, seconds: float) -> None:
     at = knots(forces.tides, (seconds - forces.settings[0].sky_start_s) / TIDE_SPACING_S)
-    for index in range(len(forces.tide_rows)):
-        for weight in range(6):
-            value = interpolate(forces.tides, at, 6 * index + weight)
-            forces.gravity[forces.tide_rows[index], 2 + weight] = value
-
-
-@kernel
-def coast_step(
-    forces: Forces, areas: Areas, seconds: float, step_s: float, position: Vector, velocity: Vector
-) -> tuple[Vector, Vector]:
-    """Position and velocity after one step without thrust. The tides are those of its middle."""
-    _raise_tides(forces, seconds + 0.5 * step_s)
-    there, moving = position, velocity
-    for index in range(STAGES):
-        total, drag, sunlight = accelerations(
-            forces, areas, seconds + _TIMES[index] * step_s, there, moving
-        )
-        stage = forces.stages[index]
-        store(stage.velocity, moving)
-        store(stage.acceleration, total)
-        store(stage.drag, drag)
-        store(stage.sunlight, sunlight)
-        moved = gained = ZERO
-        for earlier in range(index + 1):
-            weight = _WEIGHTS[index][earlier] * step_s
-            moved = add_scaled(moved, weight, vector(forces.stages[earlier].velocity))
-            gained = add_scaled(gained, weight, vector(forces.stages[earlier].acceleration))
-        there, moving = add(position, moved), add(velocity, gained)
-    return there, moving
-
-
-@kernel
-def predict_path(forces: Forces, seconds: float, state: Array, out: Array) -> None:
-    """Fills the air table's rows with the ITRF positions of the spacecraft and the Sun."""
-    position, velocity = vector(state), (state[3], state[4], state[5])
-    for row in range(out.shape[0]):
-        now = seconds + row * forces.settings[0].air_spacing_s
-        axes = earth_axes(forces, now)
-        store(out[row, 0], apply(axes, position))
-        store(out[row, 1], apply(axes, sun_position(forces, now)))
-        position, velocity = coast_step(
-            forces, Areas(0.0, 0.0), now, forces.settings[0].air_spacing_s, position, velocity
-        )
+    for index in range(len(forces.tide_places)):
+        row, lane = divmod(forces.tide_places[index], LANES)
+        forces.gravity[row, COSINE, lane] = interpolate(forces.tides, at, 2 * index)
+        forces.gravity[row, SINE, lane] = interpolate(forces.tides, at, 2 * index + 1)

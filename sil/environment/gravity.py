@@ -1,6 +1,7 @@
 """Gravity: the Earth's field, and the pull of the Sun and the Moon."""
 
 from functools import cache
+from math import sqrt
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,11 @@ class GravityField(NamedTuple):
         rows[:known] = self.coefficients[:known]
         rows[degrees_and_orders(degree)[1] > order] = 0.0
         return rows
+
+    def constants(self, degree: int) -> dict[str, float]:
+        """For the force model's settings."""
+        j2 = -sqrt(5.0) * self.truncated(2, 0)[row_of(2, 0), 0] * (degree >= 2)
+        return {"gravity_degree": degree, "mu": self.mu, "radius": self.radius, "j2": j2}
 
     def tide_free(self) -> "GravityField":
         """Without the permanent tide, which the solid tides bring in. Unknown counts as free."""

@@ -191,6 +191,10 @@ class GeostationarySpec(OrbitSpec):
         return _from_date(drift_free_state(epoch_ns, *angles), epoch_ns)
 
 
+def _days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count} days"
+
+
 class RepeatCycleSpec(Spec):
     """A Sun-synchronous, frozen orbit whose ground track repeats."""
 
@@ -202,12 +206,12 @@ class RepeatCycleSpec(Spec):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (common := gcd(self.revolutions, self.days)) > 1:
-            shorter = f"{self.revolutions // common} revolutions in {self.days // common} days"
+            shorter = f"{self.revolutions // common} revolutions in {_days(self.days // common)}"
             raise ValueError(f"that track repeats sooner. Ask for {shorter}")
         radius_m = (EARTH_MU * (DAY_S * self.days / self.revolutions / tau) ** 2) ** (1 / 3)
         if not 200e3 <= radius_m - WGS84_RADIUS <= 5000e3:
             raise ValueError(
-                f"{self.revolutions} revolutions in {self.days} days is a height of "
+                f"{self.revolutions} revolutions in {_days(self.days)} is a height of "
                 f"{(radius_m - WGS84_RADIUS) / 1e3:.0f} km, and it must be from 200 to 5000"
             )
         return self

@@ -13,10 +13,11 @@ import numpy as np
 from sil.environment import elements, sky
 from sil.environment.constants import DAY_S, EARTH_J2, EARTH_MU, EARTH_RADIUS, EARTH_RATE
 from sil.environment.earth_orientation import rotation_angle
-from sil.environment.forces import AIR_COLUMNS, SETTINGS, STAGE, STAGES, Areas, Forces, coast_step
+from sil.environment.forces import AIR_COLUMNS, SETTINGS, Areas, Forces
 from sil.environment.gravity import shipped_field
-from sil.environment.harmonics import prepare_terms, term_rows
+from sil.environment.harmonics import prepare_terms, term_places
 from sil.environment.orbit_spec import RepeatCycleSpec, State
+from sil.environment.stepping import STAGE, STAGES, coast_step
 from sil.environment.timescales import parse_utc
 from sil.errors import InputError
 from sil.kernels import Array, compiled, kernel, records
@@ -71,14 +72,13 @@ def _fly(forces: Forces, step_s: float, nodes: Array, path: Array) -> None:
 
 def _gravity_alone(degree: int) -> Forces:
     field = shipped_field(degree)
-    settings = {"gravity_degree": degree, "mu": field.mu, "radius": field.radius}
     return Forces(
-        records(SETTINGS, [settings]),
+        records(SETTINGS, [field.constants(degree)]),
         prepare_terms(field.truncated(degree, degree)),
         np.zeros((4, sky.COLUMNS)),
         np.zeros((4, AIR_COLUMNS)),
         np.zeros((4, 0)),
-        term_rows(0, degree)[:0],
+        term_places(0, degree)[:0],
         records(STAGE, [{}] * STAGES),
     )
 

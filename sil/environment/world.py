@@ -13,16 +13,14 @@ from sil.environment.forces import (
     AIR_COLUMNS,
     PATH_RADIUS,
     SETTINGS,
-    STAGE,
-    STAGES,
     TIDE_SPACING_S,
     Forces,
-    predict_path,
 )
 from sil.environment.gravity import GravityField, shipped_field
-from sil.environment.harmonics import prepare_terms, row_count, term_rows, term_weights
+from sil.environment.harmonics import prepare_terms, row_count, term_places, term_weights
 from sil.environment.icgem import read_icgem
 from sil.environment.settings import ForcesSpec
+from sil.environment.stepping import STAGE, STAGES, predict_path
 from sil.kernels import Array, compiled, records
 
 _AIR_STEPS = 120
@@ -56,22 +54,22 @@ class World:
         self._tide_degree = tide_degree(spec)
         degree = max(spec.gravity_degree, self._tide_degree)
         self._still_coefficients = field.truncated(self._tide_degree, spec.order)
-        tide_rows = term_rows(self._tide_degree, degree)[: None if self._tide_degree else 0]
-        constants = {"mu": field.mu, "radius": field.radius, "air_spacing_s": self._air_spacing_s}
+        tide_places = term_places(self._tide_degree, degree)[: None if self._tide_degree else 0]
+        spacing = {"air_spacing_s": self._air_spacing_s}
         switches = spec.model_dump(include={"sun", "moon", "radiation_pressure", "drag"})
         self.forces = Forces(
-            records(SETTINGS, [{"gravity_degree": degree, **constants, **switches}]),
+            records(SETTINGS, [field.constants(degree) | spacing | switches]),
             prepare_terms(field.truncated(degree, spec.order)),
             np.zeros((_SKY_ROWS, sky.COLUMNS)),
             np.zeros((_AIR_ROWS, AIR_COLUMNS)),
-            np.zeros((_TIDE_ROWS, 6 * len(tide_rows))),
-            tide_rows,
+            np.zeros((_TIDE_ROWS, 2 * len(tide_places))),
+            tide_places,
             records(STAGE, [{}] * STAGES),
         )
         self._path_forces = self.forces._replace(
-            settings=records(SETTINGS, [{"gravity_degree": _PATH_GRAVITY_DEGREE, **constants}]),
+            settings=records(SETTINGS, [field.constants(_PATH_GRAVITY_DEGREE) | spacing]),
             gravity=prepare_terms(field.truncated(_PATH_GRAVITY_DEGREE, spec.order)),
-            tide_rows=tide_rows[:0],
+            tide_places=tide_places[:0],
         )
         self._sky_end_s = -inf
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from sil.environment.constants import DAY_S, STANDARD_GRAVITY
-from sil.environment.forces import Areas, Forces, coast_step
+from sil.environment.forces import Areas, Forces
 from sil.environment.settings import EnvironmentSpec
+from sil.environment.stepping import coast_step
 from sil.environment.world import World
 from sil.errors import InputError
 from sil.ground.ccsds import Manoeuvre, oem_text, opm_text

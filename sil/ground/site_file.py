@@ -1,7 +1,5 @@
 """Reads a list of sites from a CSV file, as people and spreadsheets write it."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -10,14 +8,12 @@ from typing import Any, NamedTuple
 
 from sil.errors import InputError
 from sil.ground.angles import parse_angle
-from sil.textfile import read_text
+from sil.textfile import MOST_MISTAKES, SEPARATORS, csv_rows, read_text
 
 MAX_SITES = 1000
 MAX_NAME = 100
 _MOST_BYTES = 2_000_000
 _MOST_TITLE_ROWS = 50
-_MOST_SHOWN = 20
-_SEPARATORS = ",;\t|"
 _LATITUDES = "latitude lat latitud latitudine breite breitengrad"
 _LONGITUDES = "longitude lon long lng longitud longitudine lange laenge langengrad laengengrad"
 _NAMES = (
@@ -75,23 +71,11 @@ def _columns(cells: list[str]) -> dict[str, list[int]]:
     return columns | {"name": [n for word in _NAMES.split() for n in free if word in headings[n]]}
 
 
-def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if any(trimmed := [cell.strip().strip("\N{ZERO WIDTH SPACE}\ufeff") for cell in cells]):
-                yield line, trimmed
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}:{line}: {error}. Is a quotation mark left open?") from None
-
-
 def _find_header(path: Path, text: str) -> tuple[_Header, Iterator[Row]]:
     """The first row that names both coordinates and has figures below it, as a title would not."""
     candidates = []
-    for separator in filter(text.__contains__, _SEPARATORS):
-        rows = list(_rows(path, text, separator))
+    for separator in filter(text.__contains__, SEPARATORS):
+        rows = list(csv_rows(path, text, separator))
         for place, (line, cells) in enumerate(rows[:_MOST_TITLE_ROWS], 1):
             columns = _columns(cells)
             if columns["latitude"] and columns["longitude"]:
@@ -177,7 +161,7 @@ def read_sites(path: Path) -> tuple[list[dict[str, Any]], str]:
             sites.append(_site(cells, header, len(sites) + 1) | {"place": f"{path}:{line}"})
         except ValueError as error:
             mistakes.append(f"{path}:{line}: {error}{'' if str(error).endswith('?') else '.'}")
-            if len(mistakes) == _MOST_SHOWN:
+            if len(mistakes) == MOST_MISTAKES:
                 break
     if mistakes or not sites:
         raise InputError("\n".join(mistakes) or f"{path}: it has headings, but no site.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from fsw.declarations import OWN_TOPICS, Port
+from fsw.declarations import OWN_TOPICS, Port, messages
 from fsw.spelling import hint
 from sil.analysis.monitors import metrics_meant, monitors_for
 from sil.ground.checks import ground_problems
@@ -23,7 +23,7 @@ MOST_HELD_BACK = 100_000
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
     checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems, command_problems
-    for check in (*checks, _names_in_tasks):
+    for check in (*checks, _names_in_tasks, _analysis):
         with suppress(Unread):
             yield from check(scenario)
 
@@ -79,6 +79,12 @@ def _times_of(place: tuple[str, ...], spec: Any, scenario: Scenario) -> Iterator
         if round(1e9 * (seconds := getattr(spec, key))) % scenario.step_ns:
             cause = f"is not a multiple of steps.attitude_s ({scenario.steps.attitude_s:g})"
             yield Problem((*place, key), f"{seconds:g} {cause}")
+
+
+def _analysis(scenario: Scenario) -> Iterator[Problem]:
+    has_target = scenario.topics.get("attitude_target") == messages()["AttitudeTarget"]
+    if scenario.analysis.pointing_about == "target" and not has_target:
+        yield Problem(("analysis", "pointing_about"), 'needs a task that writes "attitude_target"')
 
 
 def _hardware(scenario: Scenario) -> Iterator[Problem]:

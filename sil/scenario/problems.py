@@ -95,7 +95,7 @@ def refusal(layers: list[Layer], problems: Iterable[Problem]) -> InputError:
             continue
         # A complaint about a whole table points at a key that it mentions, if there is one.
         mentioned = [(*key, word) for word in re.findall(r"\w+", cause)[:12]]
-        subject = f"{'.'.join(key)}: " if names_key else ""
+        subject = f"{'.'.join(key)}: " if names_key and key else ""
         ending = "" if cause.endswith((".", "?")) else "."
         lines.append(f"{place_of(layers, key, *mentioned, key[:-1])}: {subject}{cause}{ending}")
     if len(distinct) > _MOST_SHOWN:

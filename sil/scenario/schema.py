@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -23,7 +23,7 @@ from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.formation import FormationSpec
 from sil.scenario.own import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
-from sil.spec import ChosenBy, Seconds, Spec
+from sil.spec import ANY_CASE, ChosenBy, Seconds, Spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
@@ -107,6 +107,9 @@ class AnalysisSpec(Spec):
     box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
     recovery_m: float = Field(1000.0, gt=0, description="Within this, the orbit counts as regained")
     pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
+    pointing_about: Annotated[Literal["frame", "target"], ANY_CASE] = Field(
+        "frame", description='Scores pointing about attitude.frame, or the commanded "target"'
+    )
     along_track_box_m: float = Field(
         3000.0, gt=0, description="Wanted error along a repeating orbit's track, either way"
     )

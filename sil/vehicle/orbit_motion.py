@@ -8,9 +8,10 @@ On a free arc, drag and sunlight also act tick by tick, as thrust does. That ser
 that depends on the attitude, and an accelerometer, which must feel exactly what moves the orbit.
 """
 
-from sil.environment.forces import Areas, Forces, accelerations, coast_step, earth_axes
+from sil.environment.forces import Areas, Forces, earth_axes
 from sil.environment.gravity import tidal_acceleration
 from sil.environment.magnetic import magnetic_field
+from sil.environment.stepping import STAGES, coast_step
 from sil.kernels import Array, Layout, Row, kernel
 from sil.vectors import (
     ZERO,
@@ -50,23 +51,18 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
     h = arc.length_s
     r0, v0 = vector(body.position), vector(body.velocity)
     areas = Areas(body.drag_area / body.mass, body.solar_area / body.mass)
-    r1, v1 = coast_step(forces, Areas(0.0, 0.0) if arc.is_free else areas, seconds, h, r0, v0)
+    r1, v1 = coast_step(forces, areas, seconds, h, r0, v0, arc.is_free != 0)
     store(arc.end[0], r1)
     store(arc.end[1], v1)
     store(arc.departure, ZERO)
     store(arc.departure_rate, ZERO)
 
-    first = forces.stages[0]
-    a1, drag, sunlight = accelerations(forces, areas, seconds + h, r1, v1)
-    first_drag, first_sunlight = vector(first.drag), vector(first.sunlight)
-    if arc.is_free:
-        a1 = subtract(a1, add(drag, sunlight))
-        _, first_drag, first_sunlight = accelerations(forces, areas, seconds, r0, v0)
+    first, last = forces.stages[0], forces.stages[STAGES - 1]
     for axis in range(3):
         slope, bend = h * v0[axis], 0.5 * h * h * first.acceleration[axis]
         gap = r1[axis] - r0[axis] - slope - bend
         slope_gap = h * v1[axis] - slope - 2.0 * bend
-        bend_gap = 0.5 * h * h * a1[axis] - bend
+        bend_gap = 0.5 * h * h * last.acceleration[axis] - bend
         arc.polynomial[0, axis] = r0[axis]
         arc.polynomial[1, axis] = slope
         arc.polynomial[2, axis] = bend
@@ -75,8 +71,9 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
         arc.polynomial[5, axis] = 6.0 * gap - 3.0 * slope_gap + bend_gap
 
     for end in range(2):
-        store(arc.drag_force[end], scale(body.mass, drag if end else first_drag))
-        store(arc.solar_force[end], scale(body.mass, sunlight if end else first_sunlight))
+        stage = forces.stages[end * (STAGES - 1)]
+        store(arc.drag_force[end], scale(body.mass, vector(stage.drag)))
+        store(arc.solar_force[end], scale(body.mass, vector(stage.sunlight)))
         arc.drag_size[end] = norm(vector(arc.drag_force[end]))
         axes = earth_axes(forces, seconds + end * h)
         field = magnetic_field(magnetic, arc.magnetic_degree, apply(axes, r1 if end else r0))

@@ -15,7 +15,7 @@ from sil.environment import air, eckstein_hechler, elements, ephemeris, magnetic
 from sil.environment.almanac import tabulate_sky
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
 from sil.environment.earth_orientation import gcrf_state_of_itrf
-from sil.environment.forces import Areas, accelerations, coast_step, earth_axes
+from sil.environment.forces import Areas, accelerations, earth_axes, raise_tides
 from sil.environment.gravity import egm96
 from sil.environment.harmonics import potential_gradient, prepare_terms
 from sil.environment.sunlight import lit_fraction, radiation_pressure
@@ -137,7 +137,7 @@ def tides(case):
         world = from_flags(flags | more).world()
         world.look_ahead(_BETWEEN_ROWS_S, position, position)
         arguments = tuple(position), (0.0, 0.0, 0.0)
-        coast_step(world.forces, Areas(0.0, 0.0), _BETWEEN_ROWS_S, 0.0, *arguments)
+        raise_tides(world.forces, _BETWEEN_ROWS_S)
         total = accelerations(world.forces, Areas(0.0, 0.0), _BETWEEN_ROWS_S, *arguments)[0]
         return np.array(earth_axes(world.forces, _BETWEEN_ROWS_S)) @ total
 

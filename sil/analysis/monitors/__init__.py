@@ -6,6 +6,7 @@ from sil.analysis.monitor import Monitor
 from sil.analysis.monitors import (
     bounds,
     budget,
+    consistency,
     drag_free,
     formation,
     microthrusters,
@@ -38,6 +39,7 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
         microthrusters,
         torques,
         navigation,
+        consistency,
         tracking,
         pointing,
         propulsion,

@@ -1,7 +1,6 @@
 """How well two spacecraft keep in line, and how freely they fall while they do."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 from fsw.declarations import Field, messages
 from sil.analysis.monitor import (
@@ -11,9 +10,9 @@ from sil.analysis.monitor import (
     Metric,
     Monitor,
     Plot,
-    Totals,
     lasting_since,
 )
+from sil.analysis.monitors import offsets
 from sil.analysis.monitors.drag_free import band_metric, in_band
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
@@ -31,8 +30,6 @@ from sil.vectors import (
     subtract,
     vector,
 )
-
-_AXES = {"along_track": "along track", "cross_track": "cross track", "radial": "radial"}
 
 
 @kernel
@@ -59,33 +56,24 @@ def _measure(
         out[row, 7], out[row, 8] = (days, 0.0) if is_inside else (0.0, days)
 
 
-def _peak_of(columns: list[str], totals: Totals) -> float:
-    return totals.peak(*columns)
-
-
-def _peaks(name: str, meaning: str, *columns: str) -> list[Metric]:
-    """Over the whole run, and once settled."""
-    value: Callable[[Totals], float] = partial(_peak_of, list(columns))
+def _whole_and_settled(*peaks: Metric) -> list[Metric]:
     return [
-        Metric(name, meaning, Growth.PEAK, value, is_settled=False),
-        Metric(f"settled_{name}", meaning, Growth.PEAK, value),
+        metric
+        for peak in peaks
+        for metric in (peak._replace(is_settled=False), peak._replace(name=f"settled_{peak.name}"))
     ]
 
 
 def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
     epoch_ns, goal = scenario.epoch_ns, (formation.distance_m, vector(formation.box_m))
     lasting, acquired_days = lasting_since("in_box")
-    residuals = {f"{axis}_m_s2": label for axis, label in _AXES.items()}
+    residuals = {f"{axis}_m_s2": label for axis, label in offsets.AXES.items()}
     spectrum = in_band(scenario, "Differential acceleration without gravity", residuals)
 
     def measure(batch: Batch, out: Array) -> None:
         compiled(_measure)((batch.states, batch.messages), epoch_ns, goal, out)
 
-    metrics = [
-        metric
-        for axis, label in _AXES.items()
-        for metric in _peaks(f"{axis}_max_m", f"Greatest formation error, {label}", f"{axis}_m")
-    ]
+    metrics = _whole_and_settled(*offsets.peaks("Greatest formation error"))
     metrics += [
         Metric(
             "distance_min_m",
@@ -107,10 +95,7 @@ def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
         "formation",
         "The spacecraft ahead less that behind, and less the distance to keep.",
         [
-            *(
-                Field(f"{axis}_m", "m", "Frenet", f"Error, {label}")
-                for axis, label in _AXES.items()
-            ),
+            *offsets.COLUMNS,
             *(Field(name, "m/s^2", "Frenet", "Acceleration without gravity") for name in residuals),
             Field("distance_m", "m", "", "Between the two"),
             *lasting,
@@ -118,16 +103,7 @@ def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
         measure,
         metrics,
         [
-            *(
-                Plot(
-                    f"Formation error, {label}",
-                    "m",
-                    {f"{axis}_m": label},
-                    (f"{axis}_max_m",),
-                    is_signed=True,
-                )
-                for axis, label in _AXES.items()
-            ),
+            *offsets.plots("Formation error"),
             Plot("Differential acceleration without gravity", "m/s²", residuals),
         ],
         follows=f"{formation.behind}.{TRUE_STATE}",
@@ -137,7 +113,7 @@ def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
 
 
 def _command(scenario: Scenario, formation: FormationSpec) -> Monitor:
-    columns = {f"{axis}_m_s2": label for axis, label in _AXES.items()}
+    columns = {f"{axis}_m_s2": label for axis, label in offsets.AXES.items()}
     along, *across = columns
     period_s = next(
         task.period_s
@@ -155,8 +131,12 @@ def _command(scenario: Scenario, formation: FormationSpec) -> Monitor:
         [Field(name, "m/s^2", "Frenet", label.capitalize()) for name, label in columns.items()],
         measure,
         [
-            *_peaks("along_command_max_m_s2", "Greatest formation command along the track", along),
-            *_peaks("lateral_command_max_m_s2", "The same on the other two axes", *across),
+            *_whole_and_settled(
+                offsets.peak(
+                    "along_command_max_m_s2", "Greatest formation command along the track", along
+                ),
+                offsets.peak("lateral_command_max_m_s2", "The same on the other two axes", *across),
+            ),
             band_metric("command", "the formation command"),
         ],
         [Plot("Formation command", "m/s²", columns)],

@@ -2,13 +2,14 @@
 how well the spacecraft predicted it."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from math import cos, floor, nan, sin, sqrt
 from typing import TYPE_CHECKING
 
 from fsw.declarations import Field, messages
 from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals
-from sil.analysis.monitors.slot import earth_axes
+from sil.analysis.monitors import offsets
+from sil.analysis.monitors.earth_fixed import earth_axes
 from sil.environment.constants import DAY_S, EARTH_RATE
 from sil.environment.orbit_spec import RepeatingSpec
 from sil.environment.timescales import DAY_NS, utc_mjd
@@ -159,23 +160,14 @@ def _share(part: str, whole: str) -> Callable[[Totals], float]:
 
 
 def _station(scenario: Scenario, track: _Track) -> Monitor:
-    axes = {"along_track": "along track", "cross_track": "cross track", "radial": "radial"}
     inside = "Share of the time within analysis.along_track_box_m of the repeating orbit"
     per_step, in_storms = 1.0 / scenario.steps.attitude_s, _share("is_in_box_in_storm", "is_storm")
-    peaks = [
-        Metric(
-            f"{axis}_max_m",
-            f"Greatest error from the reference, {label}",
-            Growth.PEAK,
-            partial(_peak_of, f"{axis}_m"),
-        )
-        for axis, label in axes.items()
-    ]
+    along, *others = offsets.plots("Error from the repeating orbit")
     return Monitor(
         "repeat_track",
         "True position less the repeating orbit's, and the burns in its plane and across it.",
         [
-            *(Field(f"{axis}_m", "m", "Frenet", f"Error, {label}") for axis, label in axes.items()),
+            *offsets.COLUMNS,
             Field("is_in_box", "", "", "1 within analysis.along_track_box_m, else 0"),
             Field(
                 "is_storm", "", "", f"1 on a day with an Ap of {STORM_AP} or the next two, else 0"
@@ -195,7 +187,7 @@ def _station(scenario: Scenario, track: _Track) -> Monitor:
                 Growth.AVERAGE,
                 lambda totals: 100.0 * in_storms(totals),
             ),
-            *peaks,
+            *offsets.peaks("Greatest error from the reference"),
             _yearly("burns_per_year", "Burns in the plane, a year", "ignitions", per_step),
             _yearly("delta_v_per_year_m_s", "Their delta-v, a year", "acceleration_m_s2", 1.0),
             _yearly(
@@ -208,22 +200,8 @@ def _station(scenario: Scenario, track: _Track) -> Monitor:
                 "inclination_delta_v_per_year_m_s", "Their delta-v, a year", "across_m_s2", 1.0
             ),
         ],
-        [
-            Plot(
-                f"Error from the repeating orbit, {label}",
-                "m",
-                {f"{axis}_m": label},
-                (f"{axis}_max_m",),
-                is_signed=True,
-                goal=scenario.analysis.along_track_box_m if axis == "along_track" else None,
-            )
-            for axis, label in axes.items()
-        ],
+        [along._replace(goal=scenario.analysis.along_track_box_m), *others],
     )
-
-
-def _peak_of(column: str, totals: Totals) -> float:
-    return totals.peak(column)
 
 
 def _prediction(track: _Track) -> Monitor:

@@ -5,25 +5,10 @@ from math import atan2, degrees, hypot
 
 from fsw.declarations import Field
 from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
-from sil.environment.constants import EARTH_RATE
+from sil.analysis.monitors.earth_fixed import earth_axes, longitude_deg
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
-from sil.vectors import Matrix, Vector, apply, cross, matrix, vector
-
-
-def earth_axes(scenario: Scenario, batch: Batch) -> tuple[Matrix, float]:
-    """At the batch's first row: the rotation to the equator of date, and the Earth's angle."""
-    from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
-
-    time_ns = int(batch.states["time_ns"][0]) if len(batch.states) else scenario.epoch_ns
-    return matrix(cirs_from_gcrf(time_ns)), rotation_angle(time_ns)
-
-
-@kernel
-def longitude_deg(of_date: Vector, angle: float, since_ns: int, centre_deg: float) -> float:
-    """Within half a turn of the centre, some time after the Earth was at `angle`."""
-    east = atan2(of_date[1], of_date[0]) - angle - 1e-9 * EARTH_RATE * since_ns
-    return centre_deg + (degrees(east) - centre_deg + 180.0) % 360.0 - 180.0
+from sil.vectors import Matrix, apply, cross, vector
 
 
 @kernel

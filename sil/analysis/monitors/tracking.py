@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from math import inf
 
 from fsw.declarations import Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals, lasting_since
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, lasting_since
+from sil.analysis.monitors import offsets
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
 from sil.vectors import apply, frenet_axes, norm, store, subtract, vector
-
-_AXES = {"along_track": "along track", "cross_track": "cross track", "radial": "radial"}
 
 
 @kernel
@@ -22,13 +21,6 @@ def _measure(states: Array, references: Array, box_m: float, out: Array) -> None
         store(out[row], error)
         out[row, 3] = norm(error)
         out[row, 4] = 1.0 if norm(error) > box_m else 0.0
-
-
-def _peak(column: str, meaning: str) -> Metric:
-    def value(totals: Totals) -> float:
-        return totals.peak(f"{column}_m")
-
-    return Metric(f"{column}_max_m", meaning, Growth.PEAK, value)
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
@@ -51,11 +43,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             Growth.AVERAGE,
             lambda totals: totals.rms("distance_m"),
         ),
-        _peak("distance", "Greatest distance from the reference orbit"),
-        *(
-            _peak(axis, f"Greatest error from the reference, {label}")
-            for axis, label in _AXES.items()
-        ),
+        offsets.peak("distance_max_m", "Greatest distance from the reference orbit", "distance_m"),
+        *offsets.peaks("Greatest error from the reference"),
         Metric(
             "orbit_regained_days",
             "Time after which the distance stays within analysis.recovery_m until the end",
@@ -77,10 +66,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         "tracking",
         "True position less the reference orbit's.",
         [
-            *(
-                Field(f"{axis}_m", "m", "Frenet", f"Error, {label}")
-                for axis, label in _AXES.items()
-            ),
+            *offsets.COLUMNS,
             Field("distance_m", "m", "", "Size of the error"),
             Field("is_outside_box", "", "", "1 beyond analysis.box_m, else 0"),
             *recovery_columns,
@@ -88,16 +74,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         measure,
         metrics,
         [
-            *(
-                Plot(
-                    f"Position tracking error, {label}",
-                    "m",
-                    {f"{axis}_m": label},
-                    limits=(f"{axis}_max_m",),
-                    is_signed=True,
-                )
-                for axis, label in _AXES.items()
-            ),
+            *offsets.plots("Position tracking error"),
             Plot(
                 "Distance from the reference orbit",
                 "m",

@@ -5,7 +5,7 @@ from math import asin, atan2, degrees, hypot, sin
 
 from fsw.declarations import Field, messages
 from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
-from sil.analysis.monitors.slot import earth_axes, longitude_deg
+from sil.analysis.monitors.earth_fixed import earth_axes, longitude_deg
 from sil.environment.constants import EARTH_MU, WGS84_FLATTENING, WGS84_RADIUS
 from sil.environment.mean_axis import mean_axis
 from sil.environment.sunlight import lit_fraction

@@ -3,13 +3,17 @@ import json
 import re
 import shutil
 import subprocess
+from contextlib import closing
 
 import numpy as np
 import pytest
 from flights import BARE, THRUSTER
 
 import sil
+from fsw.declarations import TIME, Field, Record, layout
+from fsw.log import FlightLog, LogWriter
 from sil.analysis import figures
+from sil.analysis.curves import curves_of
 from sil.analysis.monitor import Plot
 
 
@@ -58,13 +62,22 @@ def test_the_drawn_peak_is_the_metrics(leo_day):
     assert peak == pytest.approx(leo_day.metrics["pointing_max_deg"], rel=1e-6)
 
 
-def test_however_many_rows_and_lines_the_data_stays_under_4_mb_and_keeps_a_spike():
-    rows = np.zeros(200_000, [("time_ns", "i8"), ("value", "f8")])
+def test_however_many_rows_and_lines_the_data_stays_under_4_mb_and_keeps_a_spike(tmp_path):
+    fields = TIME, Field("value", "m", "", "")
+    rows = np.zeros(600_000, layout(fields))
     rows["time_ns"] = 10**9 * np.arange(len(rows))
     rows["value"] = np.random.default_rng(1).normal(size=len(rows))
     rows["value"][123_457] = 50.0
-    plots = [(Plot("Noise", "m", {"value": "value"}), rows)] * 150
-    drawn = list(figures.figures(plots, {}, figures.Timeline(0, 200_000.0, 0.0)))
+    plot = {"topic": "noise", **Plot("Noise", "m", {"value": "value"})._asdict()}
+    about, topics = {"epoch_ns": 0, "plots": [plot] * 150}, {"noise": Record("", "", False, fields)}
+    with closing(LogWriter(tmp_path / "log", about, topics)) as writer:
+        for batch in np.split(rows, 200):
+            writer.append({"noise": batch.tobytes()})
+    log = FlightLog(tmp_path / "log")
+    pieces = [piece["noise"] for piece in log.pieces(["noise"])]
+    assert max(piece.nbytes for piece in pieces) < 0.5 * rows.nbytes
+    assert np.array_equal(np.concatenate(pieces), rows)
+    drawn = list(figures.figures(curves_of(log, 6e5), {}, figures.Timeline(0, 6e5, 0.0)))
     assert len(json.dumps(drawn)) < 4e6
     assert values(drawn[0]["data"][0]["y"]).max() == 50.0
 

@@ -123,6 +123,12 @@ def test_a_bad_or_missing_value_is_refused_never_taken_as_zero(content, complain
         recorded(content)
 
 
+def test_a_files_unreadable_cells_are_reported_together_and_in_order():
+    content = CSV.replace("291.7", "many").replace("2003-10-27", "soon")
+    with pytest.raises(sil.InputError, match=r'(?s):5: "soon" is not a date.*:7: "many" is not a'):
+        recorded(content)
+
+
 def test_a_date_past_the_shipped_history_is_refused_before_anything_is_written():
     air = {"drag": True, "atmosphere": {"model": "nrlmsise00", "weather": "history"}}
     with pytest.raises(sil.InputError, match="covers 1971-12-01 to 2026-02-23, and the run needs"):

@@ -76,7 +76,7 @@ def test_a_stored_table_is_flown_with_its_node_at_the_local_time(table):
 @pytest.mark.parametrize(
     ("flags", "said"),
     [
-        ((30, 2, "13:00"), "Ask for 15 revolutions in 1 days"),
+        ((30, 2, "13:00"), "30: that track repeats sooner. Ask for 15 revolutions in 1 day."),
         ((17, 1, "13:00"), "must be from 200 to 5000"),
         ((169, 11, "1pm"), "write it like 13:30"),
         ((169, 11, "25:00"), "--local-time 25:00"),

@@ -1,0 +1,26 @@
+/// \file
+/// A nearly circular orbit as seen from a nearby one. Nothing here is singular at the equator.
+#pragma once
+
+#include "astro/brouwer.hpp"
+
+namespace stationkeep {
+
+/// Own less reference, all in metres: the axis, the mean phase, and the eccentricity vector along
+/// the radius and against the motion. The radial error is the first less the third, and that along
+/// the track the second plus twice the fourth.
+[[nodiscard]] Vector<4> in_plane_error(const MeanElements& reference, const MeanElements& own);
+
+/// The small turn that lays the own plane on the reference's, times the orbit's radius. It is as
+/// long as the greatest error across the track, and points to where a push along the orbit's normal
+/// does most to mend it.
+[[nodiscard]] Vector3 plane_error(const MeanElements& reference, const MeanElements& own);
+
+[[nodiscard]] Vector3 orbit_normal(double inclination_rad, double node_rad);
+[[nodiscard]] inline Vector3 orbit_normal(const MeanElements& elements) {
+  return orbit_normal(elements.inclination_rad, elements.node_rad);
+}
+/// The unit vector to the mean position.
+[[nodiscard]] Vector3 mean_direction(const MeanElements& elements);
+
+}  // namespace stationkeep

@@ -1,0 +1,17 @@
+"""The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
+
+from fsw.commandline import new_app, run_app
+from fsw.errors import LogError
+from sil.cli import flying, planning, propagate, results, scenarios
+from sil.errors import InputError
+
+app = new_app(
+    "Fly the flight core against a truth model.",
+    "0 every requirement met, 1 one missed, 2 bad input, 3 the run broke off",
+)
+for subject in (flying, scenarios, results, planning, propagate):
+    app.registered_commands += subject.app.registered_commands
+
+
+def main() -> None:
+    run_app(app, InputError, LogError)
