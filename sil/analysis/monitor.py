@@ -86,6 +86,10 @@ class Metric(NamedTuple):
     """Whether it leaves out the scenario's settling time."""
 
 
+def peak_metric(name: str, meaning: str, *columns: str, is_settled: bool = True) -> Metric:
+    return Metric(name, meaning, Growth.PEAK, lambda totals: totals.peak(*columns), is_settled)
+
+
 def lasting_since(state: str) -> tuple[list[Field], Callable[[Totals], float]]:
     """Two columns, and from them the time after which a state lasts until the end.
 

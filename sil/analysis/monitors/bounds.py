@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Metric, Monitor, Plot, peak_metric
 from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
 from sil.vectors import Matrix, quaternion, rotate, subtract, turn_between, vector
@@ -43,7 +43,7 @@ def _measure(
 
 def _peak(name: str, meaning: str, *columns: str) -> Metric:
     text = f"Greatest {meaning}, on any axis at any step"
-    return Metric(f"{name}_bound_ratio", text, Growth.PEAK, lambda totals: totals.peak(*columns))
+    return peak_metric(f"{name}_bound_ratio", text, *columns)
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:

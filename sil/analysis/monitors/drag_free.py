@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Spectrum, Totals
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Spectrum, Totals, peak_metric
 from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators.thruster import THRUST
@@ -76,11 +76,10 @@ def _thrusts(listed: dict[str, int]) -> Monitor:
                 lambda totals: totals.mean("mean_mN"),
                 is_settled=False,
             ),
-            Metric(
+            peak_metric(
                 "micro_thrust_max_mN",
                 "Greatest thrust of any of them",
-                Growth.PEAK,
-                lambda totals: totals.peak("highest_mN"),
+                "highest_mN",
                 is_settled=False,
             ),
         ],

@@ -11,6 +11,7 @@ from sil.analysis.monitor import (
     Monitor,
     Plot,
     lasting_since,
+    peak_metric,
 )
 from sil.analysis.monitors import offsets
 from sil.analysis.monitors.drag_free import band_metric, in_band
@@ -132,10 +133,10 @@ def _command(scenario: Scenario, formation: FormationSpec) -> Monitor:
         measure,
         [
             *_whole_and_settled(
-                offsets.peak(
+                peak_metric(
                     "along_command_max_m_s2", "Greatest formation command along the track", along
                 ),
-                offsets.peak("lateral_command_max_m_s2", "The same on the other two axes", *across),
+                peak_metric("lateral_command_max_m_s2", "The same on the other two axes", *across),
             ),
             band_metric("command", "the formation command"),
         ],

@@ -1,19 +1,16 @@
 """What the monitors share that measure an offset in the Frenet frame."""
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Growth, Metric, Plot
+from sil.analysis.monitor import Metric, Plot, peak_metric
 
 AXES = {"along_track": "along track", "cross_track": "cross track", "radial": "radial"}
 COLUMNS = [Field(f"{axis}_m", "m", "Frenet", f"Error, {label}") for axis, label in AXES.items()]
 
 
-def peak(name: str, meaning: str, *columns: str) -> Metric:
-    return Metric(name, meaning, Growth.PEAK, lambda totals: totals.peak(*columns))
-
-
 def peaks(meaning: str) -> list[Metric]:
     return [
-        peak(f"{axis}_max_m", f"{meaning}, {label}", f"{axis}_m") for axis, label in AXES.items()
+        peak_metric(f"{axis}_max_m", f"{meaning}, {label}", f"{axis}_m")
+        for axis, label in AXES.items()
     ]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fsw.declarations import MODES, Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, lasting_since
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, lasting_since, peak_metric
 from sil.environment.constants import DAY_S
 from sil.kernels import Array
 from sil.scenario.schema import Scenario
@@ -54,11 +54,10 @@ _COMMAND_AUDIT = Monitor(
     [Field("bad_commands", "", "", "Values so far that were not finite or were out of range")],
     _count_bad_commands,
     [
-        Metric(
+        peak_metric(
             "bad_commands",
             "Commanded values that were not finite, or outside their actuator's range",
-            Growth.PEAK,
-            lambda totals: totals.peak("bad_commands"),
+            "bad_commands",
             is_settled=False,
         )
     ],
@@ -81,11 +80,10 @@ _SOLVER = Monitor(
     ],
     _note_solver,
     [
-        Metric(
+        peak_metric(
             "solver_nodes_max",
             "Most nodes tried and pulses scored in one step",
-            Growth.PEAK,
-            lambda totals: totals.peak("nodes"),
+            "nodes",
             is_settled=False,
         ),
         Metric(

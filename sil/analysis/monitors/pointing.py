@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf, pi
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, peak_metric
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
 from sil.vectors import Quaternion, quaternion, scale, turn_between, turned, vector
@@ -72,11 +72,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             Growth.AVERAGE,
             lambda totals: max(map(totals.rms, _ERRORS)),
         ),
-        Metric(
-            "pointing_max_deg",
-            "Greatest error from the wanted attitude, on any axis",
-            Growth.PEAK,
-            lambda totals: totals.peak(*_ERRORS),
+        peak_metric(
+            "pointing_max_deg", "Greatest error from the wanted attitude, on any axis", *_ERRORS
         ),
     ]
     if tolerance_deg is not None:
@@ -104,11 +101,10 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if is_steered:
         columns += [Field(name, "deg", "body", "From attitude.frame") for name in _FROM_FRAME]
         metrics.append(
-            Metric(
+            peak_metric(
                 "off_frame_max_deg",
                 "Greatest turn from attitude.frame, on any axis, steering included",
-                Growth.PEAK,
-                lambda totals: totals.peak(*_FROM_FRAME),
+                *_FROM_FRAME,
             )
         )
         title = "Attitude in the orbit's frame"

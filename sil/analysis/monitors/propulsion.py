@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import nan
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, Totals, peak_metric
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
@@ -94,11 +94,10 @@ def _overall_metrics(scenario: Scenario) -> list[Metric]:
             lambda totals: totals.mean("power_W"),
             is_settled=False,
         ),
-        Metric(
+        peak_metric(
             "power_max_W",
             "Greatest power of all thrusters together, over one step",
-            Growth.PEAK,
-            lambda totals: totals.peak("power_W"),
+            "power_W",
             is_settled=False,
         ),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import atan2, degrees, hypot
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, peak_metric
 from sil.analysis.monitors.earth_fixed import earth_axes, longitude_deg
 from sil.kernels import Array, compiled, kernel
 from sil.scenario.schema import Scenario
@@ -42,11 +42,10 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             lambda totals: totals.highest("longitude_deg"),
         ),
     ]
-    inclination = Metric(
+    inclination = peak_metric(
         "inclination_max_deg",
         "Greatest osculating inclination to the equator of date",
-        Growth.PEAK,
-        lambda totals: totals.peak("inclination_deg"),
+        "inclination_deg",
     )
     yield Monitor(
         "slot",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, peak_metric
 from sil.kernels import Array
 from sil.scenario.schema import Scenario
 
@@ -44,22 +44,15 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
                 lambda totals: totals.mean("drag_mN"),
                 is_settled=False,
             ),
-            Metric(
-                "drag_max_mN",
-                "Greatest drag force",
-                Growth.PEAK,
-                lambda totals: totals.peak("drag_mN"),
-                is_settled=False,
-            ),
+            peak_metric("drag_max_mN", "Greatest drag force", "drag_mN", is_settled=False),
         ],
         plots,
     )
     if scenario.wheels:
-        peak = Metric(
+        peak = peak_metric(
             "wheel_momentum_max_N_m_s",
             "Greatest momentum in the wheels, on any body axis",
-            Growth.PEAK,
-            lambda totals: totals.peak(*_MOMENTA),
+            *_MOMENTA,
             is_settled=False,
         )
         yield Monitor(

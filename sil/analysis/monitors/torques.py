@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fsw.declarations import Field
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Monitor, Plot, peak_metric
 from sil.kernels import Array, compiled, indices, kernel
 from sil.scenario.schema import Scenario
 from sil.vectors import ZERO, add_scaled, vector
@@ -48,11 +48,10 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         ],
         measure,
         [
-            Metric(
+            peak_metric(
                 "environment_torque_max_uN_m",
                 "Greatest torque of the environment, on any axis",
-                Growth.PEAK,
-                lambda totals: totals.peak(*environment),
+                *environment,
             )
         ],
         [

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 
 from fsw.declarations import Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, lasting_since
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, lasting_since, peak_metric
 from sil.analysis.monitors import offsets
 from sil.environment.constants import DAY_S
 from sil.kernels import Array, compiled, kernel
@@ -43,7 +43,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             Growth.AVERAGE,
             lambda totals: totals.rms("distance_m"),
         ),
-        offsets.peak("distance_max_m", "Greatest distance from the reference orbit", "distance_m"),
+        peak_metric("distance_max_m", "Greatest distance from the reference orbit", "distance_m"),
         *offsets.peaks("Greatest error from the reference"),
         Metric(
             "orbit_regained_days",

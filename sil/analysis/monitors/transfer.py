@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import asin, atan2, degrees, hypot, sin
 
 from fsw.declarations import Field, messages
-from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot
+from sil.analysis.monitor import Batch, Growth, Metric, Monitor, Plot, peak_metric
 from sil.analysis.monitors.earth_fixed import earth_axes, longitude_deg
 from sil.environment.constants import EARTH_MU, WGS84_FLATTENING, WGS84_RADIUS
 from sil.environment.mean_axis import mean_axis
@@ -76,12 +76,7 @@ def _truth(scenario: Scenario) -> Monitor:
         ],
         measure,
         [
-            Metric(
-                "mean_axis_max_km",
-                "Greatest mean semi-major axis",
-                Growth.PEAK,
-                lambda totals: totals.peak("mean_axis_km"),
-            ),
+            peak_metric("mean_axis_max_km", "Greatest mean semi-major axis", "mean_axis_km"),
             Metric(
                 "mean_axis_min_km",
                 "Least mean semi-major axis",
@@ -121,14 +116,7 @@ _COMMAND = Monitor(
         Field("axis_km", "km", "", "The radius aimed at"),
     ],
     _note_command,
-    [
-        Metric(
-            "commanded_axis_max_km",
-            "Greatest radius that the law aimed at",
-            Growth.PEAK,
-            lambda totals: totals.peak("axis_km"),
-        )
-    ],
+    [peak_metric("commanded_axis_max_km", "Greatest radius that the law aimed at", "axis_km")],
     [
         Plot("Commanded semi-major axis", "km", {"axis_km": "aimed at"}),
         Plot("Commanded acceleration", "mm/s²", {"acceleration_mm_s2": "before the limits"}),
