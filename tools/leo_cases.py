@@ -12,6 +12,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tables import print_table
+
 DESIGNS = {
     "Published": "leo-stationkeeping-harder",
     "No steering": "leo-stationkeeping-improved-no-steering",
@@ -51,12 +53,13 @@ def campaign(out: Path, design: str, runs: int, flags: list[str]) -> list[dict[s
         return list(csv.DictReader(file))
 
 
-def print_table(title: str, cases: dict[str, list[dict[str, str]]]) -> None:
-    print(f"\n| {title} | {' | '.join(cases)} |\n{'|---' * (len(cases) + 1)}|")
+def print_ranges(title: str, cases: dict[str, list[dict[str, str]]]) -> None:
+    table = []
     for metric in METRICS:
         columns = [[float(row[metric]) for row in rows if metric in row] for rows in cases.values()]
         cells = [f"{min(one):.4g} to {max(one):.4g}" if one else "" for one in columns]
-        print(f"| {metric} | {' | '.join(cells)} |", flush=True)
+        table.append([metric, *cells])
+    print_table([title, *cases], table)
 
 
 def main() -> int:
@@ -67,19 +70,19 @@ def main() -> int:
     args = parser.parse_args()
 
     nominal = {name: campaign(args.out / "seeds", name, args.seeds, NOMINAL) for name in DESIGNS}
-    print_table("Seeds", nominal)
+    print_ranges("Seeds", nominal)
     varied = campaign(args.out / "drag", "Improved", args.runs, ["--seed", "1001"])
-    print_table("Drag coefficient within 5 %", {"Improved": varied})
+    print_ranges("Drag coefficient within 5 %", {"Improved": varied})
     restless = {
         name: campaign(args.out / "restless", name, args.seeds, RESTLESS)
         for name in ("Published", "Improved")
     }
-    print_table("10 % fluctuations", restless)
+    print_ranges("10 % fluctuations", restless)
     ratios = [
         float(ours["distance_rms_m"]) / float(theirs["distance_rms_m"])
         for theirs, ours in zip(*restless.values(), strict=True)
     ]
-    print(f"\nIn them, our rms over the published, by seed: {min(ratios):.3f} to {max(ratios):.3f}")
+    print(f"In them, our rms over the published, by seed: {min(ratios):.3f} to {max(ratios):.3f}")
     judged = [*nominal["No steering"], *nominal["Improved"], *varied]
     missed = sum(row["passed"].lower() != "true" for row in judged)
     print(f"{missed} of {len(judged)} improved runs in steady air miss a requirement.")

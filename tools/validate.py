@@ -13,6 +13,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from tables import print_table
 
 import sil
 from sil.scenario.loader import load
@@ -24,12 +25,6 @@ from reference import comparisons
 
 MISSION = "leo-stationkeeping"
 HALVING_SEEDS = range(101, 111)
-
-
-def print_table(headings: list[str], rows: list[list[str]]) -> None:
-    for cells in [headings, ["---"] * len(headings), *rows]:
-        print(f"| {' | '.join(cells)} |")
-    print(flush=True)
 
 
 def points() -> None:

@@ -6,17 +6,18 @@ from argparse import Namespace
 from pathlib import Path
 from statistics import median
 
-from measuring import LEO, Verdicts, answer, fly, print_table, spread
+from measuring import LEO, Verdicts, answer, fly, spread
+from tables import print_table
 
 HERE = Path(__file__).parent
-LOOP_WORK = """
+LOOP_WORK = """\
 Each time is the loop's alone; ours includes tables, scoring and logging. Both fly a rigid body with
 three wheels at 228 km, a 24x24 field, Sun, Moon, drag, and attitude control every 10 s.
 - Basilisk has no orbit filter, reference orbit, orbit control, modes, fault detection, mass flow,
   radiation pressure or magnetic field.
 - It evaluates NRLMSISE-00 at every step, and integrates the orbit at the attitude's step. We
   tabulate Jacchia's density, and step the orbit every 30 s."""
-ORBIT_WORK = """
+ORBIT_WORK = """\
 All fly EGM96 alone at 400 km, from one state to the day's end, once warm and with data loaded.
 Each has the quickest of its settings that ends within 1 m of a converged Orekit run, as all tighter
 ones of that method do too. The search is not timed.

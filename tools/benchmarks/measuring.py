@@ -55,8 +55,3 @@ def fly(scenario: str, *flags: object) -> tuple[dict, Used]:
 
 def spread(values: list[float]) -> list[str]:
     return [f"{median(values):.3g}", f"{min(values):.3g} to {max(values):.3g}"]
-
-
-def print_table(headings: list[str], rows: list[list[object]]) -> None:
-    for cells in (headings, ["---"] * len(headings), *rows):
-        print(f"| {' | '.join(map(str, cells))} |", flush=True)

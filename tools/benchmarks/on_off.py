@@ -10,7 +10,8 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import Verdicts, print_table
+from measuring import Verdicts
+from tables import print_table
 
 sys.path.append(str(Path(__file__).resolve().parents[2] / "tests"))
 from reference.on_off_milp import draw, solve_milp

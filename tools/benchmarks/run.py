@@ -9,7 +9,9 @@ CPU time. The exit status is 1 if a target is missed or a peer could not be run.
 import argparse
 import os
 import sys
+from pathlib import Path
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
 import beside_peers
 import on_off
 import scaling

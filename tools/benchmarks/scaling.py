@@ -4,7 +4,8 @@ import tempfile
 from argparse import Namespace
 from statistics import median
 
-from measuring import LEO, SIL, Used, Verdicts, fly, measure, print_table
+from measuring import LEO, SIL, Used, Verdicts, fly, measure
+from tables import print_table
 
 MISSIONS = [LEO, "geo-pointing", "site-overflight", "predictive-orbit-control"]
 MISSIONS.append("drag-free-formation")

@@ -8,7 +8,8 @@ from argparse import Namespace
 from pathlib import Path
 from statistics import median
 
-from measuring import LEO, SIL, Failed, Verdicts, fly, measure, print_table, spread
+from measuring import LEO, SIL, Failed, Verdicts, fly, measure, spread
+from tables import print_table
 
 ROOT = Path(__file__).resolve().parents[2]
 
