@@ -3,7 +3,6 @@
 #include "astro/brouwer.hpp"
 #include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
-#include "control/transfer_law.hpp"
 #include "guidance/site_passes.hpp"
 
 namespace stationkeep {

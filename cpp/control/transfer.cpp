@@ -55,7 +55,7 @@ void TransferTask::step(Time now) {
       is_in_shadow(now, {inertial * orbit.position_m, inertial * orbit.velocity_m_s});
   if (std::isnormal(size)) {
     const Vector3 direction = acceleration / size, up = orbit.position_m.normalized();
-    const Vector3 ahead = orbit_normal(elements.inclination_rad, elements.node_rad).cross(up);
+    const Vector3 ahead = orbit_normal(elements).cross(up);
     in_plane_ = {direction.dot(up), direction.dot(ahead)};
     point(now, inertial * direction);
     if (!is_dark && mass_.kg() * size >= p.thruster_min_thrusts_N[thruster]) {

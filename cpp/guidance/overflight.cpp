@@ -5,7 +5,6 @@
 #include "astro/frames.hpp"
 #include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
-#include "control/transfer_law.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
