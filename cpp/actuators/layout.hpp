@@ -9,6 +9,17 @@
 #include "core/refusal.hpp"
 #include "messages/actuators.hpp"
 
+// clang-format off
+/// These stand among the parameters of `SK_PARAMETERS`. Read them with `value_or_zero`.
+#define SK_START_UP_TIMES                                                                          \
+  (Table<1>, thruster_start_up_times_s, "s", "",                                                   \
+   "Each thruster's time from switching on to thrust", time_span().or_default())
+
+#define SK_MIN_OFF_TIMES                                                                           \
+  (Table<1>, thruster_min_off_times_s, "s", "",                                                    \
+   "Each thruster's shortest rest between two firings", time_span().or_default())
+// clang-format on
+
 namespace stationkeep {
 
 /// A thruster within 25 degrees of a body axis counts as pushing along it.
@@ -16,6 +27,11 @@ inline constexpr double kAlignedCosine = 0.9;
 
 /// Refuses tables of one kind of actuator that differ in length, are empty, or overfill a message.
 [[nodiscard]] Refusal check_counts(const char* kind, std::initializer_list<int> rows);
+
+/// From a table that may be left out.
+[[nodiscard]] inline double value_or_zero(const Table<1>& table, Integer row) {
+  return row < table.rows() ? table[static_cast<int>(row)] : 0.0;
+}
 
 [[nodiscard]] Refusal check_thruster(Integer thruster, const Table<3>& directions);
 

@@ -13,9 +13,10 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
     if (p.thruster_min_thrusts_N[row] > p.thruster_max_thrusts_N[row]) {
       return "the least thrust of thruster " + std::to_string(row) + " is above its full thrust";
     }
-    unit(row).channel =
-        ThrusterChannel({p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
-                         p.thruster_min_on_times_s[row]});
+    unit(row).channel = ThrusterChannel(
+        {p.thruster_min_thrusts_N[row], p.thruster_max_thrusts_N[row],
+         p.thruster_min_on_times_s[row], value_or_zero(p.thruster_start_up_times_s, row),
+         value_or_zero(p.thruster_min_off_times_s, row)});
   }
   for (int row = 0; row < p.thruster_opposing_pairs.rows(); ++row) {
     const Eigen::Vector2i pair = p.thruster_opposing_pairs[row].cast<int>();
@@ -67,7 +68,11 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     if (!usable[static_cast<std::size_t>(thruster)]) continue;
     const double thrust = command.thrust_N[thruster];
-    if (thrust > 0.0) state.thrust_N[thruster] = thrust * heaters_.gain(thruster, 0.5 * period_s());
+    if (thrust > 0.0) {
+      const double idle_share = to_seconds(unit(thruster).channel.start_up_left(now)) / period_s();
+      state.thrust_N[thruster] =
+          std::max(1.0 - idle_share, 0.0) * thrust * heaters_.gain(thruster, 0.5 * period_s());
+    }
     state.gain[thruster] = heaters_.gain(thruster, 1.5 * period_s());
   }
   command_.publish(now, command);
@@ -161,11 +166,11 @@ void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
 void ThrusterManagerTask::light_burns(Time now, bool is_allowed) {
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     Unit& own = unit(thruster);
-    if (!own.booking || now < own.booking->start) continue;
+    if (!own.booking || now + own.channel.start_up_left(now) < own.booking->start) continue;
     const Booking booking = *own.booking;
     if (!is_allowed || !is_ready(thruster)) {
       inhibited_.raise(now, thruster);
-    } else if (!heaters_.are_hot()) {
+    } else if (!heaters_.are_hot() || own.channel.is_resting(now)) {
       continue;
     } else if (is_opposed(thruster, now) ||
                !own.channel.burn(now, booking.thrust_N, booking.duration_s)) {

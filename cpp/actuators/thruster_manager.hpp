@@ -16,6 +16,7 @@ SK_PARAMETERS(
     "Turns thrust and burn requests into thruster commands within each thruster's limits. A stale "
     "or non-finite request, any mode but mission, and an empty tank give zero thrust. Opposing "
     "thrusters never fire together. The heaters are on from a warm-up before a burn to its end. A "
+    "burn waits out the least off-time, and its length counts from the end of the start-up. A "
     "thruster that does not fire is shut off and lit again later. Takes the command for a "
     "thruster's health.",
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
@@ -39,7 +40,8 @@ SK_PARAMETERS(
     (double, max_age_s, "s", "",
      "An older request is stale. Continuous thrust also stops by itself this long after the last "
      "command, so it must be at least the task's period",
-     time_span().or_default(30.0)));
+     time_span().or_default(30.0)),
+    SK_START_UP_TIMES, SK_MIN_OFF_TIMES);
 
 class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
  public:

@@ -90,7 +90,8 @@ Vector3 TransferTask::wanted_normal(const MeanElements& elements) const {
 bool TransferTask::is_in_shadow(Time now, const Cartesian& orbit) const {
   constexpr double kMargin = 0.01;  // rad. The mean orbit is up to 10 km from the true one.
   constexpr int kLooks = 4;
-  const double on_s = params().thruster_min_on_times_s[static_cast<int>(params().thruster)];
+  const double on_s = params().thruster_min_on_times_s[static_cast<int>(params().thruster)] +
+                      value_or_zero(params().thruster_start_up_times_s, params().thruster);
   const double step_s = (on_s + period_s()) / kLooks;
   const Vector3 sun = sun_position(now);
   Cartesian ahead = orbit;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "actuators/layout.hpp"
 #include "control/transfer_law.hpp"
 #include "core/task.hpp"
 #include "math/rotation.hpp"
@@ -39,7 +40,8 @@ SK_PARAMETERS(
      "Time constant that smooths the axis and the eccentricity of a near-circular orbit; 0 for "
      "none",
      time_span().or_default(0.0)),
-    (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
+    SK_START_UP_TIMES);
 
 class TransferTask final : public TaskWith<TransferParameters> {
  public:

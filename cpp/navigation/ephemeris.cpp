@@ -23,7 +23,8 @@ Cartesian coast_high(Cartesian state, Time from, Time to, const Vector3& earth_a
 
 Refusal EphemerisTask::start(Time /*now*/) {
   const auto& p = params();
-  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.queue_depth);
+  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.thruster_start_up_times_s,
+                           p.queue_depth);
 }
 
 void EphemerisTask::step(Time now) {

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "actuators/layout.hpp"
 #include "astro/earth.hpp"
 #include "messages/states.hpp"
 #include "navigation/commanded_thrust.hpp"
@@ -24,7 +25,8 @@ SK_PARAMETERS(
     (double, max_upload_age_s, "s", "", "A longer wait for an upload is an event",
      time_span().or_default(172'800.0)),
     (Integer, queue_depth, "", "", "Thruster commands that can wait between two steps",
-     between(1, 100'000).or_default(64).fixed()));
+     between(1, 100'000).or_default(64).fixed()),
+    SK_START_UP_TIMES);
 
 class EphemerisTask final : public TaskWith<EphemerisParameters> {
  public:

@@ -4,7 +4,8 @@ namespace stationkeep {
 
 Refusal NavigationTask::start(Time now) {
   const auto& p = params();
-  if (auto refusal = thrust_.configure(p.burn_thrusters, p.thruster_directions, p.queue_depth)) {
+  if (auto refusal = thrust_.configure(p.burn_thrusters, p.thruster_directions,
+                                       p.thruster_start_up_times_s, p.queue_depth)) {
     return refusal;
   }
   gps_.queue().set_depth(p.queue_depth);

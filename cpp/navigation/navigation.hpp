@@ -13,7 +13,8 @@ SK_PARAMETERS(
     (double, acceleration_noise_m_s_sqrt_s, "m/s^1.5", "",
      "White noise that stands for every force but J2", non_negative()),
     (double, gps_sigma_m, "m", "", "GPS noise on each axis", positive()), SK_STAR_TRACKING,
-    SK_COMMANDED_THRUST(0.1), SK_FIX_SCREENING(120.0), SK_FIXES_TO_RESTART, SK_QUEUE_DEPTH(256));
+    SK_COMMANDED_THRUST(0.1), SK_FIX_SCREENING(120.0), SK_FIXES_TO_RESTART, SK_QUEUE_DEPTH(256),
+    SK_START_UP_TIMES);
 
 class NavigationTask final : public TaskWith<NavigationParameters> {
  public:

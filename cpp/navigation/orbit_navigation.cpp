@@ -5,7 +5,8 @@ namespace stationkeep {
 Refusal OrbitNavigationTask::start(Time /*now*/) {
   const auto& p = params();
   gps_.queue().set_depth(p.queue_depth);
-  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.queue_depth);
+  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.thruster_start_up_times_s,
+                           p.queue_depth);
 }
 
 const char* OrbitNavigationTask::tune() {

@@ -14,7 +14,7 @@ SK_PARAMETERS(
     (double, acceleration_noise_m_s_sqrt_s, "m/s^1.5", "",
      "White noise that stands for every force but J2", non_negative()),
     (double, gps_sigma_m, "m", "", "GPS noise on each axis", positive()), SK_COMMANDED_THRUST(0.1),
-    SK_FIX_SCREENING(120.0), SK_FIXES_TO_RESTART, SK_QUEUE_DEPTH(64));
+    SK_FIX_SCREENING(120.0), SK_FIXES_TO_RESTART, SK_QUEUE_DEPTH(64), SK_START_UP_TIMES);
 
 class OrbitNavigationTask final : public TaskWith<OrbitNavigationParameters> {
  public:

@@ -9,7 +9,8 @@ Refusal PreciseNavigationTask::start(Time /*now*/) {
   const auto& p = params();
   if (auto refusal = filter_.field().load(p.gravity_coefficients, p.gravity_degree)) return refusal;
   gps_.queue.set_depth(p.queue_depth);
-  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.queue_depth);
+  return thrust_.configure(p.burn_thrusters, p.thruster_directions, p.thruster_start_up_times_s,
+                           p.queue_depth);
 }
 
 const char* PreciseNavigationTask::tune() {

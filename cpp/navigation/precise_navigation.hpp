@@ -30,7 +30,7 @@ SK_PARAMETERS(
     SK_FIX_SCREENING(300.0),
     (Integer, fixes_to_restart, "", "", "So many rejected fixes in a row start the filter again",
      between(2, 1e6).or_default(6)),
-    SK_QUEUE_DEPTH(64));
+    SK_QUEUE_DEPTH(64), SK_START_UP_TIMES);
 
 class PreciseNavigationTask final : public TaskWith<PreciseNavigationParameters> {
  public:

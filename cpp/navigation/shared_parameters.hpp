@@ -2,6 +2,7 @@
 /// Parameters that several tasks have, declared once. Each stands among those of `SK_PARAMETERS`.
 #pragma once
 
+#include "actuators/layout.hpp"
 #include "core/record.hpp"
 
 // clang-format off
@@ -29,7 +30,7 @@
    "So many rejected fixes in a row, if they agree with each other, replace the estimate",         \
    between(3, 1e6).or_default(6))
 
-/// For `CommandedThrust`.
+/// For `CommandedThrust`, with `SK_START_UP_TIMES`.
 #define SK_COMMANDED_THRUST(relative_sigma)                                                        \
   (Table<1>, burn_thrusters, "", "",                                                               \
    "Thrusters whose commands the filter models. Without drag states, leave out one that only "     \

@@ -80,6 +80,8 @@ DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
     "thruster_flow_slopes_kg_N_s": lambda s: [t.flow_line[1] for t in s.thrusters.values()],
     "thruster_slews_N_s": lambda s: [1e-3 * (t.slew_mN_s or 0.0) for t in s.thrusters.values()],
     "thruster_min_on_times_s": _each("thrusters", "min_on_time_s"),
+    "thruster_start_up_times_s": _each("thrusters", "start_up_time_s"),
+    "thruster_min_off_times_s": _each("thrusters", "min_off_time_s"),
     "wheel_axes": _each("wheels", "axis"),
     "wheel_inertias_kg_m2": _each("wheels", "rotor_inertia_kg_m2"),
     "wheel_max_torques_N_m": _each("wheels", "max_torque_mN_m", 1e-3),

@@ -22,7 +22,7 @@ class HeaterSpec(Spec):
 
 
 class ThrusterSpec(ImperfectSpec):
-    """A thruster, throttled like a Hall thruster or fired in bursts. It lights at once."""
+    """A thruster, throttled like a Hall thruster or fired in bursts."""
 
     direction: Direction = Field(description="Of the force on the body")
     position_m: Triple = Field(description="From the body's origin")
@@ -34,6 +34,12 @@ class ThrusterSpec(ImperfectSpec):
     min_thrust_mN: float = Field(gt=0, description="The least at which it runs")
     max_thrust_mN: float = Field(gt=0, description="Full thrust")
     min_on_time_s: float = Field(0.0, ge=0, le=1e6, description="Shortest firing to be commanded")
+    start_up_time_s: float = Field(
+        0.0, ge=0, le=1e6, description="From switching on to thrust; it draws power_at_min_W"
+    )
+    min_off_time_s: float = Field(
+        0.0, ge=0, le=1e6, description="From switching off until it may be switched on again"
+    )
     specific_impulse_s: float = Field(gt=0, description="At full thrust")
     specific_impulse_at_min_s: float | None = Field(
         None,
@@ -94,6 +100,8 @@ class ThrusterSpec(ImperfectSpec):
             "leverage": cross(subtract(vector(self.position_m), centre_of_mass_m), direction),
             "min_thrust": 1e-3 * self.min_thrust_mN,
             "max_thrust": 1e-3 * self.max_thrust_mN,
+            "start_up_ns": round(1e9 * self.start_up_time_s),
+            "min_off_ns": round(1e9 * self.min_off_time_s),
             "idle_flow": self.flow_line[0],
             "flow_slope": self.flow_line[1],
             "resolution": 1e-3 * self.resolution_mN,
@@ -106,6 +114,7 @@ class ThrusterSpec(ImperfectSpec):
             "noise_density": 1e-3 * self.noise_mN_sqrt_s,
             "firing_sigma": 1e-3 * self.firing_sigma_mN,
             "full_power": self.power_at_max_W,
+            "start_up_power": self.power_at_min_W,
             "power_slope": (self.power_at_max_W - self.power_at_min_W) / span if span else 0.0,
             "boost": hot_gain - 1.0 if self.heater else 0.0,
             "warm_up": warm_up_s,
@@ -121,6 +130,8 @@ THRUSTER: Layout = [
     ("leverage", "f8", 3),
     ("min_thrust", "f8"),
     ("max_thrust", "f8"),
+    ("start_up_ns", "i8"),
+    ("min_off_ns", "i8"),
     ("idle_flow", "f8"),
     ("flow_slope", "f8"),
     ("resolution", "f8"),
@@ -133,6 +144,7 @@ THRUSTER: Layout = [
     ("noise_density", "f8"),
     ("firing_sigma", "f8"),
     ("full_power", "f8"),
+    ("start_up_power", "f8"),
     ("power_slope", "f8"),
     ("boost", "f8"),  # What full heat adds to the thrust, as a share of it.
     ("warm_up", "f8"),  # Zero without a heater.
@@ -143,6 +155,10 @@ THRUSTER: Layout = [
     ("was_heating", "?"),
     ("setting", "f8"),
     ("time_left_ns", "i8"),
+    ("is_commanded_on", "?"),
+    ("is_running", "?"),  # Starting up or firing. A fault can part this from the command.
+    ("off_time_left_ns", "i8"),
+    ("start_up_left_ns", "i8"),
     ("is_firing", "i8"),
     ("level", "f8"),
     ("drift", "f8"),
@@ -168,7 +184,7 @@ def is_any_firing(history: Array, listed: Array) -> bool:
 
 @kernel
 def command_thrusters(thrusters: Array, command: Row) -> int:
-    """Returns how many of the values were not finite or out of range."""
+    """Returns how many of the values were not finite, out of range, or within an off-time."""
     bad = 0
     for index in range(len(thrusters)):
         thruster, thrust = thrusters[index], command.thrust_N[index]
@@ -178,6 +194,7 @@ def command_thrusters(thrusters: Array, command: Row) -> int:
         thruster.time_left_ns = 0
         thruster.is_heating = thruster.warm_up > 0.0 and (command.heaters >> index) & 1 == 1
         if thrust > 0.0 and on_time_s > 0.0:
+            bad += thruster.off_time_left_ns > 0 and not thruster.is_commanded_on
             if thruster.resolution > 0.0:
                 steps = min(thrust, thruster.max_thrust) / thruster.resolution
                 thrust = thruster.resolution * floor(steps + 0.5)
@@ -196,6 +213,22 @@ def _heat(thruster: Row, step_s: float) -> float:
         thruster.heat = max(before - step_s / thruster.cool_down, 0.0)
     thruster.was_heating = thruster.is_heating
     return float(1.0 + 0.5 * thruster.boost * (before + thruster.heat))
+
+
+@kernel
+def _start_up(thruster: Row, commanded_ns: int, running_ns: int, step_ns: int) -> int:
+    """Moves the start-up and the off-time on by a tick, and returns how much of its running time
+    passes without thrust. A thruster that is switched on too soon waits out its off-time first."""
+    if running_ns > 0 and not thruster.is_running:
+        too_soon_ns = 0 if thruster.is_commanded_on else thruster.off_time_left_ns
+        thruster.start_up_left_ns = too_soon_ns + thruster.start_up_ns
+    idle_ns = min(thruster.start_up_left_ns, running_ns)
+    thruster.start_up_left_ns -= idle_ns
+    off_time_ns = thruster.min_off_ns if commanded_ns > 0 else thruster.off_time_left_ns
+    thruster.off_time_left_ns = max(off_time_ns - (step_ns - commanded_ns), 0)
+    thruster.is_commanded_on = commanded_ns == step_ns
+    thruster.is_running = running_ns == step_ns
+    return int(idle_ns)
 
 
 @kernel
@@ -230,33 +263,35 @@ def fire_thrusters(
 ) -> tuple[Vector, Vector, Vector]:
     """One tick: the impulse, its integral over the tick, and the mean torque, in body axes.
 
-    A firing that ends inside the tick counts for exactly its length.
+    A firing that starts or ends inside the tick counts for exactly its length.
     """
     step_s = 1e-9 * step_ns
     total = integral = torque = ZERO
     for index in range(len(thrusters)):
         thruster = thrusters[index]
-        level, on_ns = thruster.gain * thruster.setting, min(thruster.time_left_ns, step_ns)
-        thruster.time_left_ns -= on_ns
+        level, commanded_ns = thruster.gain * thruster.setting, min(thruster.time_left_ns, step_ns)
+        thruster.time_left_ns -= commanded_ns
+        running_ns = commanded_ns
         if thruster.fault_count:
-            level, on_ns = thruster.drive[0], int(thruster.drive[1] * step_ns + 0.5)
+            level, running_ns = thruster.drive[0], int(thruster.drive[1] * step_ns + 0.5)
         if body.propellant <= 0.0:
-            on_ns = 0
-        on_s = 1e-9 * on_ns
+            running_ns = 0
+        history[index, IGNITIONS] = 1.0 if running_ns > 0 and not thruster.is_running else 0.0
+        idle_ns = _start_up(thruster, commanded_ns, running_ns, step_ns)
+        idle_s, on_s = 1e-9 * idle_ns, 1e-9 * (running_ns - idle_ns)
         impulse = finished = used = 0.0
         history[index, HEATINGS] = 1.0 if thruster.is_heating and not thruster.was_heating else 0.0
         heat_gain = _heat(thruster, step_s)
-        history[index, IGNITIONS] = 1.0 if on_ns > 0 and not thruster.is_firing else 0.0
-        if on_ns > 0:
+        if on_s > 0.0:
             impulse, used = _fire(thruster, body, level, on_s, noise)
             impulse *= heat_gain
             thruster.firing_impulse += impulse
             body.delta_v += impulse / (body.mass + 0.5 * used)
             direction = vector(thruster.direction)
             total = add_scaled(total, impulse, direction)
-            integral = add_scaled(integral, impulse * (step_s - 0.5 * on_s), direction)
+            integral = add_scaled(integral, impulse * (step_s - idle_s - 0.5 * on_s), direction)
             torque = add_scaled(torque, impulse / step_s, vector(thruster.leverage))
-        if on_ns < step_ns:
+        if running_ns < step_ns:
             finished, thruster.firing_impulse = thruster.firing_impulse, 0.0
             thruster.is_firing = 0
         power = thruster.full_power + thruster.power_slope * (
@@ -264,7 +299,8 @@ def fire_thrusters(
         )
         history[index, THRUST] = impulse / step_s
         history[index, FINISHED_IMPULSE] = finished
-        history[index, POWER] = power * on_s / step_s + thruster.is_heating * thruster.heater_power
+        energy = power * on_s + thruster.start_up_power * idle_s
+        history[index, POWER] = energy / step_s + thruster.is_heating * thruster.heater_power
         history[index, ON_TIME] = on_s
         history[index, PROPELLANT] = used
     return total, integral, torque
