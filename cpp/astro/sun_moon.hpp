@@ -1,6 +1,7 @@
 /// \file
-/// The Sun and the Moon from short series (Montenbruck and Gill 2000, section 3.3.2). Positions
-/// are geocentric, in GCRF: the Sun's to about 0.02 degrees and the Moon's to 0.1.
+/// The Sun and the Moon from short series (Montenbruck and Gill 2000, section 3.3.2, with the
+/// Moon's next terms from Meeus 1998, chapter 47). Positions are geocentric, in GCRF: the Sun's to
+/// about 0.02 degrees and the Moon's to 0.05.
 #pragma once
 
 #include "core/time.hpp"

@@ -1,17 +1,27 @@
 #include "guidance/reference_orbit.hpp"
 
 #include "astro/frames.hpp"
+#include "astro/sun_moon.hpp"
 
 namespace stationkeep {
 
 Cartesian fall_freely(const GravityField& field, const Stamped<EarthOrientation>& earth,
-                      Cartesian state, Time from, Time to) {
+                      Cartesian state, Time from, Time to, bool has_third_bodies) {
   const int steps = orbit_step_count(std::abs(to_seconds(to - from)));
   const double step_s = to_seconds(to - from) / steps;
   for (int step = 0; step < steps; ++step) {
-    state = nystrom_step(state, step_s, [&](double seconds, const Vector3& position) -> Vector3 {
+    // The Moon moves by 1e-5 rad in half a step.
+    const Time middle = from + from_seconds((step + 0.5) * step_s);
+    const Vector3 sun = has_third_bodies ? sun_position(middle) : Vector3::Zero();
+    const Vector3 moon = has_third_bodies ? moon_position(middle) : Vector3::Zero();
+    state = nystrom6_step(state, step_s, [&](double seconds, const Vector3& position) -> Vector3 {
       const Matrix3 fixed = itrf_from_gcrf(earth, from + from_seconds(step * step_s + seconds));
-      return fixed.transpose() * field.acceleration(fixed * position);
+      Vector3 gravity = fixed.transpose() * field.acceleration(fixed * position);
+      if (has_third_bodies) {
+        gravity +=
+            third_body_gravity(kSunMu, sun, position) + third_body_gravity(kMoonMu, moon, position);
+      }
+      return gravity;
     });
   }
   return state;
@@ -32,7 +42,7 @@ Refusal ReferenceOrbitTask::start(Time now) {
 void ReferenceOrbitTask::step(Time now) {
   const auto* earth = earth_.latest();
   if (earth == nullptr) return;
-  state_ = fall_freely(field_, *earth, state_, time_, now);
+  state_ = fall_freely(field_, *earth, state_, time_, now, params().third_bodies != 0);
   time_ = now;
   reference_.publish(now, {state_.position_m, state_.velocity_m_s});
 }

@@ -7,19 +7,23 @@
 
 namespace stationkeep {
 
-/// Moves a virtual spacecraft that feels only the Earth's gravity (Garulli et al. 2011, eq. 47).
+/// Moves a virtual spacecraft that feels only gravity (Garulli et al. 2011, eq. 47): the Earth's,
+/// and with `has_third_bodies` that of the Sun and the Moon.
 [[nodiscard]] Cartesian fall_freely(const GravityField& field,
                                     const Stamped<EarthOrientation>& earth, Cartesian state,
-                                    Time from, Time to);
+                                    Time from, Time to, bool has_third_bodies = false);
 
 SK_PARAMETERS(
     ReferenceOrbitParameters,
-    "Integrates the orbit to be kept: the planned one, under the Earth's gravity alone.",
+    "Integrates the orbit to be kept: the planned one, under gravity alone.",
     (Integer, gravity_degree, "", "", "Degree and order of the field", between(0, 70).fixed()),
     (Table<2>, gravity_coefficients, "", "ITRF",
      "Normalised C and S, for each order of each degree from 0 up", any_number()),
     (Vector3, planned_position_m, "m", "GCRF", "Position at start-up", any_number().fixed()),
-    (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()));
+    (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()),
+    (Integer, third_bodies, "", "",
+     "1 lets the Sun and the Moon move the reference, so that no thrust is spent against them",
+     between(0, 1).or_default(0)));
 
 class ReferenceOrbitTask final : public TaskWith<ReferenceOrbitParameters> {
  public:

@@ -100,9 +100,9 @@ def test_the_on_board_sun_and_moon_match_erfa():
         time_ns, date = round(1e9 * (86400 * (days + 0.5) - 32.184)), (2451545.0, days)
         truths = -erfa.epv00(*date)[0]["p"], erfa.moon98(*date)["p"]
         ours = algorithms.sun_position(time_ns), algorithms.moon_position(time_ns)
-        for own, truth, degrees in zip(ours, truths, (0.02, 0.1), strict=True):
+        for own, truth, degrees in zip(ours, truths, (0.02, 0.05), strict=True):
             assert np.degrees(erfa.sepp(own, truth)) < degrees
-            assert np.linalg.norm(own) == pytest.approx(erfa.DAU * np.linalg.norm(truth), rel=2e-3)
+            assert np.linalg.norm(own) == pytest.approx(erfa.DAU * np.linalg.norm(truth), rel=4e-4)
 
 
 def test_the_lvlh_target_looks_down_and_turns_as_the_radius_does():
