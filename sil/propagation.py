@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, ValidationError, model_validator
 
 from sil.environment.orbit_spec import TleSpec
-from sil.environment.settings import ForcesSpec
+from sil.environment.settings import ForcesSpec, UtcText
 from sil.environment.timescales import parse_utc
 from sil.errors import InputError
 from sil.scenario.layers import Layer, overlay, place_of, setting
 from sil.scenario.problems import from_validation
-from sil.scenario.schema import MAX_DAYS, Orbit, UtcText
+from sil.scenario.schema import MAX_DAYS, Orbit
 from sil.spec import Spec
 from sil.textfile import read_text
 

@@ -129,8 +129,8 @@ def _budget(scenario: Scenario, start_ns: int, end_ns: int) -> dict[str, float]:
     path = _path(scenario, start_ns, span_s)
     density = np.zeros(len(path.seconds))
     if scenario.environment.drag and air is not None:
-        recorded = air.model_copy(update={"weather": "history", "fluctuation_percent": 0.0})
-        model = Atmosphere(recorded, start_ns, end_ns, scenario.seed)
+        of_those_years = {"weather": "history", "weather_from_utc": None, "fluctuation_percent": 0}
+        model = Atmosphere(air.model_copy(update=of_those_years), start_ns, end_ns, scenario.seed)
         density = np.exp(model.log_densities(path.seconds, path.position, path.sun)[:, 0])
     demands = _demands(scenario, path, density, start_ns)
     thrusts, specs = _allocated(scenario, demands), scenario.thrusters.values()

@@ -111,9 +111,10 @@ class Atmosphere:
             share = 0.01 * spec.fluctuation_percent
             self._fluctuations = Fluctuations(share, spec.fluctuation_time_s, seed)
 
-    @property
-    def notes(self) -> list[str]:
-        return self._weather.notes if self._weather else []
+    def notes(self, end_ns: int) -> list[str]:
+        if not isinstance(self._weather, RecordedWeather):
+            return []
+        return self._weather.notes(utc_mjd(end_ns - 1))
 
     def log_densities(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
         """Rows of the density's natural logarithm and its gradient per metre of height."""

@@ -1,11 +1,23 @@
 """What a scenario says of the environment. Every force and torque must be named, on or off."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from sil.environment.constants import EARTH_J2
+from sil.environment.timescales import format_utc, parse_utc
 from sil.spec import ANY_CASE, Spec
+
+
+def _to_utc_text(epoch: Any) -> str:
+    if not isinstance(epoch, str | date):
+        raise ValueError("must be a date and time in UTC, like 2010-03-21T00:00:00")
+    return format_utc(parse_utc(epoch))
+
+
+UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
+_KEYS_OF_HISTORY = ("weather_file", "weather_from_utc")
 
 
 class GustsSpec(Spec):
@@ -26,7 +38,8 @@ class AtmosphereSpec(Spec):
     )
     density_kg_m3: float | None = Field(None, gt=0, le=1e-6, description='Of "uniform" air')
     weather: Annotated[Literal["constant", "history"], ANY_CASE] = Field(
-        "constant", description='The four indices below, or "history", which ignores them'
+        "constant",
+        description='The four indices below, or "history": the record and then a forecast',
     )
     f107_sfu: float | None = Field(None, ge=40, le=500, description="Solar flux at 10.7 cm")
     f107_mean_sfu: float | None = Field(None, ge=50, le=400, description="Its mean over 81 days")
@@ -34,6 +47,9 @@ class AtmosphereSpec(Spec):
     ap: float | None = Field(None, ge=0, le=400, description="For NRLMSISE-00; by default, from kp")
     weather_file: str = Field(
         "", description="A CelesTrak file, text or CSV, to use as the history; implies it"
+    )
+    weather_from_utc: UtcText | None = Field(
+        None, description="The run starts in the history's weather of this time; implies history"
     )
     three_hourly_ap: bool = Field(
         False, description="Drives NRLMSISE-00 with the last 57 hours of ap, not the daily Ap"
@@ -56,17 +72,20 @@ class AtmosphereSpec(Spec):
     @model_validator(mode="before")
     @classmethod
     def _imply_history(cls, table: Any) -> Any:
-        has_file = isinstance(table, dict) and table.get("weather_file")
-        return {"weather": "history", **table} if has_file else table
+        is_implied = isinstance(table, dict) and any(map(table.get, _KEYS_OF_HISTORY))
+        return {"weather": "history", **table} if is_implied else table
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.model == "uniform") != (self.density_kg_m3 is not None):
             raise ValueError('model = "uniform" and density_kg_m3 go together')
+        if self.model == "uniform" and self.weather_from_utc:
+            raise ValueError('weather_from_utc has no effect on model = "uniform"')
         if self.weather == "history" or self.model == "uniform":
             return self
-        if self.weather_file:
-            raise ValueError('weather_file is given, so weather must be "history"')
+        for key in _KEYS_OF_HISTORY:
+            if getattr(self, key):
+                raise ValueError(f'{key} is given, so weather must be "history"')
         if None in (self.f107_sfu, self.f107_mean_sfu) or (self.kp is None and self.ap is None):
             raise ValueError('give f107_sfu, f107_mean_sfu and kp or ap, or weather = "history"')
         return self

@@ -8,7 +8,7 @@ import numpy as np
 
 from sil.environment.celestrak import MONTHLY, OBSERVED, read_celestrak
 from sil.environment.settings import AtmosphereSpec
-from sil.environment.timescales import date_of
+from sil.environment.timescales import date_of, parse_utc, utc_mjd
 from sil.errors import InputError
 from sil.kernels import Array
 
@@ -47,7 +47,6 @@ class ConstantWeather:
         kp = np.interp(spec.ap or 0.0, _AP_STEPS, _KP_STEPS) if spec.kp is None else spec.kp
         ap = np.interp(kp, _KP_STEPS, _AP_STEPS) if spec.ap is None else spec.ap
         self._values = np.array([spec.f107_sfu, spec.f107_mean_sfu, kp, *[ap] * 7])
-        self.notes: list[str] = []
 
     def at(self, mjd: Array) -> Indices:
         rows = np.broadcast_to(self._values, (len(mjd), len(self._values)))
@@ -55,27 +54,59 @@ class ConstantWeather:
 
 
 class RecordedWeather:
-    """The shipped history or a user's file. It refuses a span of days that it does not cover."""
+    """The shipped history with its forecast, or a user's file, for a run from `first_mjd` to
+    `last_mjd`. It refuses a span of days that it does not cover."""
 
     def __init__(self, spec: AtmosphereSpec, first_mjd: float, last_mjd: float) -> None:
         if spec.weather_file:
             self._source = spec.weather_file
             days = np.array(read_celestrak(Path(spec.weather_file)), DAY)
         else:
-            self._source = "The shipped space weather history"
+            self._source = "The shipped space weather"
             with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
                 days = archive["days"]
-        self.notes: list[str] = []
-        self._first = floor(first_mjd) - _DAYS_BEFORE
-        wanted = np.arange(self._first, floor(last_mjd) + 1)
-        self._values = self._fill(days, wanted)
+        start_mjd = first_mjd
+        if spec.weather_from_utc:
+            start_mjd = utc_mjd(parse_utc(spec.weather_from_utc))
+        self._shift_days = start_mjd - first_mjd
+        self._first = floor(start_mjd) - _DAYS_BEFORE
+        self._days = np.arange(self._first, floor(last_mjd + self._shift_days) + 1)
+        self._is_forecast, self._lacks_ap, self._is_flare = np.zeros((3, len(self._days)), bool)
+        self._values = self._fill(days)
         if spec.remove_flares:
-            self._remove_flares(days, wanted)
+            self._remove_flares(days)
         self._ap = self._values[:, _AP:].ravel()
+
+    def notes(self, last_mjd: float) -> list[str]:
+        """Which weather a run has flown that ends then, and what stood in for missing data."""
+        first = self._first + _DAYS_BEFORE
+        last = min(max(floor(last_mjd + self._shift_days), first), int(self._days[-1]))
+        is_used = self._days <= last
+        forecast = self._days[self._is_forecast & is_used & (self._days >= first)].tolist()
+        flares = self._days[self._is_flare & is_used].tolist()
+        notes = []
+        if self._shift_days:
+            notes.append(
+                f"weather_from_utc puts the weather of {date_of(first)} to {date_of(last)} "
+                "in place of that of the dates flown."
+            )
+        if not forecast or forecast[0] > first:
+            end = forecast[0] - 1 if forecast else last
+            notes.append(f"From {date_of(first)} to {date_of(end)} the space weather is recorded.")
+        if forecast:
+            notes.append(f"From {date_of(forecast[0])} the space weather is a forecast.")
+        if (self._lacks_ap & is_used).any():
+            notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")
+        if flares:
+            notes.append(
+                f"F10.7 was raised by a flare on {len(flares)} of the days, first on "
+                f"{date_of(flares[0])}. The five-day median is used there."
+            )
+        return notes
 
     def at(self, mjd: Array) -> Indices:
         # Tables look some hours past the end of the run, where the last values do as well as any.
-        days = np.minimum(mjd - self._first, len(self._values) - 1e-6)
+        days = np.minimum(mjd + self._shift_days - self._first, len(self._values) - 1e-6)
         today, slot = days.astype(int), (8 * days).astype(int)
         past = self._ap[slot[:, None] - np.arange(20)]
         means = past[:, 4:].reshape(-1, 2, 8).mean(axis=2)
@@ -83,14 +114,15 @@ class RecordedWeather:
         ap = np.column_stack([self._values[today, _DAILY_AP], past[:, :4], means])
         return Indices(self._values[today - 1, _FLUX], self._values[today, _MEAN_FLUX], kp, ap)
 
-    def _fill(self, days: Array, wanted: Array) -> Array:
+    def _fill(self, days: Array) -> Array:
         """A row for each wanted day. Only days that lead to a monthly forecast are interpolated."""
-        first, last = days["mjd"][[0, -1]].tolist()
+        wanted, (first, last) = self._days, days["mjd"][[0, -1]].tolist()
         if wanted[0] < first or wanted[-1] > last:
             raise InputError(
                 f"{self._source} covers {date_of(first)} to {date_of(last)}, and the run needs "
                 f"{date_of(int(wanted[0]))} to {date_of(int(wanted[-1]))}, with the three days "
-                "before it. Give a CelesTrak file that covers them, or constant indices."
+                "before it. Give a CelesTrak file that covers them, constant indices, or a "
+                "weather_from_utc that is covered."
             )
         later = days[np.searchsorted(days["mjd"], wanted)]
         gaps = wanted[(later["mjd"] != wanted) & (later["kind"] != MONTHLY)]
@@ -98,17 +130,14 @@ class RecordedWeather:
             raise InputError(f"{self._source}: there is no row for {date_of(int(gaps[0]))}.")
         start = np.searchsorted(days["mjd"], wanted[0], side="right") - 1
         used = days[start : np.searchsorted(days["mjd"], wanted[-1]) + 1].copy()
+        self._is_forecast = later["kind"] != OBSERVED
+        self._lacks_ap = np.isnan(later["values"][:, _DAILY_AP:]).any(axis=1)
         self._complete(used)
-        if (forecast := wanted[later["kind"] != OBSERVED]).size:
-            self.notes.append(f"From {date_of(int(forecast[0]))} the space weather is a forecast.")
         return np.column_stack([np.interp(wanted, used["mjd"], row) for row in used["values"].T])
 
     def _complete(self, used: Array) -> None:
         flux, ap = used["values"][:, :_DAILY_AP], used["values"][:, _DAILY_AP:]
-        is_blank = np.isnan(ap) & (used["kind"] == MONTHLY)[:, None]
-        if is_blank.any():
-            ap[is_blank] = _FORECAST_AP
-            self.notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")
+        ap[np.isnan(ap) & (used["kind"] == MONTHLY)[:, None]] = _FORECAST_AP
         for name, values, low, high in (("F10.7", flux, 40, 1500), ("ap", ap, 0, 400)):
             is_bad = ~((values >= low) & (values <= high))
             if is_bad.any():
@@ -116,17 +145,12 @@ class RecordedWeather:
                 shown = "missing" if np.isnan(value) else f"{value:g}, outside {low} to {high}"
                 raise InputError(f"{self._source}:{row['line']}: {name} is {shown}.")
 
-    def _remove_flares(self, days: Array, wanted: Array) -> None:
+    def _remove_flares(self, days: Array) -> None:
         """A flare during the day's one measurement says nothing of the day's ultraviolet."""
         known = days[np.isfinite(days["values"][:, _FLUX])]
         around = np.interp(
-            wanted[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, _FLUX]
+            self._days[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, _FLUX]
         )
         median = np.median(around, axis=1)
-        is_flare = self._values[:, _FLUX] > _FLARE_RATIO * median
-        self._values[is_flare, _FLUX] = median[is_flare]
-        if is_flare.any():
-            self.notes.append(
-                f"F10.7 was raised by a flare on {is_flare.sum()} of the days, first on "
-                f"{date_of(int(wanted[is_flare][0]))}. The five-day median is used there."
-            )
+        self._is_flare = self._values[:, _FLUX] > _FLARE_RATIO * median
+        self._values[self._is_flare, _FLUX] = median[self._is_flare]

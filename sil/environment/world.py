@@ -88,9 +88,9 @@ class World:
         return bool(np.isfinite(self.forces.air[:4]).all())
 
     def notes(self, flown_s: float) -> list[str]:
-        """What stands in for data that does not cover the run."""
+        """Which weather was flown, and what stands in for data that does not cover the run."""
         end_ns = self._epoch_ns + round(1e9 * flown_s)
-        weather = self._atmosphere.notes if self._atmosphere else []
+        weather = self._atmosphere.notes(end_ns) if self._atmosphere else []
         return [*earth_orientation.coverage_notes(self._epoch_ns, end_ns), *weather]
 
     def _gravity_field(self) -> GravityField:

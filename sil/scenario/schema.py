@@ -1,6 +1,5 @@
 """The scenario: everything that a run depends on."""
 
-from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
@@ -14,8 +13,8 @@ from pydantic import (
 from fsw.declarations import MAX_ACTUATORS, Record, messages, task_types
 from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
-from sil.environment.settings import EnvironmentSpec
-from sil.environment.timescales import format_utc, parse_utc
+from sil.environment.settings import EnvironmentSpec, UtcText
+from sil.environment.timescales import parse_utc
 from sil.ground.spec import GroundSpec
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
 from sil.scenario.dispersions import Dispersions
@@ -53,12 +52,6 @@ def _typed_by_name(tables: Any) -> Any:
     }
 
 
-def _to_utc_text(epoch: Any) -> str:
-    if not isinstance(epoch, str | date):
-        raise ValueError("must be a date and time in UTC, like 2010-03-21T00:00:00")
-    return format_utc(parse_utc(epoch))
-
-
 _TYPED_BY_NAME = BeforeValidator(_typed_by_name)
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
 Orbit = Annotated[OrbitSpec, ChosenBy("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__)]
@@ -76,7 +69,6 @@ Force = Annotated[ForceSpec, ChosenBy("type", (), None, partial(own_spec, ForceS
 Metric = Annotated[MetricSpec, ChosenBy("type", (), None, partial(own_spec, MetricSpec))]
 Fault = Annotated[FaultSpec, ChosenBy("type", FAULT_TYPES, fault_spec)]
 Command = Annotated[CommandSpec, ChosenBy("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__)]
-UtcText = Annotated[str, BeforeValidator(_to_utc_text)]
 Bounds = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 

@@ -13,6 +13,7 @@ _MOMENTA = {f"{axis}_N_m_s": axis for axis in "xyz"}
 def _measure_orbit(batch: Batch, out: Array) -> None:
     out[:, 0] = 1e-3 * batch.states["height_m"]
     out[:, 1] = 1e3 * batch.states["drag_N"]
+    out[:, 2] = batch.states["drag_N"] / batch.states["mass_kg"]
 
 
 def _measure_wheels(batch: Batch, out: Array) -> None:
@@ -27,7 +28,11 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
     yield Monitor(
         "orbit",
         "The true height and drag.",
-        [Field("height_km", "km", "", "Above the ellipsoid"), Field("drag_mN", "mN", "", "Force")],
+        [
+            Field("height_km", "km", "", "Above the ellipsoid"),
+            Field("drag_mN", "mN", "", "Force"),
+            Field("drag_m_s2", "m/s^2", "", "That force over the mass"),
+        ],
         _measure_orbit,
         [
             Metric(
@@ -45,6 +50,13 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
                 is_settled=False,
             ),
             peak_metric("drag_max_mN", "Greatest drag force", "drag_mN", is_settled=False),
+            Metric(
+                "drag_delta_v_m_s",
+                "Delta-v that the drag took",
+                Growth.TOTAL,
+                lambda totals: totals.sum("drag_m_s2") * scenario.steps.attitude_s,
+                is_settled=False,
+            ),
         ],
         plots,
     )
