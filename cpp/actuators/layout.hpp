@@ -10,7 +10,15 @@
 #include "messages/actuators.hpp"
 
 // clang-format off
-/// These stand among the parameters of `SK_PARAMETERS`. Read them with `value_or_zero`.
+/// These stand among the parameters of `SK_PARAMETERS`. Each table may be empty.
+#define SK_MAX_THRUSTS                                                                             \
+  (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust",                       \
+   positive().or_default())
+
+#define SK_MIN_ON_TIMES                                                                            \
+  (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing",                  \
+   time_span().or_default())
+
 #define SK_START_UP_TIMES                                                                          \
   (Table<1>, thruster_start_up_times_s, "s", "",                                                   \
    "Each thruster's time from switching on to thrust", time_span().or_default())

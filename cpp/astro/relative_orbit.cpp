@@ -25,6 +25,10 @@ Vector3 orbit_normal(double inclination_rad, double node_rad) {
   return {sine * std::sin(node_rad), -sine * std::cos(node_rad), std::cos(inclination_rad)};
 }
 
+double orbit_period(const MeanElements& elements) {
+  return 2.0 * kPi / mean_motion(elements.semi_major_axis_m);
+}
+
 Vector3 mean_direction(const MeanElements& elements) {
   const Vector3 node(std::cos(elements.node_rad), std::sin(elements.node_rad), 0.0);
   return std::cos(elements.latitude_argument_rad) * node +

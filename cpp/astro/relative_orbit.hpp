@@ -7,9 +7,12 @@
 namespace stationkeep {
 
 /// Own less reference, all in metres: the axis, the mean phase, and the eccentricity vector along
-/// the radius and against the motion. The radial error is the first less the third, and that along
-/// the track the second plus twice the fourth.
+/// the radius and against the motion. The radial error is the first less the third.
 [[nodiscard]] Vector<4> in_plane_error(const MeanElements& reference, const MeanElements& own);
+
+[[nodiscard]] inline double along_track_error(const Vector<4>& in_plane_error_m) {
+  return in_plane_error_m[1] + 2.0 * in_plane_error_m[3];
+}
 
 /// The small turn that lays the own plane on the reference's, times the orbit's radius. It is as
 /// long as the greatest error across the track, and points to where a push along the orbit's normal
@@ -20,6 +23,7 @@ namespace stationkeep {
 [[nodiscard]] inline Vector3 orbit_normal(const MeanElements& elements) {
   return orbit_normal(elements.inclination_rad, elements.node_rad);
 }
+[[nodiscard]] double orbit_period(const MeanElements& elements);
 /// The unit vector to the mean position.
 [[nodiscard]] Vector3 mean_direction(const MeanElements& elements);
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "actuators/layout.hpp"
+#include "astro/relative_orbit.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
@@ -57,6 +58,10 @@ void CrossTrackTask::step(Time now) {
   }
   const MeanElements& estimate = elements->estimate;
   const MeanElements error = element_error(elements->reference, estimate);
+  const double window_m =
+      estimate.semi_major_axis_m * std::hypot(p.inclination_window_rad[1], p.node_window_rad[1]);
+  growth_watch_.add(now, plane_error(elements->reference, estimate).norm(),
+                    std::max(p.warning_error_m, 2.0 * window_m), orbit_period(estimate));
   // Looking half a burn ahead centres the burn where the paper puts its impulse.
   const double lead_rad = 0.5 * p.burn_duration_s * mean_motion(estimate.semi_major_axis_m);
   const auto burn =

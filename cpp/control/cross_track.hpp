@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "control/element_inputs.hpp"
+#include "control/orbit_watch.hpp"
 #include "messages/actuators.hpp"
 
 namespace stationkeep {
@@ -63,7 +64,8 @@ SK_PARAMETERS(
      between(1e-3, 3600.0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
-    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)),
+    SK_WARNING_ERROR(1000.0));
 
 class CrossTrackTask final : public TaskWith<CrossTrackParameters> {
  public:
@@ -76,6 +78,7 @@ class CrossTrackTask final : public TaskWith<CrossTrackParameters> {
   Output<BurnRequest> request_{*this, "burn_request"};
   EventSource inclination_burn_{*this, "inclination_burn", "Burn for {} rad of inclination error"};
   EventSource node_burn_{*this, "node_burn", "Burn for {} rad of node error"};
+  GrowthWatch growth_watch_{*this};
 
   CrossTrackLaw law_;
 };

@@ -1,5 +1,7 @@
 #include "control/formation_control.hpp"
 
+#include "math/rotation.hpp"
+
 namespace stationkeep {
 
 Refusal FormationControlTask::start(Time /*now*/) {
@@ -149,6 +151,7 @@ Vector3 FormationControlTask::command(RelativeMotion motion, const CrossLinkMess
   const auto& p = params();
   const double omega = mean_.rate_rad_s;
   choose_stage(motion, now);
+  growth_watch_.add(now, motion.error_m.norm(), p.far_m[0], 2.0 * kPi / omega);
   const Stage stage = stage_.value_or(Stage::closing);
   const FormationGains wide{p.wide_pole_rad_s, p.wide_damping};
   Vector3 wanted;

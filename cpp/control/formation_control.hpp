@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "control/formation_law.hpp"
+#include "control/orbit_watch.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
@@ -103,6 +104,7 @@ class FormationControlTask final : public TaskWith<FormationControlParameters> {
                        Severity::warning};
   EventSource jumped_{*this, "fix_jumped", "A relative fix that jumped by {} m was rejected",
                       Severity::warning};
+  GrowthWatch growth_watch_{*this};
 
   MeanOrbit mean_;
   std::array<Exchange, kKept> exchanges_{};

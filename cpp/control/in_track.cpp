@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "astro/relative_orbit.hpp"
+
 namespace stationkeep {
 
 double phasing_axis(double reference_axis_m, double phase_error_rad, double gain) {
@@ -36,8 +38,7 @@ double InTrackLaw::update(const MeanElements& reference, const MeanElements& est
 Refusal InTrackTask::start(Time /*now*/) {
   const auto& p = params();
   law_ = InTrackLaw({}, p.initial_integral_N);
-  return forward_.configure(p.thruster, p.thruster_directions, p.thruster_min_thrusts_N,
-                            p.planned_mass_kg);
+  return forward_.configure(p);
 }
 
 const char* InTrackTask::tune() {
@@ -63,11 +64,22 @@ void InTrackTask::step(Time now) {
     const bool is_obeyed = command == nullptr || command->thrust_N[thruster] > 0.0;
     thrust = law_.update(elements->reference, estimate, mass_kg, is_obeyed ? period_s() : 0.0);
     last_guided_ = now;
+    warn(now, *elements, thrust);
   } else if (!last_guided_ || to_seconds(now - *last_guided_) > p.max_hold_s) {
     return;  // The thruster manager times out to zero thrust.
   }
   holding_.raise_at_onset(last_guided_ != now, now, thrust);
-  forward_.request(now, thrust);
+  forward_.request_continuous(now, thrust);
+}
+
+void InTrackTask::warn(Time now, const ElementInputs::Pair& elements, double wanted_N) {
+  const double orbit_s = orbit_period(elements.reference);
+  const double along_m = along_track_error(in_plane_error(elements.reference, elements.estimate));
+  growth_watch_.add(now, std::abs(along_m), params().warning_error_m, orbit_s);
+  if (const auto mean_N = mean_thrust_N_.add(now, wanted_N, orbit_s)) {
+    thrust_watch_.judge_ceiling(now, *mean_N, forward_.max_thrust_N());
+    thrust_watch_.judge_floor(now, *mean_N, forward_.min_thrust_N());
+  }
 }
 
 }  // namespace stationkeep

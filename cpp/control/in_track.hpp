@@ -4,6 +4,7 @@
 
 #include "control/element_inputs.hpp"
 #include "control/forward_thrust.hpp"
+#include "control/orbit_watch.hpp"
 
 namespace stationkeep {
 
@@ -60,7 +61,8 @@ SK_PARAMETERS(
      positive().fixed()),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
-    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)),
+    SK_MAX_THRUSTS, SK_WARNING_ERROR(2000.0));
 
 class InTrackTask final : public TaskWith<InTrackParameters> {
  public:
@@ -69,13 +71,18 @@ class InTrackTask final : public TaskWith<InTrackParameters> {
   void step(Time now) override;
 
  private:
+  void warn(Time now, const ElementInputs::Pair& elements, double wanted_N);
+
   ElementInputs elements_{*this};
   Input<ThrusterCommand> thrusters_{*this, "thruster_command", Role::reads_if_connected};
   ForwardThrust forward_{*this};
   EventSource holding_{*this, "holding_thrust", "No elements: holding {} N against the drag",
                        Severity::warning};
+  ThrustWatch thrust_watch_{*this};
+  GrowthWatch growth_watch_{*this};
 
   InTrackLaw law_;
+  OrbitAverage mean_thrust_N_;
   std::optional<Time> last_guided_;
 };
 

@@ -3,33 +3,42 @@
 #include <cmath>
 
 #include "astro/relative_orbit.hpp"
+#include "math/rotation.hpp"
 
 namespace stationkeep {
 
-double in_track_feedback(const Vector<4>& gains_per_s2, Vector<4> error_m, double linear_phase_m) {
-  if (const double size = std::abs(error_m[1]); size > linear_phase_m) {
-    error_m[1] =
-        std::copysign(std::sqrt(linear_phase_m * (2.0 * size - linear_phase_m)), error_m[1]);
-  }
-  return -gains_per_s2.dot(error_m);
-}
-
 Refusal InTrackLqrTask::start(Time /*now*/) {
-  const auto& p = params();
-  return forward_.configure(p.thruster, p.thruster_directions, p.thruster_min_thrusts_N,
-                            p.planned_mass_kg);
+  return forward_.configure(params());
 }
 
 void InTrackLqrTask::step(Time now) {
   const auto& p = params();
   const auto* drag = drag_.fresh(now, p.max_age_s);
   if (drag == nullptr) return;  // The thruster manager times out to zero thrust.
-  double acceleration = drag->drag_m_s2;
+  const double mass_kg = forward_.mass_kg();
+  std::optional<Vector<4>> error;
   if (const auto elements = elements_.fresh(now, p.max_age_s)) {
-    const Vector<4> error = in_plane_error(elements->reference, elements->estimate);
-    acceleration += in_track_feedback(p.gains_per_s2, error, p.linear_phase_m);
+    error = in_plane_error(elements->reference, elements->estimate);
+    orbit_rate_rad_s_ = mean_motion(elements->reference.semi_major_axis_m);
+    growth_watch_.add(now, std::abs(along_track_error(*error)), p.warning_error_m,
+                      orbit_period(elements->reference));
   }
-  forward_.request(now, forward_.mass_kg() * acceleration);
+  thrust_watch_.judge_ceiling(now, *drag, mass_kg, forward_.max_thrust_N());
+
+  const double orbit_s = 2.0 * kPi / orbit_rate_rad_s_;
+  if (p.pulses_per_orbit > 0.0) {
+    const PulseModulator::Settings settings{p.gains_per_s2, p.linear_phase_m, orbit_rate_rad_s_,
+                                            orbit_s / p.pulses_per_orbit, period_s()};
+    forward_.request(now,
+                     mass_kg * modulator_.update(settings, forward_.limits(), drag->terms_m_s2[0],
+                                                 drag->drag_m_s2, error));
+    return;
+  }
+  const double feedback = error ? in_track_feedback(p.gains_per_s2, *error, p.linear_phase_m) : 0.0;
+  forward_.request_continuous(now, mass_kg * (drag->drag_m_s2 + feedback));
+  if (const auto mean_N = mean_drag_N_.add(now, mass_kg * drag->drag_m_s2, orbit_s)) {
+    thrust_watch_.judge_floor(now, *mean_N, forward_.min_thrust_N());
+  }
 }
 
 }  // namespace stationkeep

@@ -2,19 +2,16 @@
 
 #include "control/element_inputs.hpp"
 #include "control/forward_thrust.hpp"
+#include "control/in_track_feedback.hpp"
+#include "control/orbit_watch.hpp"
 
 namespace stationkeep {
 
-/// The acceleration along the track, beyond that which cancels the drag. Beyond
-/// `linear_phase_m` a phase error counts as its square root. That is the curve of steady braking,
-/// so a long return does not build up a drift that the thruster cannot stop.
-[[nodiscard]] double in_track_feedback(const Vector<4>& gains_per_s2, Vector<4> error_m,
-                                       double linear_phase_m);
-
 SK_PARAMETERS(
     InTrackLqrParameters,
-    "Cancels the estimated drag with continuous forward thrust, and holds axis, phase and "
-    "eccentricity by linear feedback. Without elements it only cancels the drag.",
+    "Cancels the estimated drag with forward thrust, and holds axis, phase and eccentricity by "
+    "linear feedback. It pulses the thruster when it wants less than the least thrust. Without "
+    "elements it only cancels the drag.",
     (Integer, thruster, "", "", "The thruster that pushes along body X", index_into("thrusters")),
     (Vector<4>, gains_per_s2, "1/s^2", "", "K, as `sil.design.InTrackDesign` gives it",
      between(-1.0, 1.0)),
@@ -24,7 +21,13 @@ SK_PARAMETERS(
      positive().fixed()),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
-    (double, max_age_s, "s", "", "Older estimates are ignored", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Older estimates are ignored", time_span().or_default(30.0)),
+    SK_MAX_THRUSTS, SK_MIN_ON_TIMES, SK_START_UP_TIMES, SK_MIN_OFF_TIMES,
+    (double, pulses_per_orbit, "", "",
+     "About how often it ignites while the drag is below the thruster's range. With 0 it never "
+     "switches off, and idles at the least thrust",
+     between(0.0, 100.0).or_default(2.0)),
+    SK_WARNING_ERROR(1000.0));
 
 class InTrackLqrTask final : public TaskWith<InTrackLqrParameters> {
  public:
@@ -35,6 +38,13 @@ class InTrackLqrTask final : public TaskWith<InTrackLqrParameters> {
   ElementInputs elements_{*this};
   Input<DragEstimate> drag_{*this, "drag_estimate"};
   ForwardThrust forward_{*this};
+  ThrustWatch thrust_watch_{*this};
+  GrowthWatch growth_watch_{*this};
+
+  PulseModulator modulator_;
+  OrbitAverage mean_drag_N_;
+  /// Of the reference. Until there is one, that of any low orbit will do.
+  double orbit_rate_rad_s_ = 1.1e-3;
 };
 
 }  // namespace stationkeep

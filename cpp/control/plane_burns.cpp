@@ -43,6 +43,8 @@ void PlaneBurnsTask::step(Time now) {
   const PlaneBurnLaw::Settings settings{p.threshold_m, p.thruster_directions[thruster].y() > 0.0,
                                         0.5 * (p.burn_duration_s + period_s())};
   const Vector3 error = plane_error(elements->reference, elements->estimate);
+  growth_watch_.add(now, error.norm(), std::max(p.warning_error_m, 2.0 * p.threshold_m),
+                    orbit_period(elements->reference));
   if (!law_.update(settings, error, elements->estimate, period_s())) return;
   request_.publish(now, {p.thruster, p.thruster_max_thrusts_N[thruster], p.burn_duration_s});
   burn_.raise(now, error.norm());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "control/element_inputs.hpp"
+#include "control/orbit_watch.hpp"
 #include "math/rotation.hpp"
 #include "messages/actuators.hpp"
 
@@ -38,7 +39,8 @@ SK_PARAMETERS(
     (double, burn_duration_s, "s", "", "Length of each burn, at full thrust", between(1e-3, 600.0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
-    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)),
+    SK_WARNING_ERROR(1000.0));
 
 class PlaneBurnsTask final : public TaskWith<PlaneBurnsParameters> {
  public:
@@ -49,6 +51,7 @@ class PlaneBurnsTask final : public TaskWith<PlaneBurnsParameters> {
   ElementInputs elements_{*this};
   Output<BurnRequest> request_{*this, "burn_request"};
   EventSource burn_{*this, "plane_burn", "Burn for {} m of error across the track"};
+  GrowthWatch growth_watch_{*this};
 
   PlaneBurnLaw law_;
 };

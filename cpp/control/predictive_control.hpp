@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "astro/gravity.hpp"
+#include "control/orbit_watch.hpp"
 #include "control/predictive_law.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
@@ -137,6 +138,7 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
                         Severity::warning};
   EventSource lapsed_{*this, "burn_lapsed", "Burn {} was not fired: its time had passed",
                       Severity::warning};
+  GrowthWatch growth_watch_{*this};
 
   ReferenceNodes nodes_;
   GravityField field_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "actuators/layout.hpp"
+#include "control/orbit_watch.hpp"
 #include "control/transfer_law.hpp"
 #include "core/task.hpp"
 #include "math/rotation.hpp"
@@ -41,7 +42,7 @@ SK_PARAMETERS(
      "none",
      time_span().or_default(0.0)),
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
-    SK_START_UP_TIMES);
+    SK_START_UP_TIMES, SK_WARNING_ERROR(5000.0));
 
 class TransferTask final : public TaskWith<TransferParameters> {
  public:
@@ -66,6 +67,7 @@ class TransferTask final : public TaskWith<TransferParameters> {
   Output<AttitudeTarget> attitude_{*this, "attitude_target"};
   Output<TransferStatus> status_{*this, "transfer_status"};
   EventSource floored_{*this, "floor_reached", "The radius aimed at is held at the floor, {} m"};
+  GrowthWatch growth_watch_{*this};
 
   ElementSmoother smoother_;
   Time smoothed_at_ = 0;

@@ -12,7 +12,8 @@ int NodeBurns::plan(const Cartesian& orbit, const Vector3& earth_axis, double no
   ascending_ = earth_axis.cross(normal);
   const double inclination = std::atan2(ascending_.norm(), earth_axis.dot(normal));
   const double pairs = std::round(0.5 * inclination * orbit.velocity_m_s.norm() / normal_m_s);
-  burns_left_ = pairs >= 0.0 ? static_cast<int>(std::min<double>(2.0 * pairs, most_burns)) : 0;
+  burns_needed_ = pairs >= 0.0 ? 2.0 * pairs : 0.0;
+  burns_left_ = static_cast<int>(std::min<double>(burns_needed_, most_burns));
   return burns_left_;
 }
 

@@ -20,6 +20,9 @@ class NodeBurns {
   /// the whole inclination, if each burn gives `normal_m_s` across the plane.
   int plan(const Cartesian& orbit, const Vector3& earth_axis, double normal_m_s, int most_burns);
 
+  /// What the last plan would have had without `most_burns`.
+  [[nodiscard]] double burns_needed() const { return burns_needed_; }
+
   /// The next passage through that line, while there are burns left.
   [[nodiscard]] std::optional<Node> next(const Cartesian& orbit) const;
 
@@ -30,6 +33,7 @@ class NodeBurns {
 
  private:
   Vector3 ascending_ = Vector3::UnitX();
+  double burns_needed_ = 0.0;
   int burns_left_ = 0;
   /// In hundredths of a burn along the track, so that like thrusters tie exactly.
   long drift_ = 0;

@@ -60,6 +60,9 @@ class NorthSouthTask final : public TaskWith<NorthSouthParameters> {
                      Severity::warning};
   EventSource barred_{*this, "burn_barred", "No burn now: the pointing is poor or unknown",
                       Severity::warning};
+  EventSource saturated_{*this, "thrust_saturated",
+                         "The inclination needs {} burns, which is more than max_burns",
+                         Severity::warning};
 
   NodeBurns burns_;
   Time next_plan_ = 0;

@@ -13,6 +13,7 @@
 #include "control/in_track_lqr.hpp"
 #include "control/momentum_dumping.hpp"
 #include "control/on_off_control.hpp"
+#include "control/orbit_keeping.hpp"
 #include "control/plane_burns.hpp"
 #include "control/predictive_control.hpp"
 #include "control/thruster_attitude.hpp"
@@ -57,6 +58,7 @@ constexpr std::array kTaskTypes{
     type_named<InTrackTask>("in_track"),
     type_named<CrossTrackTask>("cross_track"),
     type_named<InTrackLqrTask>("in_track_lqr"),
+    type_named<OrbitKeepingTask>("orbit_keeping"),
     type_named<PlaneBurnsTask>("plane_burns"),
     type_named<PredictiveControlTask>("predictive_control"),
     type_named<FormationControlTask>("formation_control"),
