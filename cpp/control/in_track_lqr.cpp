@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "astro/relative_orbit.hpp"
+#include "control/in_track_feedback.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {

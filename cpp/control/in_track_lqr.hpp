@@ -2,8 +2,8 @@
 
 #include "control/element_inputs.hpp"
 #include "control/forward_thrust.hpp"
-#include "control/in_track_feedback.hpp"
 #include "control/orbit_watch.hpp"
+#include "control/pulse_modulator.hpp"
 
 namespace stationkeep {
 
@@ -24,9 +24,9 @@ SK_PARAMETERS(
     (double, max_age_s, "s", "", "Older estimates are ignored", time_span().or_default(30.0)),
     SK_MAX_THRUSTS, SK_MIN_ON_TIMES, SK_START_UP_TIMES, SK_MIN_OFF_TIMES,
     (double, pulses_per_orbit, "", "",
-     "About how often it ignites while the drag is below the thruster's range. With 0 it never "
-     "switches off, and idles at the least thrust",
-     between(0.0, 100.0).or_default(2.0)),
+     "The most ignitions in an orbit, as a mean over some days. With 0 it never switches off, and "
+     "idles at the least thrust",
+     between(0.0, 100.0).or_default(2.2)),
     SK_WARNING_ERROR(1000.0));
 
 class InTrackLqrTask final : public TaskWith<InTrackLqrParameters> {

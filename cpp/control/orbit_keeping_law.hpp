@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/drift_cycle.hpp"
-#include "control/in_track_feedback.hpp"
+#include "control/pulse_modulator.hpp"
 #include "math/rotation.hpp"
 #include "messages/states.hpp"
 
@@ -9,7 +9,7 @@ namespace stationkeep {
 
 /// Keeps a box along the track with one forward thruster, and has nothing to tune.
 ///
-/// Where the box is wide for the drag, it flies a `DriftCycle`. Where a cycle of more than an orbit
+/// Where the box is wide for the drag, it flies a drift cycle. Where a cycle of a few orbits
 /// would not fit, or the thruster can be throttled to the drag, it flies linear feedback through a
 /// `PulseModulator`, with a bandwidth that follows from the box and the drag.
 class OrbitKeepingLaw {
@@ -39,11 +39,10 @@ class OrbitKeepingLaw {
 
  private:
   void observe(const Inputs& inputs);
-  [[nodiscard]] bool needs_feedback(const DriftCycle::Conditions& conditions) const;
-  double feed_back(const Inputs& inputs, const DriftCycle::Conditions& conditions,
-                   const DriftCycle::Drift& drift);
+  [[nodiscard]] bool needs_feedback(const DriftConditions& conditions) const;
+  double feed_back(const Inputs& inputs, const DriftConditions& conditions,
+                   const Drift& drift);
 
-  DriftCycle cycle_;
   PulseModulator modulator_;
   bool uses_feedback_ = false;
   double acceleration_m_s2_ = 0.0;

@@ -8,6 +8,8 @@ namespace {
 
 /// A warning is not repeated until its cause has receded by this factor.
 constexpr double kHysteresis = 1.15;
+/// The share of full thrust at which the mean thrust is taken to be saturated.
+constexpr double kCeiling = 0.8;
 
 }  // namespace
 
@@ -33,7 +35,7 @@ void GrowthWatch::judge(Time now, double error_m, double tolerance_m) {
 }
 
 void ThrustWatch::judge_ceiling(Time now, double needed_N, double max_thrust_N) {
-  is_saturated_ = needed_N * (is_saturated_ ? kHysteresis : 1.0) > 0.88 * max_thrust_N;
+  is_saturated_ = needed_N * (is_saturated_ ? kHysteresis : 1.0) > kCeiling * max_thrust_N;
   saturated_.raise_at_onset(is_saturated_, now, needed_N);
 }
 

@@ -65,8 +65,8 @@ class ThrustWatch {
                      "give",
                      Severity::warning) {}
 
-  /// For a thrust that is the mean over an orbit. The warning comes at 88 % of full thrust, so that
-  /// an estimate which lags the drag still gives it by 90 %.
+  /// For a thrust that is the mean over an orbit. The warning comes at 80 % of full thrust, because
+  /// the drag's peak on each orbit then takes all of it.
   void judge_ceiling(Time now, double needed_N, double max_thrust_N);
   /// Passes over an estimate that is too rough to tell, as a filter's first ones are.
   void judge_ceiling(Time now, const DragEstimate& drag, double mass_kg, double max_thrust_N);
