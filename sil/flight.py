@@ -95,6 +95,7 @@ class Flight:
             "orbit_ticks": scenario.ticks(scenario.steps.orbit_s),
             "frame_ticks": frame_ticks,
             "reentry_height": 1e3 * scenario.environment.reentry_height_km,
+            "ends_at_empty_tank": scenario.ends_at_empty_tank,
             "hook": self._hooks.address,
         }
         self._clocks = records(loop.CLOCK, [clock])
@@ -133,8 +134,8 @@ class Flight:
 
     @property
     def is_complete(self) -> bool:
-        """Whether it has done all that the ground asked, which ends the run."""
-        return self._tasking.is_done
+        """Whether it has done all that the ground asked, or flown its life, which ends the run."""
+        return self._tasking.is_done or (self.scenario.ends_at_empty_tank and self._is_tank_empty)
 
     @property
     def is_over(self) -> bool:
@@ -172,14 +173,14 @@ class Flight:
         return min(end_tick, self._timeline.next_tick or end_tick)
 
     def fly_to(self, tick: int) -> bool:
-        """Within an open span. False if a visit or a stop came first."""
+        """Within an open span. False if a visit, the end of life or a stop came first."""
         while (status := self._loop(tick, *self._arguments)) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
                 break
         if status == loop.VISITED:
             self._tasking.hear(self._link.visit[1][0])
-        elif status != loop.SPAN_DONE:
+        elif status not in (loop.SPAN_DONE, loop.EMPTIED):
             self.halt(self._reason_for(status))
         return status == loop.SPAN_DONE
 
@@ -201,7 +202,7 @@ class Flight:
         idle = idle_faults(self.scenario, self.vehicle.faults)
         return [
             *self._tasking.notes,
-            *(["The tank is empty."] if self._is_tank_empty else []),
+            *self._tank_notes(),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *(f'Command "{name}" was not due in the time flown.' for name in self._timeline.unsent),
             *self.core.notes(),
@@ -222,6 +223,13 @@ class Flight:
         axes = itrf_from_gcrf(forces.sky, at, seconds)
         x, y, _ = apply(axes, vector(body["position"].tolist()))
         return add_scaled(apply(axes, vector(body["velocity"].tolist())), EARTH_RATE, (y, -x, 0.0))
+
+    def _tank_notes(self) -> list[str]:
+        if self._is_tank_empty:
+            return ["The tank is empty."]
+        if self.scenario.ends_at_empty_tank:
+            return ["The run ended before the tank was empty, so lifetime_days is extrapolated."]
+        return []
 
     @property
     def _is_tank_empty(self) -> bool:

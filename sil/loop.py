@@ -35,10 +35,10 @@ from sil.vehicle.sensors.base import Scene
 from sil.vehicle.sensors.cross_link import MESSAGE, SENT
 from sil.vehicle.shape import reshape
 
-SPAN_DONE, NEEDS_TABLES, REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, HOOK_FAILED, VISITED = range(
-    8
-)
-"""Why `advance` returned."""
+SPAN_DONE, NEEDS_TABLES, VISITED, EMPTIED = range(4)
+"""Why `advance` returned from a sound flight."""
+REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, HOOK_FAILED = range(4, 9)
+"""Why it returned from one that cannot go on."""
 OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit", SENT: MESSAGE}
 """Besides the actuators' commands, the topics that the loop reads, and their messages."""
 FASTEST_TURN_RAD = 1.0
@@ -52,6 +52,7 @@ CLOCK: Layout = [
     ("frame_ticks", "i8"),
     ("history_start", "i8"),  # The tick of the history's first row.
     ("reentry_height", "f8"),
+    ("ends_at_empty_tank", "?"),
     ("hook", "i8"),  # See `Hooks.address`.
     ("hook_tick", "i8"),
 ]
@@ -290,4 +291,6 @@ def advance(
         clock.tick += 1
         if has_visited:
             return VISITED
+        if clock.ends_at_empty_tank and body.propellant <= 0.0:
+            return EMPTIED
     return SPAN_DONE

@@ -92,6 +92,9 @@ def _hardware(scenario: Scenario) -> Iterator[Problem]:
     if scenario.attitude.ideal and (scenario.wheels or scenario.magnetorquers):
         yield Problem(("attitude", "ideal"), "leaves wheels and magnetorquers nothing to turn")
     with suppress(Unread):
+        if scenario.ends_at_empty_tank and not (scenario.thrusters and body.propellant_kg > 0):
+            yield Problem(("ends_at_empty_tank",), "needs a thruster and some propellant")
+    with suppress(Unread):
         panels_kg = sum(panel.mass_kg for panel in scenario.panels.values())
         if panels_kg and panels_kg >= body.mass_kg - body.propellant_kg:
             yield Problem(

@@ -86,6 +86,8 @@ def _changes(shared: Mapping[str, Any], whole: Mapping[str, Any]) -> dict[str, A
 
 def _fleet_problems(scenario: Scenario) -> Iterator[Problem]:
     names = list(scenario.spacecraft)
+    if scenario.ends_at_empty_tank:
+        yield Problem(("ends_at_empty_tank",), "needs a scenario of one spacecraft")
     if scenario.ground.has_goal or scenario.ground.slots:
         yield Problem(("ground",), "sites, a phase and slots need a scenario of one spacecraft")
     for key in ("ahead", "behind") if scenario.formation else ():

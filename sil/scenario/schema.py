@@ -157,6 +157,9 @@ class Scenario(Spec):
     )
     duration_days: Days = Field(description="The length for which the requirements are stated")
     fly_days: Days | None = Field(None, description="Flies this long instead; what --days sets")
+    ends_at_empty_tank: bool = Field(
+        False, description="Ends the run early, as complete, when the propellant runs out"
+    )
     seed: int = Field(1, ge=0, lt=2**63, description="Of all noise")
     steps: StepsSpec
     orbit: Orbit
