@@ -24,15 +24,14 @@ void InTrackLqrTask::step(Time now) {
     growth_watch_.add(now, std::abs(along_track_error(*error)), p.warning_error_m,
                       orbit_period(elements->reference));
   }
-  thrust_watch_.judge_ceiling(now, *drag, mass_kg, forward_.max_thrust_N());
+  thrust_watch_.judge_drag(now, *drag, mass_kg, forward_.max_thrust_N());
 
   const double orbit_s = 2.0 * kPi / orbit_rate_rad_s_;
   if (p.pulses_per_orbit > 0.0) {
     const PulseModulator::Settings settings{p.gains_per_s2, p.linear_phase_m, orbit_rate_rad_s_,
                                             orbit_s / p.pulses_per_orbit, period_s()};
-    forward_.request(now,
-                     mass_kg * modulator_.update(settings, forward_.limits(), drag->terms_m_s2[0],
-                                                 drag->drag_m_s2, error));
+    forward_.request(now, mass_kg * modulator_.update(settings, forward_.limits(),
+                                                      drag->terms_m_s2[0], drag->drag_m_s2, error));
     return;
   }
   const double feedback = error ? in_track_feedback(p.gains_per_s2, *error, p.linear_phase_m) : 0.0;

@@ -19,7 +19,8 @@ void OrbitKeepingTask::step(Time now) {
   const auto* drag = drag_.fresh(now, p.max_age_s);
   const auto elements = elements_.fresh(now, p.max_age_s);
   const double mass_kg = forward_.mass_kg();
-  OrbitKeepingLaw::Inputs inputs{p.box_m, 0.0, Vector<4>::Zero(), {}, forward_.limits(), period_s()};
+  OrbitKeepingLaw::Inputs inputs{p.box_m,           0.0,       Vector<4>::Zero(), {},
+                                 forward_.limits(), period_s()};
   if (drag != nullptr && elements) {
     inputs.orbit_rate_rad_s = mean_motion(elements->reference.semi_major_axis_m);
     inputs.error_m = in_plane_error(elements->reference, elements->estimate);
@@ -36,7 +37,9 @@ void OrbitKeepingTask::step(Time now) {
   }
   inputs.limits.min_on_time_s = std::max(inputs.limits.min_on_time_s, period_s());
   const auto* state = thrusters_.fresh(now, p.max_age_s);
-  inputs.last_thrust_m_s2 = state != nullptr ? state->thrust_N[static_cast<int>(p.thruster)] / mass_kg : law_.acceleration_m_s2();
+  inputs.last_thrust_m_s2 = state != nullptr
+                                ? state->thrust_N[static_cast<int>(p.thruster)] / mass_kg
+                                : law_.acceleration_m_s2();
   forward_.request(now, mass_kg * law_.update(inputs));
   if (law_.is_settled()) warn(now, inputs, mass_kg);
 }
@@ -48,7 +51,7 @@ void OrbitKeepingTask::warn(Time now, const OrbitKeepingLaw::Inputs& inputs, dou
   // The swing of the eccentricity crosses the edge once an orbit, which is one excursion.
   outside_.raise_at_onset(outside_at_ && to_seconds(now - *outside_at_) <= orbit_s, now, along_m);
   growth_watch_.add(now, std::abs(along_m), inputs.box_m, orbit_s);
-  thrust_watch_.judge_ceiling(now, inputs.drag, mass_kg, forward_.max_thrust_N());
+  thrust_watch_.judge_drag(now, inputs.drag, mass_kg, forward_.max_thrust_N());
   // A weak drag takes days to measure, so it is not judged before it has had an effect.
   if (std::abs(along_m) > 0.8 * inputs.box_m) {
     thrust_watch_.judge_floor(now, mass_kg * std::max(law_.mean_drag_m_s2(), 0.0),

@@ -42,9 +42,12 @@ double OrbitKeepingLaw::update(const Inputs& inputs) {
   const double drag = std::max({estimate, 0.5 * mean_drag_m_s2_, kLeastDrag});
   // A storm passes, so the drag that lasts is no more than the mean of the last days.
   const double lasting = std::max(std::min(drag, mean_drag_m_s2_), kLeastDrag);
-  const DriftConditions conditions{inputs.box_m, inputs.orbit_rate_rad_s, drag, lasting,
- reliable_share(lasting, inputs.box_m) * lasting,
-                                          inputs.limits};
+  const DriftConditions conditions{inputs.box_m,
+                                   inputs.orbit_rate_rad_s,
+                                   drag,
+                                   lasting,
+                                   reliable_share(lasting, inputs.box_m) * lasting,
+                                   inputs.limits};
 
   uses_feedback_ = needs_feedback(conditions);
   if (uses_feedback_) {
@@ -59,7 +62,7 @@ double OrbitKeepingLaw::update(const Inputs& inputs) {
 void OrbitKeepingLaw::observe(const Inputs& inputs) {
   constexpr double kDragMemory = 5.0 * 86'400.0;  // s
   constexpr double kBiasMemory = 60.0;            // rad of the orbit
-  constexpr double kLongestRateMemory = 12.0;  // rad of the orbit
+  constexpr double kLongestRateMemory = 12.0;     // rad of the orbit
   const double rate = inputs.orbit_rate_rad_s;
   const double weight = 1.0 / squared(std::max(inputs.drag.sigma_m_s2, kLeastDrag));
   drag_weight_ = drag_weight_ * std::exp(-inputs.step_s / kDragMemory) + weight;
@@ -98,7 +101,7 @@ bool OrbitKeepingLaw::needs_feedback(const DriftConditions& conditions) const {
 
 double OrbitKeepingLaw::feed_back(const Inputs& inputs, const DriftConditions& conditions,
                                   const Drift& drift) {
-  constexpr double kLoopPhase = 2.5;      // rad; how far the loop's oscillation gets in a cycle.
+  constexpr double kLoopPhase = 2.5;       // rad; how far the loop's oscillation gets in a cycle.
   constexpr double kMostBandwidth = 0.75;  // Of the orbit's rate; a faster loop follows the noise.
   constexpr double kBrakingShare = 0.4;
   const double rate = inputs.orbit_rate_rad_s, drag = conditions.drag_m_s2;

@@ -40,8 +40,7 @@ class OrbitKeepingLaw {
  private:
   void observe(const Inputs& inputs);
   [[nodiscard]] bool needs_feedback(const DriftConditions& conditions) const;
-  double feed_back(const Inputs& inputs, const DriftConditions& conditions,
-                   const Drift& drift);
+  double feed_back(const Inputs& inputs, const DriftConditions& conditions, const Drift& drift);
 
   PulseModulator modulator_;
   bool uses_feedback_ = false;

@@ -8,8 +8,6 @@ namespace {
 
 /// A warning is not repeated until its cause has receded by this factor.
 constexpr double kHysteresis = 1.15;
-/// The share of full thrust at which the mean thrust is taken to be saturated.
-constexpr double kCeiling = 0.8;
 
 }  // namespace
 
@@ -34,16 +32,17 @@ void GrowthWatch::judge(Time now, double error_m, double tolerance_m) {
   growing_.raise_at_onset(is_growing_, now, error_m);
 }
 
-void ThrustWatch::judge_ceiling(Time now, double needed_N, double max_thrust_N) {
-  is_saturated_ = needed_N * (is_saturated_ ? kHysteresis : 1.0) > kCeiling * max_thrust_N;
+void ThrustWatch::judge_ceiling(Time now, double needed_N, double most_N) {
+  is_saturated_ = needed_N * (is_saturated_ ? kHysteresis : 1.0) > most_N;
   saturated_.raise_at_onset(is_saturated_, now, needed_N);
 }
 
-void ThrustWatch::judge_ceiling(Time now, const DragEstimate& drag, double mass_kg,
-                                double max_thrust_N) {
+void ThrustWatch::judge_drag(Time now, const DragEstimate& drag, double mass_kg,
+                             double max_thrust_N) {
+  constexpr double kCeiling = 0.8;
   const double needed_N = mass_kg * drag.terms_m_s2[0], sigma_N = mass_kg * drag.sigma_m_s2;
   if (sigma_N < 0.1 * max_thrust_N || needed_N - 3.0 * sigma_N > max_thrust_N) {
-    judge_ceiling(now, needed_N, max_thrust_N);
+    judge_ceiling(now, needed_N, kCeiling * max_thrust_N);
   }
 }
 

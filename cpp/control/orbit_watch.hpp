@@ -58,19 +58,18 @@ class ThrustWatch {
  public:
   explicit ThrustWatch(Task& task)
       : saturated_(task, "thrust_saturated",
-                   "The thruster has too little in reserve to hold the orbit: {} N are needed",
+                   "The thruster saturates: the orbit needs a mean thrust of {} N",
                    Severity::warning),
         under_floor_(task, "drag_under_floor",
-                     "Cannot hold the orbit: {} N are needed, which is less than the thruster can "
-                     "give",
+                     "Cannot hold the orbit: it needs a mean thrust of {} N, and the thruster "
+                     "cannot give so little",
                      Severity::warning) {}
 
-  /// For a thrust that is the mean over an orbit. The warning comes at 80 % of full thrust, because
-  /// the drag's peak on each orbit then takes all of it.
-  void judge_ceiling(Time now, double needed_N, double max_thrust_N);
-  /// Passes over an estimate that is too rough to tell, as a filter's first ones are.
-  void judge_ceiling(Time now, const DragEstimate& drag, double mass_kg, double max_thrust_N);
-  /// `least_N` is the least mean thrust with which the law can hold its orbit.
+  /// Warns when the mean drag passes 80 % of full thrust, because its peak on each orbit then takes
+  /// all of it. It passes over an estimate that is too rough to tell, as a filter's first ones are.
+  void judge_drag(Time now, const DragEstimate& drag, double mass_kg, double max_thrust_N);
+  /// These two take a thrust that is the mean over an orbit, and the range that the law can use.
+  void judge_ceiling(Time now, double needed_N, double most_N);
   void judge_floor(Time now, double needed_N, double least_N);
 
  private:
