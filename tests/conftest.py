@@ -51,6 +51,16 @@ def booked_burns(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def kept_box(tmp_path_factory):
+    """A replayable half day of `orbit_keeping`, with a thruster that must start up and rest."""
+    settings = {"thrusters.main": {"start_up_time_s": 30, "min_off_time_s": 300}}
+    out = tmp_path_factory.mktemp("kept")
+    run = sil.run("orbit-keeping", days=0.5, settings=settings, replayable=True, out=out)
+    assert run.metrics["main_firings"] > 2
+    return run
+
+
+@pytest.fixture(scope="session")
 def formation_hour(tmp_path_factory):
     """A replayable hour of the improved formation, with an outage of the cross-link."""
     outage = {"device": "cross_link", "type": "off", "start_s": 1000, "duration_s": 300}

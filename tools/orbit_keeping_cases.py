@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
 def drawn(path: Path, rng: np.random.Generator) -> dict[str, Any]:
     """Mass, thrust and box from half to twice the file's, and the height within 30 km of it."""
     stated = load(str(path)).scenario.model_dump()
-    mass, thrust, box = 2.0 ** rng.uniform(-1, 1, 3)
+    mass, thrust, box = (2.0 ** rng.uniform(-1, 1, 3)).tolist()
     scaled = {"body.mass_kg": mass, "body.propellant_kg": mass, "tasks.orbit_keeping.box_m": box}
     scaled |= {f"thrusters.main.{end}_thrust_mN": thrust for end in ("min", "max")}
     settings: dict[str, Any] = {}
@@ -51,8 +51,8 @@ def drawn(path: Path, rng: np.random.Generator) -> dict[str, Any]:
         "seed": int(rng.integers(2**31)),
         "orbit.semi_major_axis_km": stated["orbit"]["semi_major_axis_km"] + rng.uniform(-30, 30),
         "orbit.inclination_deg": rng.uniform(0, 100),
-        "thrusters.main.start_up_time_s": rng.choice([0, 30, 120]),
-        "thrusters.main.min_off_time_s": rng.choice([0, 300, 900]),
+        "thrusters.main.start_up_time_s": int(rng.choice([0, 30, 120])),
+        "thrusters.main.min_off_time_s": int(rng.choice([0, 300, 900])),
     }
 
 

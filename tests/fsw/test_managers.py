@@ -148,6 +148,19 @@ def test_a_thruster_that_is_told_to_stop_first_serves_its_minimum_on_time(thrust
     assert on_times == [15, 5, 0]
 
 
+def test_the_minimum_on_time_and_a_burn_count_from_the_end_of_the_start_up():
+    thrusters = thrusters_with(thruster_start_up_times_s=[20.0, 7.0])
+    assert thrusters.step(**thrust(4e-3), **burn(0.05, 4))["on_time_s"][1] == 11
+    assert thrusters.step(**thrust(0))["on_time_s"][0] == 20 + 25 - 10
+
+
+def test_a_thruster_is_not_lit_again_within_its_off_time():
+    thrusters = thrusters_with(thruster_min_off_times_s=[32.0, 0.0])
+    asked = [4e-3, 0, 0, 0, *[4e-3] * 4]  # It goes out at 25 s.
+    is_on = [thrusters.step(**thrust(level))["thrust_N"][0] > 0 for level in asked]
+    assert is_on == [True] * 3 + [False] * 3 + [True] * 2
+
+
 def test_a_burn_runs_its_length_beside_continuous_thrust(thrusters):
     commands = [thrusters.step(**thrust(4e-3), **burn(0.05, 23.5))]
     commands += [thrusters.step() for _ in range(3)]

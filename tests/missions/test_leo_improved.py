@@ -32,6 +32,12 @@ def test_it_keeps_a_third_of_the_papers_distance(mission, name, most_kg):
     assert metrics["drag_error_rms_um_s2"] < metrics["drag_sigma_um_s2"] < 4
 
 
+def test_in_the_papers_weather_it_keeps_45_m_on_less_than_740_g(mission):
+    metrics = mission("leo-improved").metrics
+    assert metrics["distance_rms_m"] <= 45
+    assert metrics["propellant_kg"] <= 0.74
+
+
 def test_steering_spares_the_resistojet_and_gives_up_the_velocitys_frame(mission):
     metrics = mission("leo-improved").metrics
     assert metrics["resistojet_firings"] == 0

@@ -54,7 +54,7 @@ def test_a_flare_is_not_taken_for_the_days_flux():
     assert recorded(remove_flares=False).at(november_5).f107 == 560.9
     weather = recorded()
     assert weather.at(november_5).f107 == 166.9
-    assert "first on 2003-11-04" in weather.notes[0]
+    assert "first on 2003-11-04" in weather.notes(OCTOBER_30 + 6.9)[-1]
 
 
 @pytest.mark.parametrize(("given", "kp", "ap"), [({"kp": 3}, 3, 15), ({"ap": 48}, 5, 48)])
@@ -131,8 +131,8 @@ def test_a_files_unreadable_cells_are_reported_together_and_in_order():
 
 def test_a_date_past_the_shipped_history_is_refused_before_anything_is_written():
     air = {"drag": True, "atmosphere": {"model": "nrlmsise00", "weather": "history"}}
-    with pytest.raises(sil.InputError, match="covers 1971-12-01 to 2026-02-23, and the run needs"):
-        sil.run(BARE, settings={"epoch_utc": "2031-01-01", "environment": air}, out="out")
+    with pytest.raises(sil.InputError, match="covers 1971-12-01 to 2041-10-01, and the run needs"):
+        sil.run(BARE, settings={"epoch_utc": "2042-01-01", "environment": air}, out="out")
     assert not Path("out").exists()
 
 
@@ -140,8 +140,75 @@ def test_a_monthly_forecast_is_interpolated_and_its_missing_ap_is_stated():
     monthly = "2003-12-06,2325,1" + "," * 21 + "50,127.8,100,PRM,120,120,120,120\n"
     weather = recorded(CSV + monthly, last=OCTOBER_30 + 30)
     assert weather.at(np.array([OCTOBER_30 + 23.0])).f107 == pytest.approx((97.8 + 127.8) / 2)
-    assert "no Ap, so 15 is used" in weather.notes[0]
-    assert weather.notes[1] == "From 2003-11-07 the space weather is a forecast."
+    assert weather.notes(OCTOBER_30 + 30)[:3] == [
+        "From 2003-10-30 to 2003-11-06 the space weather is recorded.",
+        "From 2003-11-07 the space weather is a forecast.",
+        "The monthly forecast has no Ap, so 15 is used.",
+    ]
+
+
+def weather_notes(epoch, days=1, **keys):
+    air = {"drag": True, "atmosphere": {"model": "nrlmsise00", "weather": "history", **keys}}
+    settings = {"epoch_utc": epoch, "environment": air, "steps.attitude_s": 10}
+    run = sil.run(BARE, days=days, settings=settings)
+    return [note for note in run.summary["notes"] if "weather" in note], run
+
+
+@pytest.mark.parametrize(
+    ("epoch", "notes"),
+    [
+        ("2015-01-01", ["From 2015-01-01 to 2015-01-03 the space weather is recorded."]),
+        (
+            "2026-02-22",
+            [
+                "From 2026-02-22 to 2026-02-23 the space weather is recorded.",
+                "From 2026-02-24 the space weather is a forecast.",
+            ],
+        ),
+        ("2040-12-29", ["From 2040-12-29 the space weather is a forecast."]),
+    ],
+)
+def test_the_notes_say_which_part_of_the_history_was_flown(epoch, notes):
+    assert weather_notes(epoch, days=3)[0] == notes
+
+
+def test_the_forecast_has_no_gap_and_goes_through_the_next_solar_cycle():
+    """Cycles last about 11 years. The last minimum was in 2019, and the last maximum in 2024."""
+    mjd = np.arange(61_100, 66_520)  # From March 2026 to the end of 2040.
+    indices = recorded(first=mjd[0], last=mjd[-1]).at(mjd + 0.5)
+    years = 2000 + (mjd - 51_544) / 365.25
+    assert 2029 < years[indices.f107_mean[:3000].argmin()] < 2032
+    assert 2034 < years[1000:][indices.f107_mean[1000:].argmax()] < 2037
+    assert 65 < indices.f107.min() < indices.f107.max() < 200
+    assert 2 <= indices.ap.min() < indices.ap.max() < 50
+
+
+def test_weather_from_utc_gives_a_past_periods_indices_at_any_epoch():
+    hours = np.arange(100) / 24
+    then = recorded().at(OCTOBER_30 + 0.26 + hours)
+    now = recorded(first=70_000.5, last=70_005, weather_from_utc="2003-10-30T06:00:00")
+    for ours, expected in zip(now.at(70_000.51 + hours), then, strict=True):
+        assert np.array_equal(ours, expected)
+
+
+def test_weather_from_utc_reaches_the_drag_and_the_notes():
+    notes, storm = weather_notes("2060-01-01", weather_from_utc="2003-10-29")
+    quiet = weather_notes("2060-01-01", weather_from_utc="2008-10-29")[1]
+    assert "puts the weather of 2003-10-29 to 2003-10-29 in place" in notes[0]
+    assert storm.metrics["drag_max_mN"] > 5 * quiet.metrics["drag_max_mN"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"weather_from_utc": "2041-10-01T12:00:00"}, "covers 1971-12-01 to 2041-10-01"),
+        ({"weather_from_utc": "2003-10-29", "weather": "constant"}, 'weather must be "history"'),
+        ({"weather_from_utc": 2003}, "weather_from_utc: must be a date and time in UTC"),
+    ],
+)
+def test_a_weather_from_utc_that_cannot_be_flown_is_refused(keys, complaint):
+    with pytest.raises(sil.InputError, match=complaint):
+        weather_notes("2015-01-01", **keys)
 
 
 @pytest.mark.parametrize("three_hourly", [False, True])

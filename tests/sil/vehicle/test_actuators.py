@@ -105,6 +105,28 @@ def test_a_thruster_keeps_its_range_draws_power_and_shuts_itself_off(asked_N, th
     assert history[:, POWER] == pytest.approx(power_W * np.array([1, 1, 0.5, 0]))
 
 
+@both_steps
+def test_a_thruster_that_starts_up_draws_power_and_gives_no_thrust(step_s):
+    thruster = THRUSTER | {"start_up_time_s": 2.25}
+    flight = bare_flight({"steps.attitude_s": step_s, "thrusters.main": thruster})
+    light(flight, 0.1, 5.5)
+    history = fly_for(flight, 8)[1][:, 0]
+    assert history[: round(2 / step_s), THRUST].max() == 0
+    assert step_s * history[:, THRUST].sum() == pytest.approx(0.1 * 3.25)
+    assert step_s * history[:, POWER].sum() == pytest.approx(10 * 2.25 + 1000 * 3.25)
+    assert history[:, IGNITIONS].sum() == 1
+
+
+@pytest.mark.parametrize(("off_s", "bad_commands", "thrust_s"), [(4, 1, 14), (10, 0, 20)])
+def test_a_thruster_that_is_lit_too_soon_waits_out_its_off_time(off_s, bad_commands, thrust_s):
+    flight = bare_flight({"thrusters.main": THRUSTER | {"min_off_time_s": 10}})
+    light(flight, 0.1, 3)
+    fly_for(flight, 3 + off_s)
+    again = command("ThrusterCommand", thrust_N=0.1, on_time_s=20)
+    assert command_thrusters(flight.vehicle.thrusters, again) == bad_commands
+    assert fly_for(flight, 30)[1][:, 0, THRUST].sum() == pytest.approx(0.1 * thrust_s)
+
+
 def test_thrust_ends_with_the_propellant():
     flight = bare_flight({"thrusters.main": THRUSTER, "body.propellant_kg": 1e-3})
     light(flight, 0.1, 1000)
