@@ -51,7 +51,9 @@ void OrbitKeepingTask::warn(Time now, const OrbitKeepingLaw::Inputs& inputs, dou
   // The swing of the eccentricity crosses the edge once an orbit, which is one excursion.
   outside_.raise_at_onset(outside_at_ && to_seconds(now - *outside_at_) <= orbit_s, now, along_m);
   growth_watch_.add(now, std::abs(along_m), inputs.box_m, orbit_s);
-  thrust_watch_.judge_drag(now, inputs.drag, mass_kg, forward_.max_thrust_N());
+  DragEstimate drag = inputs.drag;
+  if (along_m > inputs.box_m) drag.sigma_m_s2 = 0.0;  // The error bears out even a rough estimate.
+  thrust_watch_.judge_drag(now, drag, mass_kg, forward_.max_thrust_N());
   // A weak drag takes days to measure, so it is not judged before it has had an effect.
   if (std::abs(along_m) > 0.8 * inputs.box_m) {
     thrust_watch_.judge_floor(now, mass_kg * std::max(law_.mean_drag_m_s2(), 0.0),

@@ -116,9 +116,12 @@ void PredictiveControlTask::take_node(Time now, const Stamped<OrbitState>& estim
       nodes_.error(time, {fixed * state.position_m, fixed * state.velocity_m_s});
   if (!std::isfinite(error.phase_m + error.node_m + error.swing_m.sum())) return;
 
-  // The published law leaves its box in bad weather, and comes back by itself.
-  growth_watch_.judge(now, std::max(std::abs(error.phase_m), std::abs(error.node_m)),
-                      2.0 * std::max(p.half_width_m + p.brake_below_m, p.node_trigger_m));
+  // No burn can act before the first fit and the horizon have passed. Later the published law
+  // leaves its box in bad weather, and comes back by itself.
+  if (++nodes_passed_ > p.fit_nodes + p.horizon_orbits) {
+    growth_watch_.judge(now, std::max(std::abs(error.phase_m), std::abs(error.node_m)),
+                        2.0 * std::max(p.half_width_m + p.brake_below_m, p.node_trigger_m));
+  }
 
   const double node_s = seconds(time);
   law_.effects.node_time_s = node_s;

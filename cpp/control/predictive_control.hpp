@@ -139,6 +139,7 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
   EventSource lapsed_{*this, "burn_lapsed", "Burn {} was not fired: its time had passed",
                       Severity::warning};
   GrowthWatch growth_watch_{*this};
+  Integer nodes_passed_ = 0;
 
   ReferenceNodes nodes_;
   GravityField field_;

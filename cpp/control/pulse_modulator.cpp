@@ -75,9 +75,12 @@ double PulseModulator::pulse_delta_v(const Settings& settings, const Acceleratio
   const double spare = limits.min_m_s2 - mean_drag_m_s2;
   // Within the thruster's range no pulses are needed, but noise must not put the thruster out.
   const double off_share = spare > 0.5 * limits.min_m_s2 ? spare / limits.min_m_s2 : 0.5;
+  // Far above the least thrust, switching off brakes little more than throttling down does.
+  const double reluctance = std::clamp(squared(0.5 * mean_drag_m_s2 / limits.min_m_s2), 1.0, 100.0);
+  const double pulsed_m_s2 = std::min(mean_drag_m_s2, limits.min_m_s2) * off_share * reluctance;
   const double delta_v_m_s =
-      std::max({std::min(mean_drag_m_s2, limits.min_m_s2) * off_share * settings.cycle_s,
-                mean_drag_m_s2 * limits.min_gap_s(), spare * limits.min_on_time_s});
+      std::max({pulsed_m_s2 * settings.cycle_s, mean_drag_m_s2 * limits.min_gap_s(),
+                spare * limits.min_on_time_s});
   return kShortness * delta_v_m_s * (1.0 + std::max(excess_ignitions_, 0.0) / kDoublingExcess);
 }
 

@@ -48,9 +48,11 @@ void TransferTask::step(Time now) {
   const Cartesian orbit = cartesian_of(elements);
   const Vector3 acceleration = transfer_acceleration(orbit, radius, wanted_normal(elements));
   const double size = acceleration.norm();
-  const double tilt_m = radius * (wanted_normal(elements) - orbit_normal(elements)).norm();
-  growth_watch_.add(now, std::hypot(elements.semi_major_axis_m - radius, tilt_m), p.warning_error_m,
-                    orbit_period(elements));
+  if (target == nullptr) {  // The error from a target that moves may grow by design.
+    const double tilt_m = radius * (wanted_normal(elements) - orbit_normal(elements)).norm();
+    growth_watch_.add(now, std::hypot(elements.semi_major_axis_m - radius, tilt_m),
+                      p.warning_error_m, orbit_period(elements));
+  }
 
   const Matrix3 inertial = cirs_from_gcrf(*earth, now).transpose();
   const bool is_dark =

@@ -82,8 +82,11 @@ void NorthSouthTask::plan(Time now, const Cartesian& orbit, const Forces& forces
   }
   const double normal_m_s = normal_N * p.burn_duration_s / p.planned_mass_kg;
   planned_.raise(now, burns_.plan(orbit, earth_axis, normal_m_s, static_cast<int>(p.max_burns)));
-  saturated_.raise_at_onset(burns_.burns_needed() > static_cast<double>(p.max_burns), now,
-                            burns_.burns_needed());
+  // A backlog that shrinks from one cycle to the next is no cause for a warning.
+  const double most = static_cast<double>(p.max_burns), needed = burns_.burns_needed();
+  saturated_.raise_at_onset(needed > std::max(most, last_needed_.value_or(2.0 * most)), now,
+                            needed);
+  last_needed_ = needed;
   const Duration cycle = from_seconds(p.cycle_s);
   next_plan_ += ((now - next_plan_) / cycle + 1) * cycle;
 }

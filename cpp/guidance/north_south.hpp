@@ -65,6 +65,7 @@ class NorthSouthTask final : public TaskWith<NorthSouthParameters> {
                          Severity::warning};
 
   NodeBurns burns_;
+  std::optional<double> last_needed_;
   Time next_plan_ = 0;
   Time busy_until_ = 0;
   std::optional<Integer> thruster_;

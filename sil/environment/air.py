@@ -114,7 +114,7 @@ class Atmosphere:
     def notes(self, end_ns: int) -> list[str]:
         if not isinstance(self._weather, RecordedWeather):
             return []
-        return self._weather.notes(utc_mjd(end_ns - 1))
+        return self._weather.notes(utc_mjd(end_ns - 10**6))  # An end at midnight adds no day.
 
     def log_densities(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
         """Rows of the density's natural logarithm and its gradient per metre of height."""

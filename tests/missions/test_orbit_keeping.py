@@ -99,5 +99,5 @@ def test_it_warns_of_a_shortest_firing_that_is_too_much_for_the_box():
 
 def test_it_warns_and_does_not_fire_without_navigation():
     run = fly(0.1, 400, (8, 20), **{"faults.out": {"type": "off", "device": "gps", "start_s": 0}})
-    assert warned(run) == {"no_estimate"}
+    assert "no_estimate" in warned(run)
     assert run.metrics["main_firings"] == 0

@@ -10,7 +10,8 @@ WARNINGS = {"thrust_saturated", "drag_under_floor", "error_growing"}
 EQUATORIAL = {"orbit.inclination_deg": 0, "orbit.semi_major_axis_km": 6606}
 ON_THE_EQUATOR = {
     PUBLISHED: EQUATORIAL
-    | {"tasks.in_track.uses_reference_node": 1, "remove": ["tasks.cross_track"]},
+    | {"tasks.in_track.uses_reference_node": 1, "remove": ["tasks.cross_track"]}
+    | {"tasks.thruster_manager.topics.burn_request": ""},
     IMPROVED: EQUATORIAL,
 }
 
@@ -48,17 +49,28 @@ def test_the_warnings_work_on_the_equator(scenario, drag_coefficient, expected):
 
 def test_a_regulator_that_may_not_pulse_idles_and_warns():
     settings = {"environment.atmosphere.weather": "history"}
-    run = sil.run(IMPROVED, days=0.5, settings=settings | {"tasks.in_track_lqr.pulses_per_orbit": 0})
+    run = sil.run(
+        IMPROVED, days=0.5, settings=settings | {"tasks.in_track_lqr.pulses_per_orbit": 0}
+    )
     assert run.metrics["hall_firings"] == 1
     assert first_warnings_s(run).keys() == {"drag_under_floor", "error_growing"}
 
 
-def test_a_plane_that_drifts_away_is_reported():
-    fault = {"type": "off", "device": "resistojet", "start_s": 0}
-    settings = {"faults.dead": fault, "tasks.cross_track.warning_error_m": 100}
+@pytest.mark.parametrize(
+    ("scenario", "task", "days"),
+    [(PUBLISHED, "cross_track", 8), (f"{IMPROVED}-no-steering", "plane_burns", 2)],
+)
+def test_a_plane_that_drifts_away_is_reported(scenario, task, days):
+    dead = {"type": "off", "device": "resistojet", "start_s": 0}
+    settings = {"faults.dead": dead, f"tasks.{task}.warning_error_m": 100}
     assert "error_growing" in first_warnings_s(
-        sil.run(PUBLISHED, days=5, settings=settings), "cross_track"
+        sil.run(scenario, days=days, settings=settings), task
     )
+
+
+def test_predictive_control_warns_when_the_drag_outruns_its_burns():
+    run = sil.run("predictive-orbit-control", days=4, settings={"body.drag_area_m2": 300})
+    assert "error_growing" in first_warnings_s(run, "predictive_control")
 
 
 def test_a_warning_changes_no_command():
@@ -73,5 +85,6 @@ def test_a_warning_changes_no_command():
 
 
 def test_north_south_keeping_warns_when_it_needs_more_burns_than_it_may_make():
-    run = sil.run("geo-pointing", days=0.01, settings={"tasks.north_south.max_burns": 2})
+    limits = {"max_burns": 2, "rest_s": 300}
+    run = sil.run("geo-pointing", days=0.01, settings={"tasks.north_south": limits})
     assert first_warnings_s(run, "north_south").keys() == {"thrust_saturated"}
