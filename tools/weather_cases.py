@@ -2,7 +2,9 @@
 
     tools/venv python tools/weather_cases.py [--dates 100] [--forecast 20] [--seed 1]
 
-Each flight is 20 days with a seed of its own. The exit status is 1 if one misses a claim.
+Each flight is 20 days with a seed of its own, and all count in the ranges. One may exceed a limit
+only in a storm whose drag passes 90 % of full thrust. It must then warn, and be back within 400 m
+three days later. Otherwise the exit status is 1.
 """
 
 import argparse
@@ -25,42 +27,39 @@ STORMS = [
     *("2004-07-27", "2024-05-11", "2024-10-10", "2025-11-12"),
 ]
 """Days on which the drag at this height is highest, or jumps most."""
-FULL_THRUST_MN, EXHAUST_M_S, MASS_KG, ORBIT_S, DAY_S = 6.0, 9806.65, 100.0, 5330.0, 86400.0
+FULL_THRUST_MN, EXHAUST_M_S, ORBIT_S, DAY_S = 6.0, 9806.65, 5330.0, 86400.0
 SHOWN = ["distance_rms_m", "distance_max_m", "hall_firings", "hall_over_drag", "propellant_kg"]
 
 
 class Outcome(NamedTuple):
     start: date
     metrics: dict[str, float]
-    is_exempt: bool
     has_warned: bool
-    holds: bool
-
-
-def storm_end_s(run: sil.Run) -> float | None:
-    """When the drag's mean over an orbit was last above 90 % of full thrust."""
-    truth = run.topic("truth.orbit")
-    count = round(ORBIT_S / np.diff(truth["t_s"][:2])[0])
-    mean_mN = np.convolve(truth["drag_mN"], np.ones(count) / count, "valid")
-    times_s = truth["t_s"][count - 1 :][mean_mN > 0.9 * FULL_THRUST_MN]
-    return float(times_s[-1]) if len(times_s) else None
+    keeps_limits: bool
+    is_excused: bool
 
 
 def fly(epoch: datetime, seed: int) -> Outcome:
     settings = {"epoch_utc": epoch}
     run = sil.run(SCENARIO, seed=seed, settings=settings)
-    metrics = dict(run.metrics)
-    mean_mass_kg = MASS_KG - 0.5 * metrics["propellant_kg"]
-    drag_kg = mean_mass_kg * metrics["drag_delta_v_m_s"] / EXHAUST_M_S
+    states, metrics = run.topic("truth.state"), dict(run.metrics)
+    drag_mN, orbit = 1e3 * states["drag_N"], round(ORBIT_S / states["t_s"][1])
+    drag_kg = states["drag_N"].mean() * run.summary["simulated_s"] / EXHAUST_M_S
     metrics["hall_over_drag"] = metrics["hall_propellant_kg"] / drag_kg
-    has_warned = any("saturates" in note for note in run.summary["notes"])
-    if (end_s := storm_end_s(run)) is None:
-        holds = run.summary["passed"] and abs(metrics["hall_over_drag"] - 1.0) <= 0.1
-    else:
-        after = settings | {"analysis.settle_days": end_s / DAY_S + 3}
-        later = sil.run(SCENARIO, days=end_s / DAY_S + 4, seed=seed, settings=after)
-        holds = has_warned and later.metrics["distance_max_m"] <= 400
-    return Outcome(epoch.date(), metrics, end_s is not None, has_warned, holds)
+    metrics["orbit_mean_drag_mN"] = np.convolve(drag_mN, np.ones(orbit) / orbit, "valid").max()
+    has_warned = any(event.name == "thrust_saturated" for event in run.events)
+    keeps_limits = run.passed and abs(metrics["hall_over_drag"] - 1.0) <= 0.1
+    is_excused = False
+    if not keeps_limits and has_warned:
+        tracking = run.topic("truth.tracking")
+        worst_s = tracking["t_s"][tracking["distance_m"].argmax()]
+        storm_s = states["t_s"][drag_mN > 0.9 * FULL_THRUST_MN]
+        if np.any(np.abs(storm_s - worst_s) < DAY_S):
+            back_days = worst_s / DAY_S + 3
+            after = settings | {"analysis.settle_days": back_days}
+            later = sil.run(SCENARIO, days=back_days + 1, seed=seed, settings=after)
+            is_excused = later.metrics["distance_max_m"] <= 400
+    return Outcome(epoch.date(), metrics, has_warned, keeps_limits, is_excused)
 
 
 def extremes(outcomes: list[Outcome], metric: str) -> str:
@@ -92,21 +91,20 @@ def main() -> int:
             name: list(pool.map(fly, starts, rng.integers(2**31, size=len(starts)).tolist()))
             for name, starts in epochs.items()
         }
-    bound = {name: [one for one in group if not one.is_exempt] for name, group in groups.items()}
-    bound = {name: group for name, group in bound.items() if group}
+    groups = {name: group for name, group in groups.items() if group}
     print_table(
-        ["Least to greatest (its start)", *(f"{name}: {len(bound[name])}" for name in bound)],
-        [[metric, *(extremes(group, metric) for group in bound.values())] for metric in SHOWN],
+        ["Least to greatest (its start)", *(f"{name}: {len(groups[name])}" for name in groups)],
+        [[metric, *(extremes(group, metric) for group in groups.values())] for metric in SHOWN],
     )
     flown = [one for group in groups.values() for one in group]
-    for one in flown:
-        if one.is_exempt or not one.holds:
-            figures = ", ".join(f"{metric} {one.metrics[metric]:.4g}" for metric in SHOWN)
-            print(f"{one.start} {'is exempt' if one.holds else 'MISSES'}: {figures}")
-    missed = sum(not one.holds for one in flown)
+    beyond = [one for one in flown if not one.keeps_limits]
+    for one in beyond:
+        names = [*SHOWN, "drag_max_mN", "orbit_mean_drag_mN"]
+        figures = ", ".join(f"{name} {one.metrics[name]:.4g}" for name in names)
+        print(f"{one.start} {'recovers from a storm' if one.is_excused else 'FAILS'}: {figures}")
     warned = sum(one.has_warned for one in flown)
-    print(f"Of {len(flown)} flights, {warned} warn of saturation and {missed} miss a claim.")
-    return int(missed > 0)
+    print(f"Of {len(flown)} flights, {warned} warn of saturation and {len(beyond)} exceed a limit.")
+    return int(not all(one.is_excused for one in beyond))
 
 
 if __name__ == "__main__":

@@ -102,6 +102,11 @@ def test_the_guard_keeps_a_formation_that_equation_40_would_lose():
     assert sil.run(PUBLISHED, days=4, settings=start | off).metrics["along_track_max_m"] > 1000
 
 
+def test_a_formation_that_drifts_apart_is_reported():
+    settings = NO_BUDGET | {"spacecraft.follower.body.propellant_kg": 1e-6}
+    assert "error_growing" in names(sil.run(PUBLISHED, days=1, settings=settings))
+
+
 def test_wild_fixes_are_rejected():
     spikes = {"device": "differential_gps", "type": "spikes", "size_m": 500, "probability": 0.05}
     settings = NO_BUDGET | {"spacecraft.follower.faults.gps": spikes | {"start_s": 2000}}

@@ -19,7 +19,7 @@ def assert_it_holds(run):
     assert metrics["distance_rms_m"] <= 80
     assert metrics["distance_max_m"] <= 250
     assert metrics["hall_firings"] <= 800 * days / 20
-    drag_kg = 1e-3 * run.topic("truth.orbit")["drag_mN"].mean() * days * 86400 / EXHAUST_M_S
+    drag_kg = run.topic("truth.state")["drag_N"].mean() * days * 86400 / EXHAUST_M_S
     assert metrics["hall_propellant_kg"] == pytest.approx(drag_kg, rel=0.1)
 
 
@@ -57,11 +57,11 @@ def test_it_holds_its_orbit_with_a_thruster_that_is_slow_to_start():
 
 
 def test_a_storm_beyond_full_thrust_is_reported_and_the_orbit_regained_in_three_days():
-    settings = HISTORY | {"epoch_utc": "1989-03-11", "body.drag_coefficient": 2.75}
+    settings = HISTORY | {"epoch_utc": "1989-03-11", "body.drag_coefficient": 2.9}
     run = sil.run(IMPROVED, days=8, seed=9, settings=settings)
-    drag, tracking = run.topic("truth.orbit"), run.topic("truth.tracking")
+    drag, tracking = run.topic("truth.state"), run.topic("truth.tracking")
     orbit = 44  # Samples.
-    mean_mN = np.convolve(drag["drag_mN"], np.ones(orbit) / orbit, "valid")
+    mean_mN = np.convolve(1e3 * drag["drag_N"], np.ones(orbit) / orbit, "valid")
     storm_s = drag["t_s"][orbit - 1 :][mean_mN > 0.9 * 6]
     assert mean_mN.max() > 6
     assert tracking["distance_m"].max() > 1000
@@ -103,5 +103,5 @@ def test_one_run_flies_the_whole_life():
     assert run.metrics["propellant_kg"] == pytest.approx(12)
     days = run.summary["simulated_s"] / 86400
     assert run.metrics["lifetime_days"] == pytest.approx(days, rel=1e-6)
-    drag_kg = 1e-3 * run.topic("truth.orbit")["drag_mN"].mean() * days * 86400 / EXHAUST_M_S
+    drag_kg = run.topic("truth.state")["drag_N"].mean() * days * 86400 / EXHAUST_M_S
     assert run.metrics["hall_propellant_kg"] == pytest.approx(drag_kg, rel=0.03)

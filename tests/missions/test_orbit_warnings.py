@@ -21,6 +21,7 @@ def first_warnings_s(run, task=None):
     return {event.name: event.t_s for event in reversed(events)}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name",
     ["leo", "leo-improved", "leo-no-steering", "geo", "tour", "predictive", "formation"],

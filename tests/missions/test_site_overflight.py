@@ -90,6 +90,16 @@ def test_the_law_alone_climbs_for_the_delta_v_of_a_spiral():
     assert run.metrics["delta_v_m_s"] == pytest.approx(spiral, rel=0.03)
 
 
+def test_the_law_alone_warns_when_it_sinks_away_from_its_orbit():
+    settings = {"remove": ["tasks.overflight", "ground", "requirements"], "duration_days": 1}
+    settings["tasks.transfer"] = {"topics": {"orbit_target": ""}, "semi_major_axis_m": 6778e3}
+    settings["environment"] = {"drag": True}
+    settings["environment.atmosphere"] = {"model": "uniform", "density_kg_m3": 1e-9}
+    settings["faults.dead"] = {"type": "off", "device": "hall", "start_s": 0}
+    run = sil.run("single-target-continuous", settings=settings)
+    assert "error_growing" in [event.name for event in run.events if event.task == "transfer"]
+
+
 def test_the_law_alone_turns_the_plane():
     run = alone(2, semi_major_axis_m=6778e3, inclination_rad=np.radians(97.5))
     inclination = run.topic("truth.transfer")["inclination_deg"]
