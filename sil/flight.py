@@ -226,7 +226,9 @@ class Flight:
 
     def _tank_notes(self) -> list[str]:
         if self._is_tank_empty:
-            return ["The tank is empty."]
+            is_early = self.seconds < self.scenario.analysis.settle_days * DAY_NS / 1e9
+            early = "The run ended within analysis.settle_days, so settled metrics have no value."
+            return ["The tank is empty.", *[early] * (is_early and self.is_complete)]
         if self.scenario.ends_at_empty_tank:
             return ["The run ended before the tank was empty, so lifetime_days is extrapolated."]
         return []

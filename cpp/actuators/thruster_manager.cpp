@@ -59,10 +59,14 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
     command.thrust_N[thruster] = own.channel.thrust_N(now);
     command.on_time_s[thruster] = own.channel.on_time_s(now);
     state.cycles[thruster] = static_cast<double>(own.channel.cycles());
-    state.burn_left_s = std::max(state.burn_left_s, own.channel.burn_left_s(now));
-    needs_heat |= own.booking && own.booking->start <= warm_by;
+    const double burn_left_s = own.channel.burn_left_s(now);
+    // For the filters and the pointing, a burn begins with its thrust and not with its start-up.
+    if (to_seconds(own.channel.start_up_left(now)) < period_s()) {
+      state.burn_left_s = std::max(state.burn_left_s, burn_left_s);
+    }
+    needs_heat |= burn_left_s > 0.0 || (own.booking && own.booking->start <= warm_by);
   }
-  heaters_.set(is_allowed && (needs_heat || state.burn_left_s > 0.0));
+  heaters_.set(is_allowed && needs_heat);
   command.heaters = static_cast<Integer>((heaters_.switched_on() & usable).to_ulong());
   state.thermal_cycles = heaters_.cycles();
   for (int thruster = 0; has_thruster(thruster); ++thruster) {

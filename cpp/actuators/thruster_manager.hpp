@@ -96,9 +96,10 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
                        "Thruster {thrusters} stays off: one that opposes it is on or wanted",
                        Severity::warning};
   EventSource cancelled_{*this, "burn_cancelled", "A burn on thruster {thrusters} was cancelled"};
-  EventSource refused_{*this, "burn_refused",
-                       "A burn on thruster {thrusters} was stale, too small, or found it busy",
-                       Severity::warning};
+  EventSource refused_{
+      *this, "burn_refused",
+      "A burn on thruster {thrusters} was stale, too small, or found it busy or resting",
+      Severity::warning};
   EventSource inhibited_{*this, "burn_inhibited",
                          "A burn on thruster {thrusters} was dropped: it may not fire now",
                          Severity::warning};

@@ -12,7 +12,8 @@ namespace stationkeep {
 /// The ports of a law that drives one thruster along body +X.
 class ForwardThrust {
  public:
-  explicit ForwardThrust(Task& task) : mass_(task, Role::reads), request_(task, "thrust_request") {}
+  explicit ForwardThrust(Task& task, Role gauge = Role::reads)
+      : mass_(task, gauge), request_(task, "thrust_request") {}
 
   /// Takes the thruster's data sheet from a task's parameters. The table of full thrusts may be
   /// empty, and so may those of the times, which not every task has.

@@ -8,7 +8,12 @@ namespace stationkeep {
 
 Refusal OrbitKeepingTask::start(Time now) {
   const auto& p = params();
-  last_guided_ = now;
+  started_ = last_guided_ = now;
+  // The thruster manager takes a request to be stale after this, by default.
+  constexpr double kLongestPeriod = 30.0;  // s
+  if (period_s() > kLongestPeriod) {
+    return "period_s must be at most 30, or its thrust would lapse between two steps";
+  }
   if (auto refusal = forward_.configure(p)) return refusal;
   return check_counts("thruster", {p.thruster_directions.rows(), p.thruster_max_thrusts_N.rows()});
 }
@@ -54,9 +59,10 @@ void OrbitKeepingTask::warn(Time now, const OrbitKeepingLaw::Inputs& inputs, dou
   DragEstimate drag = inputs.drag;
   if (along_m > inputs.box_m) drag.sigma_m_s2 = 0.0;  // The error bears out even a rough estimate.
   thrust_watch_.judge_drag(now, drag, mass_kg, forward_.max_thrust_N());
-  // A weak drag takes days to measure, so it is not judged before it has had an effect.
-  if (std::abs(along_m) > 0.8 * inputs.box_m) {
-    thrust_watch_.judge_floor(now, mass_kg * std::max(law_.mean_drag_m_s2(), 0.0),
+  // A weak drag takes a day to measure, and is not judged until it fails to stop a return.
+  if (along_m < -0.8 * inputs.box_m) {
+    const double margin = to_seconds(now - started_) < 86'400.0 ? inputs.drag.sigma_m_s2 : 0.0;
+    thrust_watch_.judge_floor(now, mass_kg * (std::max(law_.mean_drag_m_s2(), 0.0) + margin),
                               mass_kg * least_drag_for_box(inputs.limits, inputs.box_m));
   }
 }

@@ -35,7 +35,7 @@ class OrbitKeepingTask final : public TaskWith<OrbitKeepingParameters> {
   ElementInputs elements_{*this};
   Input<DragEstimate> drag_{*this, "drag_estimate"};
   Input<ThrusterState> thrusters_{*this, "thruster_state", Role::reads_if_connected};
-  ForwardThrust forward_{*this};
+  ForwardThrust forward_{*this, Role::reads_if_connected};
   ThrustWatch thrust_watch_{*this};
   GrowthWatch growth_watch_{*this};
   EventSource outside_{*this, "outside_box", "The spacecraft is outside its box, at {} m",
@@ -46,6 +46,7 @@ class OrbitKeepingTask final : public TaskWith<OrbitKeepingParameters> {
       Severity::warning};
 
   OrbitKeepingLaw law_;
+  Time started_ = 0;
   Time last_guided_ = 0;
   /// When the spacecraft was last outside the box.
   std::optional<Time> outside_at_;

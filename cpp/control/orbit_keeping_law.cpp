@@ -115,6 +115,10 @@ double OrbitKeepingLaw::feed_back(const Inputs& inputs, const DriftConditions& c
   const double braking = kBrakingShare * (drift.phase_m > 0.0 ? drag : spare);
   Vector<4> error = inputs.error_m;
   error[0] -= rate_bias_m_s_ / (1.5 * rate);
+  // Forward thrust rounds the orbit no faster than the drag makes room for it. To try for more
+  // would only drive the phase away.
+  const double most_eccentricity_m = 0.25 * inputs.box_m;
+  error.tail<2>() *= std::min(most_eccentricity_m / error.tail<2>().norm(), 1.0);
   const double wanted =
       modulator_.update({gains, linear_phase(gains, rate, braking), rate, cycle_s, inputs.step_s},
                         limits, drag, inputs.drag.drag_m_s2, error);

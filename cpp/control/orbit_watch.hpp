@@ -58,11 +58,11 @@ class ThrustWatch {
  public:
   explicit ThrustWatch(Task& task)
       : saturated_(task, "thrust_saturated",
-                   "The thruster saturates: the orbit needs a mean thrust of {} N",
+                   "The thrust is at or near its limit: the orbit needs a mean of {} N",
                    Severity::warning),
         under_floor_(task, "drag_under_floor",
-                     "Cannot hold the orbit: it needs a mean thrust of {} N, and the thruster "
-                     "cannot give so little",
+                     "Cannot hold the orbit: the law wants a mean thrust of {} N, and cannot "
+                     "command so little",
                      Severity::warning) {}
 
   /// Warns when the mean drag passes 80 % of full thrust, because its peak on each orbit then takes

@@ -62,7 +62,7 @@ class RecordedWeather:
             self._source = spec.weather_file
             days = np.array(read_celestrak(Path(spec.weather_file)), DAY)
         else:
-            self._source = "The shipped space weather"
+            self._source = "The shipped space weather history"
             with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
                 days = archive["days"]
         start_mjd = first_mjd
@@ -71,7 +71,8 @@ class RecordedWeather:
         self._shift_days = start_mjd - first_mjd
         self._first = floor(start_mjd) - _DAYS_BEFORE
         self._days = np.arange(self._first, floor(last_mjd + self._shift_days) + 1)
-        self._is_forecast, self._lacks_ap, self._is_flare = np.zeros((3, len(self._days)), bool)
+        flags = np.zeros((4, len(self._days)), bool)
+        self._is_forecast, self._is_monthly, self._lacks_ap, self._is_flare = flags
         self._values = self._fill(days)
         if spec.remove_flares:
             self._remove_flares(days)
@@ -87,14 +88,15 @@ class RecordedWeather:
         notes = []
         if self._shift_days:
             notes.append(
-                f"weather_from_utc puts the weather of {date_of(first)} to {date_of(last)} "
-                "in place of that of the dates flown."
+                f"As weather_from_utc asks, the run starts in the weather of {date_of(first)}."
             )
         if not forecast or forecast[0] > first:
             end = forecast[0] - 1 if forecast else last
             notes.append(f"From {date_of(first)} to {date_of(end)} the space weather is recorded.")
         if forecast:
             notes.append(f"From {date_of(forecast[0])} the space weather is a forecast.")
+        if monthly := self._days[self._is_monthly & is_used & (self._days >= first)].tolist():
+            notes.append(f"From {date_of(monthly[0])} the forecast is monthly, and has no storms.")
         if (self._lacks_ap & is_used).any():
             notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")
         if flares:
@@ -121,8 +123,8 @@ class RecordedWeather:
             raise InputError(
                 f"{self._source} covers {date_of(first)} to {date_of(last)}, and the run needs "
                 f"{date_of(int(wanted[0]))} to {date_of(int(wanted[-1]))}, with the three days "
-                "before it. Give a CelesTrak file that covers them, constant indices, or a "
-                "weather_from_utc that is covered."
+                "before it. Change epoch_utc or the run's length, or in [environment.atmosphere] "
+                "give a weather_file or a weather_from_utc that covers them, or constant indices."
             )
         later = days[np.searchsorted(days["mjd"], wanted)]
         gaps = wanted[(later["mjd"] != wanted) & (later["kind"] != MONTHLY)]
@@ -130,7 +132,7 @@ class RecordedWeather:
             raise InputError(f"{self._source}: there is no row for {date_of(int(gaps[0]))}.")
         start = np.searchsorted(days["mjd"], wanted[0], side="right") - 1
         used = days[start : np.searchsorted(days["mjd"], wanted[-1]) + 1].copy()
-        self._is_forecast = later["kind"] != OBSERVED
+        self._is_forecast, self._is_monthly = later["kind"] != OBSERVED, later["kind"] == MONTHLY
         self._lacks_ap = np.isnan(later["values"][:, _DAILY_AP:]).any(axis=1)
         self._complete(used)
         return np.column_stack([np.interp(wanted, used["mjd"], row) for row in used["values"].T])

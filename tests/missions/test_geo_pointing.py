@@ -191,3 +191,11 @@ def test_the_filter_restarts_after_a_jump_of_the_gyros_bias():
     assert "attitude_restarted" in events
     bias = run.topic("attitude_estimate")["gyro_bias_rad_s"][-1]
     assert np.degrees(bias) * 3600 == pytest.approx([2, 2, 2], abs=0.05)
+
+
+def test_the_filter_expects_a_burns_torque_at_the_end_of_its_start_up():
+    settings = {"orbit.node_deg": 8, "tasks.north_south.rest_s": 300}
+    settings |= {f"thrusters.ep{number}.start_up_time_s": 180 for number in range(1, 5)}
+    run = sil.run("geo-pointing", days=0.1, settings=settings)
+    assert run.metrics["delta_v_m_s"] > 0.1
+    assert [event.name for event in run.events if event.is_warning] == []

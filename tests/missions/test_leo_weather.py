@@ -67,7 +67,7 @@ def test_a_storm_beyond_full_thrust_is_reported_and_the_orbit_regained_in_three_
     assert tracking["distance_m"].max() > 1000
     first = next(event for event in run.events if event.name == "thrust_saturated")
     assert first.t_s < storm_s[0] + 2 * 3600
-    assert any("The thruster saturates" in note for note in warnings(run))
+    assert any("at or near its limit" in note for note in warnings(run))
     assert tracking["distance_m"][tracking["t_s"] > storm_s[-1] + 3 * 86400].max() < 400
 
 

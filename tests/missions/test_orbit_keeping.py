@@ -84,6 +84,23 @@ def test_it_comes_back_after_an_outage_of_the_thruster():
     assert run.metrics["along_track_max_m"] < 400
 
 
+def test_an_eccentric_start_does_not_drive_the_phase_away():
+    """A radial 5 m/s swings the position along the track by 4 v / n, which is 17 km."""
+    run = fly(6, 400, (8, 20), **{"orbit.injection_error_m_s": [0, 0, 5]})
+    assert run.metrics["along_track_max_m"] < 25_000
+    assert "outside_box" in warned(run)
+
+
+def test_it_flies_on_the_planned_mass_without_a_gauge():
+    run = fly(2, 400, (8, 20), **{"tasks.orbit_keeping.topics.mass": ""})
+    assert run.metrics["along_track_max_m"] < 400
+
+
+def test_a_period_in_which_its_request_would_lapse_is_refused():
+    with pytest.raises(sil.InputError, match="period_s must be at most 30"):
+        fly(1, 400, (8, 20), **{"tasks.orbit_keeping.period_s": 60})
+
+
 @pytest.mark.parametrize("inclination_deg", [0, 96.67])
 def test_it_warns_of_a_thruster_that_is_too_weak(inclination_deg):
     run = fly(1, 400, (0.5, 0.5), **{"orbit.inclination_deg": inclination_deg})

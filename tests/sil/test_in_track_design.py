@@ -10,7 +10,9 @@ from scipy.integrate import solve_ivp
 import sil
 from sil.design import InTrackDesign
 
-SHIPPED = InTrackDesign(rate_rad_s=1.18e-3, period_s=10, eccentricity_m=50, acceleration_m_s2=4e-5)
+SHIPPED = InTrackDesign(
+    rate_rad_s=1.18e-3, period_s=10, axis_m=80, eccentricity_m=90, acceleration_m_s2=4e-5
+)
 
 
 def cost(design, gains):

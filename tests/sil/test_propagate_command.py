@@ -154,6 +154,6 @@ def test_a_bad_flag_is_named(flags, complaint):
 
 
 def test_bad_input_exits_with_2_and_prints_no_table():
-    done = command(START | CRAFT | {"--atmosphere": "nrlmsise00", "--epoch": "2040-01-01"})
+    done = command(START | CRAFT | {"--atmosphere": "nrlmsise00", "--epoch": "2050-01-01"})
     assert (done.returncode, done.stdout) == (2, "")
     assert "The shipped space weather history covers" in done.stderr

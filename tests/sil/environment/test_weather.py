@@ -140,9 +140,10 @@ def test_a_monthly_forecast_is_interpolated_and_its_missing_ap_is_stated():
     monthly = "2003-12-06,2325,1" + "," * 21 + "50,127.8,100,PRM,120,120,120,120\n"
     weather = recorded(CSV + monthly, last=OCTOBER_30 + 30)
     assert weather.at(np.array([OCTOBER_30 + 23.0])).f107 == pytest.approx((97.8 + 127.8) / 2)
-    assert weather.notes(OCTOBER_30 + 30)[:3] == [
+    assert weather.notes(OCTOBER_30 + 30)[:4] == [
         "From 2003-10-30 to 2003-11-06 the space weather is recorded.",
         "From 2003-11-07 the space weather is a forecast.",
+        "From 2003-11-07 the forecast is monthly, and has no storms.",
         "The monthly forecast has no Ap, so 15 is used.",
     ]
 
@@ -194,7 +195,7 @@ def test_weather_from_utc_gives_a_past_periods_indices_at_any_epoch():
 def test_weather_from_utc_reaches_the_drag_and_the_notes():
     notes, storm = weather_notes("2060-01-01", weather_from_utc="2003-10-29")
     quiet = weather_notes("2060-01-01", weather_from_utc="2008-10-29")[1]
-    assert "puts the weather of 2003-10-29 to 2003-10-29 in place" in notes[0]
+    assert "starts in the weather of 2003-10-29" in notes[0]
     assert storm.metrics["drag_max_mN"] > 5 * quiet.metrics["drag_max_mN"]
 
 
