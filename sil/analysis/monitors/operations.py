@@ -56,7 +56,7 @@ _COMMAND_AUDIT = Monitor(
     [
         peak_metric(
             "bad_commands",
-            "Commanded values that were not finite, or outside their actuator's range",
+            "Commanded values that were not finite, or outside their actuator's limits",
             "bad_commands",
             is_settled=False,
         )
