@@ -17,7 +17,7 @@ from sil import loop
 from sil.analysis.monitor import Plot
 from sil.assembly import build_vehicle, task_setups
 from sil.environment import magnetic
-from sil.environment.constants import EARTH_RATE
+from sil.environment.constants import DAY_S, EARTH_RATE
 from sil.environment.harmonics import prepare_terms
 from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
@@ -225,13 +225,18 @@ class Flight:
         return add_scaled(apply(axes, vector(body["velocity"].tolist())), EARTH_RATE, (y, -x, 0.0))
 
     def _tank_notes(self) -> list[str]:
+        notes = []
         if self._is_tank_empty:
-            is_early = self.seconds < self.scenario.analysis.settle_days * DAY_NS / 1e9
-            early = "The run ended within analysis.settle_days, so settled metrics have no value."
-            return ["The tank is empty.", *[early] * (is_early and self.is_complete)]
-        if self.scenario.ends_at_empty_tank:
-            return ["The run ended before the tank was empty, so lifetime_days is extrapolated."]
-        return []
+            notes.append("The tank is empty.")
+            if self.is_complete and self.seconds < self.scenario.analysis.settle_days * DAY_S:
+                notes.append(
+                    "The run ended within analysis.settle_days, so settled metrics have no value."
+                )
+        elif self.scenario.ends_at_empty_tank:
+            notes.append(
+                "The run ended before the tank was empty, so lifetime_days is extrapolated."
+            )
+        return notes
 
     @property
     def _is_tank_empty(self) -> bool:

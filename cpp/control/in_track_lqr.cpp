@@ -21,12 +21,12 @@ void InTrackLqrTask::step(Time now) {
   if (const auto elements = elements_.fresh(now, p.max_age_s)) {
     error = in_plane_error(elements->reference, elements->estimate);
     orbit_rate_rad_s_ = mean_motion(elements->reference.semi_major_axis_m);
-    growth_watch_.add(now, std::abs(along_track_error(*error)), p.warning_error_m,
-                      orbit_period(elements->reference));
   }
+  const double orbit_s = 2.0 * kPi / orbit_rate_rad_s_;
+  if (error)
+    growth_watch_.add(now, std::abs(along_track_error(*error)), p.warning_error_m, orbit_s);
   thrust_watch_.judge_drag(now, *drag, mass_kg, forward_.max_thrust_N());
 
-  const double orbit_s = 2.0 * kPi / orbit_rate_rad_s_;
   if (p.pulses_per_orbit > 0.0) {
     const PulseModulator::Settings settings{p.gains_per_s2, p.linear_phase_m, orbit_rate_rad_s_,
                                             orbit_s / p.pulses_per_orbit, period_s()};

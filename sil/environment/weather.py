@@ -83,7 +83,9 @@ class RecordedWeather:
         first = self._first + _DAYS_BEFORE
         last = min(max(floor(last_mjd + self._shift_days), first), int(self._days[-1]))
         is_used = self._days <= last
-        forecast = self._days[self._is_forecast & is_used & (self._days >= first)].tolist()
+        is_flown = is_used & (self._days >= first)
+        forecast = self._days[self._is_forecast & is_flown].tolist()
+        monthly = self._days[self._is_monthly & is_flown].tolist()
         flares = self._days[self._is_flare & is_used].tolist()
         notes = []
         if self._shift_days:
@@ -95,7 +97,7 @@ class RecordedWeather:
             notes.append(f"From {date_of(first)} to {date_of(end)} the space weather is recorded.")
         if forecast:
             notes.append(f"From {date_of(forecast[0])} the space weather is a forecast.")
-        if monthly := self._days[self._is_monthly & is_used & (self._days >= first)].tolist():
+        if monthly:
             notes.append(f"From {date_of(monthly[0])} the forecast is monthly, and has no storms.")
         if (self._lacks_ap & is_used).any():
             notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")

@@ -80,6 +80,12 @@ def test_a_run_can_end_with_its_propellant():
     assert run.metrics["lifetime_days"] == pytest.approx(run.summary["simulated_s"] / 86400, 1e-4)
 
 
+def test_a_tank_that_is_empty_before_the_run_has_settled_explains_its_null_metrics():
+    run = sil.run("leo-lifetime", settings={"body.propellant_kg": 0.002})
+    assert run.metrics["distance_rms_m"] is None
+    assert "within analysis.settle_days" in run.summary["notes"][1]
+
+
 def test_a_life_that_is_cut_short_says_so():
     assert "is extrapolated" in sil.run("leo-lifetime", days=0.1).summary["notes"][0]
 

@@ -77,10 +77,10 @@ def test_the_on_off_command_falls_to_its_threshold_at_a_day_and_a_half():
     )
 
 
-def alone(days, **transfer):
+def alone(days, more=None, **transfer):
     settings = {"remove": ["tasks.overflight", "ground", "requirements"], "duration_days": days}
     settings["tasks.transfer"] = {"topics": {"orbit_target": ""}, **transfer}
-    return sil.run("single-target-continuous", settings=settings)
+    return sil.run("single-target-continuous", settings=settings | (more or {}))
 
 
 def test_the_law_alone_climbs_for_the_delta_v_of_a_spiral():
@@ -91,12 +91,9 @@ def test_the_law_alone_climbs_for_the_delta_v_of_a_spiral():
 
 
 def test_the_law_alone_warns_when_it_sinks_away_from_its_orbit():
-    settings = {"remove": ["tasks.overflight", "ground", "requirements"], "duration_days": 1}
-    settings["tasks.transfer"] = {"topics": {"orbit_target": ""}, "semi_major_axis_m": 6778e3}
-    settings["environment"] = {"drag": True}
-    settings["environment.atmosphere"] = {"model": "uniform", "density_kg_m3": 1e-9}
-    settings["faults.dead"] = {"type": "off", "device": "hall", "start_s": 0}
-    run = sil.run("single-target-continuous", settings=settings)
+    air = {"drag": True, "atmosphere": {"model": "uniform", "density_kg_m3": 1e-9}}
+    dead = {"type": "off", "device": "hall", "start_s": 0}
+    run = alone(1, {"environment": air, "faults.dead": dead}, semi_major_axis_m=6778e3)
     assert "error_growing" in [event.name for event in run.events if event.task == "transfer"]
 
 
@@ -141,8 +138,8 @@ def test_the_descending_tour():
 
 def test_the_planned_tour(improved):
     metrics = improved.metrics
-    assert metrics["sites_covered"] == 10
-    assert len([note for note in improved.summary["notes"] if "weather" not in note]) == 1
+    assert (metrics["sites_covered"], len(improved.summary["notes"])) == (10, 2)
+    assert improved.summary["notes"][1].endswith("the space weather is recorded.")
     rocket_equation = 2000 * 9.80665 * np.log(100 / (100 - metrics["propellant_kg"]))
     assert metrics["delta_v_m_s"] == pytest.approx(rocket_equation, rel=1e-6)
 
