@@ -49,7 +49,7 @@ def _count(
         for place in range(len(listed)):
             index, first = listed[place], _SHARED_COLUMNS + _OWN_COLUMNS * place
             heatings = max(heatings, tick[index, HEATINGS])
-            if tick[index, ON_TIME] + tick[index, IGNITIONS] > 0.0:
+            if tick[index, ON_TIME] > 0.0 or tick[index, IGNITIONS] > 0.0:
                 sums[0] += tick[index, PROPELLANT]
                 sums[1] += in_burn * tick[index, PROPELLANT]
                 sums[first] += tick[index, IGNITIONS]
