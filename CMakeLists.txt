@@ -29,9 +29,11 @@ set(flight_options -fno-exceptions -fno-rtti -ffp-contract=off -fno-math-errno)
 
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 
+set(outer_folders "/cpp/(bindings|link|node)/[^/]*$")
+
 # Compiled once, for the library and for the node, which then needs no library beside it.
-file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/cpp/(bindings|link|node)/[^/]*$")
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
+list(FILTER core_sources EXCLUDE REGEX "${outer_folders}")
 add_library(stationkeep_objects OBJECT ${core_sources})
 set_target_properties(stationkeep_objects PROPERTIES POSITION_INDEPENDENT_CODE ${BUILD_SHARED_LIBS})
 target_include_directories(stationkeep_objects PUBLIC cpp)
@@ -57,8 +59,8 @@ endif()
 
 if(STATIONKEEP_PYTHON)
   # A library of a user's tasks shares the layout of the core's classes, so it carries this digest.
-  file(GLOB headers CONFIGURE_DEPENDS cpp/*/*.hpp)
-  list(FILTER headers EXCLUDE REGEX "/cpp/(bindings|link|node)/[^/]*$")
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS cpp/*.hpp)
+  list(FILTER headers EXCLUDE REGEX "${outer_folders}")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${headers})
   foreach(header ${headers})
     file(SHA256 ${header} part)

@@ -4,8 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "actuators/layout.hpp"
 #include "core/time.hpp"
+#include "parts/actuator_tables.hpp"
 
 namespace stationkeep {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "actuators/layout.hpp"
 #include "actuators/least_thrust.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
+#include "parts/axis_allocation.hpp"
 
 namespace stationkeep {
 

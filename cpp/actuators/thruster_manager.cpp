@@ -83,7 +83,7 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
   state_.publish(now, state);
 }
 
-Answer ThrusterManagerTask::obey(const Command& command) {
+Answer ThrusterManagerTask::handle_command(const Command& command) {
   if (!is_kind(command, CommandKind::thruster)) return Answer::not_taken;
   const Answer answer = check_switch(command, params().thruster_max_thrusts_N.rows());
   if (answer != Answer::done) return answer;

@@ -4,10 +4,10 @@
 #include <optional>
 
 #include "actuators/heaters.hpp"
-#include "actuators/layout.hpp"
 #include "actuators/thruster_channel.hpp"
 #include "messages/sensors.hpp"
-#include "modes/mode.hpp"
+#include "parts/actuator_tables.hpp"
+#include "parts/mode_input.hpp"
 
 namespace stationkeep {
 
@@ -48,7 +48,7 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer obey(const Command& command) override;
+  [[nodiscard]] Answer handle_command(const Command& command) override;
   void stop(Time now) override;
 
  private:

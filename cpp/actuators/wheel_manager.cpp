@@ -62,7 +62,7 @@ void WheelManagerTask::step(Time now) {
                         is_saturated_ ? 1 : 0});
 }
 
-Answer WheelManagerTask::obey(const Command& command) {
+Answer WheelManagerTask::handle_command(const Command& command) {
   if (!is_kind(command, CommandKind::wheel)) return Answer::not_taken;
   const Answer answer = check_switch(command, params().wheel_axes.rows());
   if (answer != Answer::done) return answer;

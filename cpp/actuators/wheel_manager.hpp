@@ -3,12 +3,12 @@
 #include <array>
 #include <optional>
 
-#include "actuators/layout.hpp"
 #include "actuators/wheel_watch.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
-#include "navigation/shared_parameters.hpp"
+#include "parts/axis_allocation.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 
@@ -50,7 +50,7 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer obey(const Command& command) override;
+  [[nodiscard]] Answer handle_command(const Command& command) override;
   void stop(Time now) override { send(now, {}); }
 
  private:

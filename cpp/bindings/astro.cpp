@@ -5,7 +5,7 @@
 #include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 #include "bindings/arrays.hpp"
-#include "guidance/reference_attitude.hpp"
+#include "pointing/reference_attitude.hpp"
 
 namespace stationkeep {
 

@@ -1,12 +1,12 @@
 #include <limits>
 
 #include "actuators/wheel_manager.hpp"
+#include "attitude/attitude_control.hpp"
+#include "attitude/momentum_dumping.hpp"
 #include "bindings/arrays.hpp"
-#include "control/attitude_control.hpp"
-#include "control/cross_track.hpp"
-#include "control/in_track.hpp"
-#include "control/momentum_dumping.hpp"
-#include "control/transfer_law.hpp"
+#include "keeping/cross_track.hpp"
+#include "keeping/in_track.hpp"
+#include "transfer/transfer_law.hpp"
 
 namespace stationkeep {
 

@@ -6,7 +6,7 @@
 
 #include "bindings/bindings.hpp"
 #include "interface/task_types.hpp"
-#include "modes/mode.hpp"
+#include "messages/modes.hpp"
 
 namespace stationkeep {
 namespace {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "bindings/bindings.hpp"
-#include "control/on_off_solver.hpp"
-#include "math/inertia.hpp"
+#include "on_off/on_off_solver.hpp"
+#include "parts/inertia.hpp"
 
 namespace stationkeep {
 namespace {

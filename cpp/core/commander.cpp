@@ -98,7 +98,7 @@ Answer Commander::mark_sensor(const Command& command) {
 Answer Commander::offer_to_tasks(const Command& command) {
   for (const Executive::Entry& entry : tasks_) {
     if (entry.task == nullptr || !entry.is_enabled) continue;
-    const Answer answer = entry.task->obey(command);
+    const Answer answer = entry.task->handle_command(command);
     if (answer != Answer::not_taken) return answer;
   }
   return Answer::not_taken;

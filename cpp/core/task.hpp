@@ -32,7 +32,9 @@ class Task : public EventOwner {
   [[nodiscard]] virtual const char* tune() { return nullptr; }
   virtual void step(Time now) = 0;
   /// Is offered each command that the core does not carry out itself.
-  [[nodiscard]] virtual Answer obey(const Command& /*command*/) { return Answer::not_taken; }
+  [[nodiscard]] virtual Answer handle_command(const Command& /*command*/) {
+    return Answer::not_taken;
+  }
   /// The task is being disabled: it leaves its actuators off.
   virtual void stop(Time /*now*/) {}
   [[nodiscard]] virtual Parameters& parameters() = 0;

@@ -7,6 +7,7 @@
 
 #include "interface/task_types.hpp"
 #include "messages/actuators.hpp"
+#include "messages/modes.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "modes/mode.hpp"
+#include "parts/mode_input.hpp"
 
 namespace stationkeep {
 

@@ -1,6 +1,6 @@
 #include "modes/mode_manager.hpp"
 
-#include "control/attitude_control.hpp"
+#include "parts/attitude_error.hpp"
 
 namespace stationkeep {
 
@@ -36,7 +36,7 @@ void ModeManagerTask::publish(Time now) {
   status_.publish(now, {static_cast<Integer>(logic_.mode()), static_cast<Integer>(logic_.goal())});
 }
 
-Answer ModeManagerTask::obey(const Command& command) {
+Answer ModeManagerTask::handle_command(const Command& command) {
   if (!is_kind(command, CommandKind::mode)) return Answer::not_taken;
   if (command.target < 0 || command.target >= std::ssize(kModeNames)) return Answer::no_such_target;
   return logic_.set_goal(static_cast<Mode>(command.target)) ? Answer::done : Answer::unable;

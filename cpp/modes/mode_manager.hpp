@@ -32,7 +32,7 @@ class ModeManagerTask final : public TaskWith<ModeManagerParameters> {
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer obey(const Command& command) override;
+  [[nodiscard]] Answer handle_command(const Command& command) override;
   void stop(Time now) override;
 
  private:

@@ -1,8 +1,8 @@
 #include "navigation/attitude_navigation.hpp"
 
-#include "actuators/layout.hpp"
 #include "astro/sun_moon.hpp"
-#include "math/inertia.hpp"
+#include "parts/actuator_tables.hpp"
+#include "parts/inertia.hpp"
 
 namespace stationkeep {
 

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "navigation/measurements.hpp"
-#include "navigation/shared_parameters.hpp"
 #include "navigation/torque_filter.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "actuators/layout.hpp"
+#include "parts/actuator_tables.hpp"
 
 namespace stationkeep {
 

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "actuators/layout.hpp"
 #include "astro/earth.hpp"
 #include "messages/states.hpp"
 #include "navigation/commanded_thrust.hpp"
+#include "parts/actuator_tables.hpp"
 
 namespace stationkeep {
 

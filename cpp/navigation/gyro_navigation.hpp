@@ -1,7 +1,7 @@
 #pragma once
 
-#include "navigation/shared_parameters.hpp"
 #include "navigation/star_tracking.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 

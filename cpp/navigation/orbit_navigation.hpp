@@ -1,7 +1,7 @@
 #pragma once
 
 #include "navigation/gps_tracking.hpp"
-#include "navigation/shared_parameters.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 

@@ -1,7 +1,7 @@
 #include "navigation/precise_navigation.hpp"
 
 #include "astro/frames.hpp"
-#include "control/attitude_control.hpp"
+#include "parts/attitude_error.hpp"
 
 namespace stationkeep {
 

@@ -2,7 +2,7 @@
 
 #include "navigation/gps_tracking.hpp"
 #include "navigation/precise_filter.hpp"
-#include "navigation/shared_parameters.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 

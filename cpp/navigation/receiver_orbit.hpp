@@ -3,7 +3,7 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
-#include "navigation/shared_parameters.hpp"
+#include "parts/shared_parameters.hpp"
 
 namespace stationkeep {
 

@@ -1,6 +1,6 @@
 #include "navigation/wheel_momentum.hpp"
 
-#include "actuators/layout.hpp"
+#include "parts/actuator_tables.hpp"
 
 namespace stationkeep {
 

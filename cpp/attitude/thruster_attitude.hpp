@@ -1,0 +1,44 @@
+#pragma once
+
+#include "core/task.hpp"
+#include "math/polynomial_filter.hpp"
+#include "messages/sensors.hpp"
+#include "parts/attitude_error.hpp"
+
+namespace stationkeep {
+
+SK_PARAMETERS(
+    ThrusterAttitudeParameters,
+    "Holds the target with no wheels and no gyro. On each axis an observer finds the error, its "
+    "rate and the disturbance from the star tracker, which must have the task's period. The law "
+    "cancels the disturbance, and is critically damped. Without a fix it flies on the observer.",
+    (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the matrix", any_number()),
+    (double, bandwidth_rad_s, "rad/s", "", "The law's two poles", positive()),
+    (double, observer_rad_s, "rad/s", "", "The observer's three", positive()),
+    (double, max_torque_N_m, "N m", "", "On each axis. Keep it within what the thrusters can give",
+     positive()),
+    (double, max_slew_rate_rad_s, "rad/s", "", "A large error is closed no faster",
+     positive().or_default(2e-4)),
+    (double, max_target_age_s, "s", "", "An older target is ignored",
+     time_span().or_default(86'400.0)));
+
+class ThrusterAttitudeTask final : public TaskWith<ThrusterAttitudeParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
+  void step(Time now) override;
+
+ private:
+  Input<StarTrackerFix> fix_{*this, "star_tracker"};
+  Input<AttitudeTarget> target_{*this, "attitude_target"};
+  Output<TorqueRequest> request_{*this, "torque_request"};
+
+  Matrix3 inertia_ = Matrix3::Identity();
+  Matrix3 inverse_inertia_ = Matrix3::Identity();
+  PolynomialFilter error_;
+  Vector3 torque_N_m_ = Vector3::Zero();
+  double pole_ = 0.0;
+  bool has_started_ = false;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,183 @@
+#include "on_off/on_off_control.hpp"
+
+#include "on_off/pulse_planner.hpp"
+#include "parts/attitude_error.hpp"
+#include "parts/inertia.hpp"
+
+namespace stationkeep {
+
+Refusal OnOffControlTask::start(Time /*now*/) {
+  const auto& p = params();
+  if (auto refusal = read_inertia(p.inertia_kg_m2.values, inertia_)) return refusal;
+  inverse_inertia_ = inertia_.inverse();
+  if (auto refusal =
+          check_counts("thruster", {p.thruster_levers_m.rows(), p.thruster_max_thrusts_N.rows()})) {
+    return refusal;
+  }
+  if (p.attitude_thrusters.rows() == 0) return "it needs thrusters whose role is \"attitude\"";
+  return form_inputs();
+}
+
+Refusal OnOffControlTask::form_inputs() {
+  const auto& p = params();
+  std::array<int, kMaxActuators> input_of{};
+  input_of.fill(-1);
+  const auto at = [&](double thruster) -> int& {
+    return input_of[static_cast<std::size_t>(thruster)];
+  };
+  std::vector<int> weights;
+  for (const double thruster : p.attitude_thrusters.values) {
+    if (auto refusal = check_thruster(static_cast<Integer>(thruster), p.thruster_levers_m)) {
+      return refusal;
+    }
+    if (at(thruster) >= 0) return "attitude_thrusters names a thruster twice";
+    for (int row = 0; row < p.thruster_ganged_pairs.rows(); ++row) {
+      const Vector<2> pair = p.thruster_ganged_pairs[row];
+      if (pair[0] == thruster || pair[1] == thruster) {
+        at(thruster) = std::max(at(pair[0]), at(pair[1]));
+      }
+    }
+    if (at(thruster) < 0) {
+      at(thruster) = static_cast<int>(weights.size());
+      weights.push_back(0);
+    }
+    ++weights[static_cast<std::size_t>(at(thruster))];
+    inputs_.emplace_back(static_cast<int>(thruster), at(thruster));
+  }
+  std::vector<OnOffLayout::Pair> opposing;
+  for (int row = 0; row < p.thruster_opposing_pairs.rows(); ++row) {
+    const Vector<2> pair = p.thruster_opposing_pairs[row];
+    if (at(pair[0]) >= 0 && at(pair[1]) >= 0) opposing.emplace_back(at(pair[0]), at(pair[1]));
+  }
+  return solver_.configure(accelerations(), weights, opposing, static_cast<int>(p.horizon),
+                           static_cast<int>(p.pool_nodes));
+}
+
+const char* OnOffControlTask::tune() {
+  const auto& p = params();
+  if (p.longest_pulse_steps > 0 && !can_plan_pulses(solver_.layout())) {
+    return "the pulse planner needs each set of coupled inputs to be one or two opposing pairs";
+  }
+  solver_.tune(period_s(), p.alpha, p.braking_share);
+  return nullptr;
+}
+
+Accelerations OnOffControlTask::accelerations() const {
+  const auto& p = params();
+  Accelerations sum = Accelerations::Zero();
+  for (const auto& [thruster, input] : inputs_) {
+    const double thrust = gains_[thruster] * p.thruster_max_thrusts_N[thruster];
+    sum.col(input) += inverse_inertia_ * (thrust * p.thruster_levers_m[thruster]);
+  }
+  return sum;
+}
+
+void OnOffControlTask::step(Time now) {
+  ThrustRequest request;
+  if (pose_problem(now)) {
+    const OnOffSolver::Solution solution = solve();
+    for (const auto& [thruster, input] : inputs_) {
+      if ((solution.plan[0] & only_input(input)) == 0) continue;
+      request.thrust_N[thruster] = params().thruster_max_thrusts_N[thruster];
+    }
+    status_.publish(now, {solution.cost, solution.excess, solution.nodes, solution.fell_back});
+  }
+  request_.publish(now, request);
+}
+
+bool OnOffControlTask::pose_problem(Time now) {
+  const auto& p = params();
+  const auto* estimate = estimate_.fresh(now, p.max_age_s);
+  const auto* torque = torque_.fresh(now, p.max_age_s);
+  const auto* target = target_.fresh(now, p.max_target_age_s);
+  const auto* thrusters = thrusters_.fresh(now, p.max_age_s);
+  if (estimate == nullptr || torque == nullptr || target == nullptr || thrusters == nullptr) {
+    return false;
+  }
+  burn_left_s_ = thrusters->burn_left_s - to_seconds(now - thrusters->time_ns);
+  const Vector3& rate_bound = burn_left_s_ > 0.0 ? p.burn_rate_bound_rad_s : p.rate_bound_rad_s;
+  const bool is_unsure = (torque->rate_sigma_rad_s.array() > rate_bound.array()).any();
+  unsure_.raise_at_onset(is_unsure, now);
+  if (is_unsure) return false;
+
+  if (thrusters->gain != gains_) {
+    gains_ = thrusters->gain;
+    solver_.set_accelerations(accelerations());
+  }
+  problem_.previous = 0;
+  for (const auto& [thruster, input] : inputs_) {
+    if (thrusters->thrust_N[thruster] > 0.0) problem_.previous |= only_input(input);
+  }
+  const Quaternion q_body_from_target =
+      q_target_from_body(*estimate, carried_to(estimate->time_ns, *target)).conjugate();
+  const Vector3& rate = estimate->rate_rad_s;
+  const Vector3 target_rate = q_body_from_target * target->rate_rad_s;
+  problem_.start = {turn_of(q_body_from_target), rate - target_rate};
+  problem_.disturbance_rad_s2 =
+      inverse_inertia_ * (torque->torque_N_m - rate.cross(inertia_ * rate)) +
+      problem_.start.rate.cross(target_rate);
+  set_bounds(torque->rate_sigma_rad_s);
+  return solver_.is_finite(problem_);
+}
+
+void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
+  // The ramp ends a little early and a little low, since the drift bound holds from cut-off on.
+  constexpr double kRampLead = 2.0;  // s
+  constexpr double kRampEndShare = 0.9;
+  constexpr double kLostShare = 1.5;
+  constexpr double kLeastShare = 0.7;
+
+  const auto& p = params();
+  problem_.angle_bound_rad = p.angle_share * p.angle_bound_rad;
+  // After ignition and in the penumbra the rate is less well known, and needs a wider margin.
+  const auto backed_off = [&](double share, const Vector3& bound) -> Vector3 {
+    const Vector3 sure = (bound - p.rate_sigmas * rate_sigma_rad_s).cwiseMax(kLeastShare * bound);
+    return sure.cwiseMin(share * bound);
+  };
+  const Vector3 burn = backed_off(p.burn_rate_share, p.burn_rate_bound_rad_s);
+  // At the rate allowed in drift, an axis that a fault has thrown far out would take days to
+  // return.
+  const auto is_lost = problem_.start.angle.array().abs() > kLostShare * p.angle_bound_rad.array();
+  const Vector3 drift = is_lost.select(burn, backed_off(p.rate_share, p.rate_bound_rad_s));
+  for (int step = 0; step < p.horizon; ++step) {
+    const double left_s = burn_left_s_ - (step + 1) * period_s();
+    Vector3& bound = problem_.rate_bound_rad_s[static_cast<std::size_t>(step)];
+    if (left_s < 0.0) {
+      bound = drift;
+    } else if (left_s - kRampLead >= p.ramp_s || p.ramp_s == 0.0) {
+      bound = burn;
+    } else {
+      const double share = std::max(left_s - kRampLead, 0.0) / p.ramp_s;
+      bound = share * burn + (1.0 - share) * kRampEndShare * drift;
+    }
+  }
+}
+
+// Noise alone carries an estimate over its bound, and a minimal pulse for that wears a valve.
+void OnOffControlTask::yield_angle_bounds(const OnOffGroup& group) {
+  constexpr double kMargin = 0.3e-6;  // rad
+  for (const int axis : group.axes) {
+    double& bound = problem_.angle_bound_rad[axis];
+    const double outside = std::abs(problem_.start.angle[axis]) - bound;
+    if (outside > 0.0) bound += std::min(outside + kMargin, params().angle_yield_share * bound);
+  }
+}
+
+OnOffSolver::Solution OnOffControlTask::solve() {
+  const int longest_steps = burn_left_s_ > 0.0 ? 0 : static_cast<int>(params().longest_pulse_steps);
+  OnOffSolver::Solution solution;
+  for (const OnOffGroup& group : solver_.layout().groups()) {
+    const GroupProblem part = solver_.part(group, problem_);
+    const auto pulse =
+        longest_steps > 0 ? plan_pulse(part, longest_steps, solution.nodes) : std::nullopt;
+    if (pulse) {
+      solution.plan[0] |= *pulse;
+    } else {
+      yield_angle_bounds(group);
+      solver_.solve(part, solution);
+    }
+  }
+  return solution;
+}
+
+}  // namespace stationkeep

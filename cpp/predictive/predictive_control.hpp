@@ -1,0 +1,160 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "astro/gravity.hpp"
+#include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "messages/states.hpp"
+#include "parts/mass_gauge.hpp"
+#include "parts/orbit_watch.hpp"
+#include "predictive/predictive_law.hpp"
+
+namespace stationkeep {
+
+SK_NOTICE(BookedBurn, "A burn, as it is booked, each time that it is resized, and as it is frozen.",
+          (Integer, number, "", "", "Counted from 0; the latest message with a number holds"),
+          (Integer, start_ns, "ns", "TAI", "Ignition, which never changes"),
+          (double, duration_s, "s", "", "Length; 0 for a date that is left unused"),
+          (double, along_m_s, "m/s", "", "Delta-v along the velocity"),
+          (double, across_m_s, "m/s", "", "Delta-v along the orbit normal"),
+          (Integer, is_frozen, "", "", "1 once nothing about it can change"));
+
+SK_NOTICE(NodeReport, "The errors from the guidance orbit at an ascending node, times its radius.",
+          (double, phase_m, "m", "", "Of the mean argument of latitude, as measured"),
+          (double, node_m, "m", "", "Of the node"),
+          (Vector<2>, swing_m, "m", "", "Twice that of the eccentricity vector"),
+          (double, rate_m_s, "m/s", "", "The phase error's fitted or filtered rate"),
+          (double, acceleration_m_s2, "m/s^2", "", "Likewise; three times the drag's deceleration"),
+          (Integer, predicted_ns, "ns", "TAI", "The time of the prediction below; 0 without one"),
+          (double, predicted_m, "m", "", "The error along the track then, with the booked burns"),
+          (Vector3, position_m, "m", "GCRF", "The estimate at this message's time"),
+          (Vector3, velocity_m_s, "m/s", "GCRF", "Likewise"),
+          (double, mass_kg, "kg", "", "Likewise"));
+
+SK_PARAMETERS(
+    PredictiveControlParameters,
+    "Keeps a repeating orbit with burns that are booked some orbits ahead, in slots that come as "
+    "commands (Thomassin et al.). It plans at each ascending node, and takes the body to point "
+    "along the velocity and the orbit normal.",
+    (Table<6>, reference_nodes, "s, rad, m, m/s, m/s, rad", "TIRS",
+     "At each node: time in the cycle, longitude, radius, speeds along and across it, inclination",
+     any_number()),
+    (double, reference_cycle_s, "s", "", "After which the nodes repeat", between(1.0, 1e8).fixed()),
+    (double, reference_origin_s, "s", "TAI", "The start of one cycle, from 2000",
+     between(-4e9, 4e9).fixed()),
+    (Integer, gravity_degree, "", "", "Of the field that carries an estimate back to its node",
+     between(0, 70).or_default(24).fixed()),
+    (Table<2>, gravity_coefficients, "", "ITRF",
+     "Normalised C and S, for each order of each degree from 0 up", any_number()),
+    (Table<3>, thruster_directions, "", "body",
+     "Unit force of each thruster. It needs one along each of +X, -X, +Y and -Y",
+     between(-1.0, 1.0)),
+    (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
+    (double, planned_mass_kg, "kg", "", "Serves until the gauge is read", positive().fixed()),
+    (Integer, horizon_orbits, "", "", "A burn is booked at least this far ahead", between(0, 48)),
+    (Integer, frozen_orbits, "", "",
+     "Below horizon_orbits, an in-plane burn's size may change until this long before it",
+     between(0, 48).or_default(48)),
+    (double, adjustment_m_s, "m/s", "", "By at most this much from its first",
+     non_negative().or_default(0.1)),
+    (double, date_every_orbits, "", "",
+     "Books a date about this often, instead of waiting for the box; 0 for the published law",
+     between(0.0, 1000.0).or_default(0.0)),
+    (double, recentre_orbits, "", "", "Such a burn aims at the box's centre this long after",
+     positive().or_default(5.0)),
+    (Integer, fit_nodes, "", "", "The phase's parabola is fitted to this many",
+     between(4, 128).or_default(8)),
+    (Integer, drag_filter, "", "", "1 for a Kalman filter in place of that fit",
+     between(0, 1).or_default(0)),
+    (double, node_noise_m, "m", "", "The filter's noise of a measured phase",
+     positive().or_default(3.0)),
+    (double, steady_drag_share, "", "", "Its random walk of the drag, in each orbit",
+     non_negative().or_default(0.015)),
+    (double, passing_drag_share, "", "", "Likewise, of a part that dies away",
+     non_negative().or_default(0.02)),
+    (double, passing_drag_s, "s", "", "That part's time constant",
+     between(1.0, 1e7).or_default(43'200.0)),
+    (double, burn_relative_sigma, "", "", "Its doubt of a burn's size",
+     non_negative().or_default(0.02)),
+    (double, half_width_m, "m", "", "Of the box that the parabolas fill, before eq. 11 narrows it",
+     positive().or_default(1000.0)),
+    (double, least_half_width_m, "m", "",
+     "After it. A narrower box leaves too few slots to round the orbit",
+     positive().or_default(400.0)),
+    (double, brake_below_m, "m", "", "It brakes only for a low point this far behind the box",
+     non_negative().or_default(1000.0)),
+    (double, swing_limit_m, "m", "", "Above this swing, slots are chosen to round the orbit",
+     non_negative().or_default(300.0)),
+    (double, least_burn_m_s, "m/s", "", "A smaller in-plane burn is cancelled",
+     positive().or_default(0.005)),
+    (double, most_burn_m_s, "m/s", "", "A larger one is cut", positive().or_default(0.5)),
+    (double, node_fit_s, "s", "", "The node's parabola is fitted over this long",
+     between(1e5, 1e8).or_default(2'358'720.0).fixed()),
+    (double, node_trigger_m, "m", "", "An inclination burn comes before the node is this far off",
+     positive().or_default(650.0)),
+    (double, node_aim_m, "m", "", "It aims to turn this far on the other side",
+     non_negative().or_default(200.0)),
+    (double, node_brake_m, "m", "", "On that side, a burn keeps the node within this",
+     positive().or_default(800.0)),
+    (double, least_tilt_m_s, "m/s", "", "A smaller inclination burn is cancelled",
+     positive().or_default(0.05)),
+    (double, most_tilt_m_s, "m/s", "", "A larger one is cut", positive().or_default(2.0)),
+    (double, prediction_s, "s", "", "Each report predicts about this far ahead, in whole orbits",
+     between(1.0, 1e6).or_default(90'000.0)),
+    (double, max_position_sigma_m, "m", "", "A node with a poorer estimate is not measured",
+     positive().or_default(10.0)));
+
+class PredictiveControlTask final : public TaskWith<PredictiveControlParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
+  void step(Time now) override;
+  [[nodiscard]] Answer handle_command(const Command& command) override;
+
+ private:
+  using Earth = Stamped<EarthOrientation>;
+
+  void take_node(Time now, const Stamped<OrbitState>& estimate, const Earth& earth);
+  void retire_burns(double estimate_s);
+  [[nodiscard]] std::optional<Trend> phase_trend(double node_s, double phase_m);
+  void send_burns(Time now);
+  [[nodiscard]] int thruster_for(bool is_across, double delta_v_m_s) const {
+    return thrusters_[(is_across ? 2U : 0U) + (delta_v_m_s < 0.0 ? 1U : 0U)];
+  }
+  [[nodiscard]] double seconds(Time time) const { return to_seconds(time - epoch_); }
+
+  Input<OrbitState> orbit_{*this, "orbit_estimate"};
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  MassGauge mass_{*this, Role::reads_if_connected};
+  Output<BurnRequest> request_{*this, "burn_request"};
+  Output<BookedBurn> booked_{*this, "booked_burn"};
+  Output<NodeReport> report_{*this, "node_report"};
+  EventSource unmeasured_{*this, "node_unmeasured",
+                          "Nodes are not measured: the position's deviation is {} m",
+                          Severity::warning};
+  EventSource no_slots_{*this, "no_slots", "No slot is known beyond the horizon",
+                        Severity::warning};
+  EventSource lapsed_{*this, "burn_lapsed", "Burn {} was not fired: its time had passed",
+                      Severity::warning};
+  GrowthWatch growth_watch_{*this};
+  Integer nodes_passed_ = 0;
+
+  ReferenceNodes nodes_;
+  GravityField field_;
+  QuadraticFit fit_;
+  DragFilter filter_;
+  DragFilter::Tuning filter_tuning_;
+  NodeDrift drift_;
+  PredictiveLaw law_;
+  /// Along +X, -X, +Y and -Y.
+  std::array<int, 4> thrusters_{};
+  /// From which the law counts its seconds.
+  Time epoch_ = 0;
+  double mean_acceleration_m_s2_ = 0.0;
+  double nodes_seen_ = 0.0;
+  bool was_south_ = false;
+};
+
+}  // namespace stationkeep

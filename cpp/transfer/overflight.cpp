@@ -1,0 +1,194 @@
+#include "transfer/overflight.hpp"
+
+#include "astro/brouwer.hpp"
+#include "astro/frames.hpp"
+#include "astro/relative_orbit.hpp"
+#include "astro/sun_moon.hpp"
+#include "math/rotation.hpp"
+#include "parts/actuator_tables.hpp"
+
+namespace stationkeep {
+namespace {
+
+constexpr Integer kAscendingArc = 1;
+constexpr Integer kDescendingArc = 2;
+/// Bounds on the search for a pass: the days looked at, and the passes put to the phasing model.
+constexpr int kMostDays = 366;
+constexpr int kMostPassesTried = 60;
+
+/// Whether the Sun is up there, `seconds` from now.
+bool is_lit(const Vector3& place_of_date, Time now, double seconds) {
+  const Vector3 then = Eigen::AngleAxisd(kEarthRate * seconds, Vector3::UnitZ()) * place_of_date;
+  return then.dot(sun_position(now + from_seconds(seconds))) > 0.0;
+}
+
+}  // namespace
+
+Refusal OverflightTask::start(Time /*now*/) {
+  const auto& p = params();
+  if (p.thruster < p.thruster_max_thrusts_N.rows()) return {};
+  return "its thruster is not among those of thruster_max_thrusts_N";
+}
+
+const char* OverflightTask::tune() {
+  const auto& p = params();
+  const double floor = kEarthRadius + p.floor_height_m;
+  if (p.nominal_axis_m <= floor) return "nominal_axis_m must be above floor_height_m";
+  const double thrust = p.thrust_share * p.thruster_max_thrusts_N[static_cast<int>(p.thruster)];
+  sunlit_slew_rad_s2_ = 3.0 * thrust / (p.planned_mass_kg * p.nominal_axis_m);
+  law_ = {p.least_fuel != 0, p.phase_gain_per_s, sunlit_slew_rad_s2_,
+          mean_motion(floor) - mean_motion(p.nominal_axis_m), p.lead_s};
+  return nullptr;
+}
+
+Answer OverflightTask::handle_command(const Command& command) {
+  const bool is_site = is_kind(command, CommandKind::site);
+  if (!is_site && !is_kind(command, CommandKind::phase)) return Answer::not_taken;
+  if (command.count != (is_site ? 4 : 1)) return Answer::wrong_count;
+  const auto& values = command.values;
+  if (!command.is_finite() || !is_in_range(command.item)) return Answer::out_of_range;
+  if (!is_site) {
+    goal_ = {.arrival = command.item, .latitude_argument_rad = wrap_angle(values[0])};
+    return Answer::done;
+  }
+  if (command.target < 0) return Answer::no_such_target;
+  const bool has_arcs = values[2] == 1.0 || values[2] == 2.0 || values[2] == 3.0;
+  if (std::abs(values[0]) > 0.5 * kPi || std::abs(values[1]) > 2.0 * kPi || !has_arcs) {
+    return Answer::out_of_range;
+  }
+  goal_ = {command.target, above_site(values[0], values[1], params().nominal_axis_m),
+           static_cast<Integer>(values[2]), values[3] != 0.0,
+           command.item != 0 ? std::optional(command.item) : std::nullopt};
+  return Answer::done;
+}
+
+void OverflightTask::step(Time now) {
+  const auto& p = params();
+  const auto* elements = elements_.fresh(now, p.max_age_s);
+  const auto* earth = earth_.latest();
+  if (elements == nullptr || earth == nullptr) return;
+  double rate = 0.0;
+  if (goal_) {
+    Situation situation{now,
+                        *elements,
+                        {p.nominal_axis_m, elements->inclination_rad, p.earth_j2},
+                        cirs_from_gcrf(*earth, now) *
+                            (itrf_from_gcrf(*earth, now).transpose() * goal_->place_itrf)};
+    situation.elements.latitude_argument_rad +=
+        to_seconds(now - elements->time_ns) * situation.rates.phase;
+    if (law_.is_least_fuel) {
+      const Vector3 normal = orbit_normal(*elements);
+      law_.slew_rad_s2 =
+          sunlit_slew_rad_s2_ *
+          share_left_by_shadow(p.nominal_axis_m, normal.dot(sun_position(now).normalized()));
+    }
+    rate = pursue(situation, *goal_);
+  }
+  const double motion = mean_motion(p.nominal_axis_m) + rate;
+  target_.publish(now, {std::cbrt(kEarthMu / (motion * motion))});  // Equation 21.
+}
+
+double OverflightTask::pursue(const Situation& situation, Goal& goal) {
+  const Time now = situation.now;
+  if (!goal.arrival && choose_pass(situation, goal)) {
+    chosen_.raise(now, to_seconds(goal.arrival.value_or(now) - now) / 86'400.0);
+  }
+  if (goal.site >= 0) follow_pass(situation, goal);
+  if (!goal.arrival) {
+    unreachable_.raise(now, goal.site);
+    visit_.publish(now, {goal.site});
+    goal_.reset();
+    return 0.0;
+  }
+  const double time_left_s = to_seconds(*goal.arrival - now);
+  PhaseError error = error_for(situation, {time_left_s, goal.latitude_argument_rad});
+  error.angle_rad = goal.error_rad ? *goal.error_rad + wrap_angle(error.angle_rad - *goal.error_rad)
+                                   : law_.nearest_angle(error);
+  goal.error_rad = std::isfinite(error.angle_rad) ? std::optional(error.angle_rad) : std::nullopt;
+  const double miss = wrap_angle(error.angle_rad);
+  status_.publish(now, {goal.site, time_left_s, miss});
+  if (time_left_s > 0.0) return law_.rate(error, time_left_s);
+
+  if (goal.site >= 0 && !(std::abs(miss) <= params().tolerance_rad)) {
+    missed_.raise(now, miss);
+    goal.arrival.reset();
+    goal.not_before.reset();
+    return 0.0;
+  }
+  if (goal.site >= 0) reached_.raise(now, goal.site);
+  if (goal.site < 0) phased_.raise(now, miss);
+  visit_.publish(now, {goal.site, 1, -time_left_s});
+  goal_.reset();
+  return 0.0;
+}
+
+PhaseError OverflightTask::error_for(const Situation& situation, const Pass& pass) const {
+  const MeanElements& elements = situation.elements;
+  const double wanted = pass.latitude_argument_rad - pass.wait_s * situation.rates.phase;  // Eq. 8.
+  return {wrap_angle(elements.latitude_argument_rad - wanted),
+          mean_motion(elements.semi_major_axis_m) - mean_motion(params().nominal_axis_m)};
+}
+
+// Taking the next pass and moving on a day after each failure, as the paper does, seldom converges:
+// a day is not a whole number of revolutions, so each new pass undoes the phasing for the last.
+bool OverflightTask::choose_pass(const Situation& situation, Goal& goal) const {
+  const MeanElements& elements = situation.elements;
+  const double day_s = situation.rates.nodal_day_s();
+  const auto pass_on = [&](bool is_ascending) {
+    return next_pass(situation.place, is_ascending, elements.inclination_rad, elements.node_rad,
+                     day_s);
+  };
+  const auto up = pass_on(true), down = pass_on(false);
+  if (!up || !down) return false;
+  const double earliest_s =
+      std::max(to_seconds(goal.not_before.value_or(situation.now) - situation.now), 0.0);
+  PhasingLaw model = law_;
+  // The ground has allowed its own margins for the pass that it books.
+  if (goal.not_before) model.lead_s = 0.0;
+  const double first_day = std::floor(earliest_s / day_s);
+  int tried = 0;
+  for (int half = 0; half < 2 * kMostDays && tried < kMostPassesTried; ++half) {
+    const bool is_ascending = (half % 2 == 0) == (up->wait_s <= down->wait_s);
+    Pass pass = is_ascending ? *up : *down;
+    pass.wait_s += (first_day + std::floor(0.5 * half)) * day_s;
+    if (goal.arcs == (is_ascending ? kDescendingArc : kAscendingArc) ||
+        !(pass.wait_s >= earliest_s) ||
+        (goal.needs_daylight && !is_lit(situation.place, situation.now, pass.wait_s))) {
+      continue;
+    }
+    ++tried;
+    if (!model.arrives(error_for(situation, pass), pass.wait_s)) {
+      model = law_;
+      continue;
+    }
+    goal.arrival = situation.now + from_seconds(pass.wait_s);
+    goal.latitude_argument_rad = pass.latitude_argument_rad;
+    goal.is_ascending = is_ascending;
+    goal.error_rad.reset();
+    return true;
+  }
+  return false;
+}
+
+void OverflightTask::follow_pass(const Situation& situation, Goal& goal) const {
+  if (!goal.arrival) return;
+  const MeanElements& elements = situation.elements;
+  const SecularRates& rates = situation.rates;
+  const double time_left_s = to_seconds(*goal.arrival - situation.now);
+  const Pass planned{time_left_s, goal.latitude_argument_rad};
+  // The node's rate goes as the mean motion to the 7/3, so the phasing still to come will move it.
+  const double to_come =
+      -goal.error_rad.value_or(law_.nearest_angle(error_for(situation, planned)));
+  const double node = elements.node_rad + (7.0 / 3.0) * to_come * rates.node / rates.phase;
+  const auto pass = next_pass(situation.place, goal.is_ascending, elements.inclination_rad, node,
+                              rates.nodal_day_s());
+  if (!pass) return;
+  const double shift_s = std::remainder(pass->wait_s - time_left_s, rates.nodal_day_s());
+  const double share = goal.error_rad ? std::min(period_s() / params().pass_smoothing_s, 1.0) : 1.0;
+  if (!std::isfinite(shift_s)) return;
+  *goal.arrival += from_seconds(share * shift_s);
+  goal.latitude_argument_rad +=
+      share * wrap_angle(pass->latitude_argument_rad - goal.latitude_argument_rad);
+}
+
+}  // namespace stationkeep

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <optional>
+
+#include "astro/earth.hpp"
+#include "astro/secular_rates.hpp"
+#include "core/task.hpp"
+#include "messages/sensors.hpp"
+#include "transfer/phasing.hpp"
+#include "transfer/site_passes.hpp"
+
+namespace stationkeep {
+
+SK_MESSAGE(PhasingStatus, "The site or the phase that guidance is flying to.",
+           (Integer, site, "", "", "Its number; -1 for a phase"),
+           (double, time_left_s, "s", "", "Until the planned instant"),
+           (double, phase_error_rad, "rad", "", "Argument of latitude less the one wanted now"));
+
+SK_NOTICE(Visit, "Guidance is done with a site or a phase, and takes the next.",
+          (Integer, site, "", "", "Its number; -1 for a phase"),
+          (Integer, is_reached, "", "", "0 if it was given up"),
+          (double, late_s, "s", "", "How long before this message the planned instant was"));
+
+SK_PARAMETERS(
+    OverflightParameters,
+    "Flies over one commanded site at a time, or to a commanded phase, by giving `transfer` a "
+    "higher "
+    "or lower orbit (Guelman and Shiryaev, eqs 5 to 8 and 21). It takes the first pass that it can "
+    "reach at the nominal height. Without a command it keeps that height.",
+    (double, nominal_axis_m, "m", "", "Mean radius at each site", between(kEarthRadius, 2e7)),
+    (Integer, thruster, "", "", "The one that `transfer` steers", index_into("thrusters")),
+    (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
+    (double, planned_mass_kg, "kg", "", "To predict what the thrust can do", positive()),
+    (double, earth_j2, "", "", "The Earth's oblateness; 0 for a sphere",
+     between(0.0, 0.01).or_default(kEarthJ2)),
+    (Integer, least_fuel, "", "", "1 for thrust, coast and thrust; 0 for the published sine",
+     between(0, 1).or_default(0)),
+    (double, phase_gain_per_s, "1/s", "", "K; with least_fuel, that of the last approach",
+     positive().or_default(4e-5)),
+    (double, thrust_share, "", "",
+     "Of the full thrust, what is counted on to change the height. With least_fuel, the cost of "
+     "the present eclipses comes off that too",
+     between(0.01, 1.0).or_default(0.65)),
+    (double, lead_s, "s", "", "With least_fuel, phasing aims to end this long before the site",
+     time_span().or_default(8000.0)),
+    (double, floor_height_m, "m", "", "No radius closer to the equator's than this is asked for",
+     non_negative().or_default(300e3)),
+    (double, tolerance_rad, "rad", "", "With a larger phase error, a later pass is taken",
+     positive().or_default(0.0087)),
+    (double, pass_smoothing_s, "s", "",
+     "Time constant of the planned instant. The node's wobble moves it by a second, or 7 km",
+     time_span().or_default(43'200.0)),
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
+
+class OverflightTask final : public TaskWith<OverflightParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
+  void step(Time now) override;
+  [[nodiscard]] Answer handle_command(const Command& command) override;
+
+ private:
+  struct Goal {
+    /// -1 for a phase, which has a time and an argument of latitude from the start.
+    Integer site = -1;
+    Vector3 place_itrf = Vector3::UnitX();
+    Integer arcs = 0;
+    bool needs_daylight = false;
+    std::optional<Time> not_before = std::nullopt;
+
+    std::optional<Time> arrival = std::nullopt;
+    double latitude_argument_rad = 0.0;
+    bool is_ascending = false;
+    /// Followed through whole turns, once it is known.
+    std::optional<double> error_rad = std::nullopt;
+  };
+  /// What one step knows.
+  struct Situation {
+    Time now = 0;
+    MeanElements elements;
+    SecularRates rates;
+    /// The goal's, about the equator of date.
+    Vector3 place;
+  };
+
+  [[nodiscard]] PhaseError error_for(const Situation& situation, const Pass& pass) const;
+  [[nodiscard]] bool choose_pass(const Situation& situation, Goal& goal) const;
+  void follow_pass(const Situation& situation, Goal& goal) const;
+  /// The mean motion wanted, less the nominal one.
+  [[nodiscard]] double pursue(const Situation& situation, Goal& goal);
+
+  Input<MeanElements> elements_{*this, "estimated_elements"};
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  Output<OrbitTarget> target_{*this, "orbit_target"};
+  Output<PhasingStatus> status_{*this, "phasing_status"};
+  Output<Visit> visit_{*this, "visit"};
+  EventSource chosen_{*this, "pass_chosen", "The pass is in {} days"};
+  EventSource reached_{*this, "site_reached", "Over {sites}"};
+  EventSource phased_{*this, "phase_reached", "At the phase's time, {} rad from it"};
+  EventSource missed_{*this, "pass_missed", "The pass was missed by {} rad; a later one is taken",
+                      Severity::warning};
+  EventSource unreachable_{*this, "site_given_up", "No pass over {sites} can be reached",
+                           Severity::warning};
+
+  PhasingLaw law_;
+  double sunlit_slew_rad_s2_ = 0.0;
+  std::optional<Goal> goal_;
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "core/task.hpp"
+#include "math/rotation.hpp"
+#include "messages/sensors.hpp"
+#include "parts/actuator_tables.hpp"
+#include "parts/mass_gauge.hpp"
+#include "parts/orbit_watch.hpp"
+#include "transfer/transfer_law.hpp"
+
+namespace stationkeep {
+
+SK_MESSAGE(TransferStatus, "What the transfer law wants, before the thruster's limits.",
+           (double, acceleration_m_s2, "m/s^2", "", "Size of the commanded acceleration"),
+           (double, semi_major_axis_m, "m", "", "The radius aimed at, above the floor"),
+           (Integer, is_in_shadow, "", "", "1 while the Earth's shadow bars thrust, else 0"));
+
+SK_PARAMETERS(
+    TransferParameters,
+    "Steers one thruster to reach and keep a circular orbit (Guelman and Shiryaev, eqs 9 and 22). "
+    "It "
+    "fires when the law wants at least the thruster's least thrust, so one with a single level is "
+    "on or off. It takes the body to follow its attitude target at once.",
+    (Integer, thruster, "", "", "The thruster", index_into("thrusters")),
+    (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
+    (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
+    (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
+    (double, planned_mass_kg, "kg", "", "Serves until the gauge is read", positive().fixed()),
+    (double, semi_major_axis_m, "m", "", "The mean radius to reach, if `orbit_target` is unplugged",
+     non_negative().or_default(0.0)),
+    (double, inclination_rad, "rad", "CIRS",
+     "The mean inclination to reach; below 0 leaves it free", between(-1.0, kPi).or_default(-1.0)),
+    (double, node_rad, "rad", "CIRS",
+     "With an inclination, the node to reach; below 0 leaves it free",
+     between(-1.0, 2.0 * kPi).or_default(-1.0)),
+    (double, floor_height_m, "m", "", "No radius closer to the equator's than this is aimed at",
+     non_negative().or_default(300e3)),
+    (Integer, thrusts_in_shadow, "", "", "1 if the thruster may fire in eclipse, else 0",
+     between(0, 1).or_default(0)),
+    (double, smoothing_s, "s", "",
+     "Time constant that smooths the axis and the eccentricity of a near-circular orbit; 0 for "
+     "none",
+     time_span().or_default(0.0)),
+    (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
+    SK_START_UP_TIMES, SK_WARNING_ERROR(5000.0));
+
+class TransferTask final : public TaskWith<TransferParameters> {
+ public:
+  [[nodiscard]] Refusal start(Time now) override;
+  [[nodiscard]] const char* tune() override;
+  void step(Time now) override;
+  void stop(Time now) override { request_.publish(now, {}); }
+
+ private:
+  [[nodiscard]] MeanElements smoothed(Time now, const Stamped<MeanElements>& measured);
+  [[nodiscard]] Vector3 wanted_normal(const MeanElements& elements) const;
+  /// Now, or before the shortest firing would end.
+  [[nodiscard]] bool is_in_shadow(Time now, const Cartesian& orbit) const;
+  void point(Time now, const Vector3& direction);
+
+  Input<MeanElements> elements_{*this, "estimated_elements"};
+  Input<EarthOrientation> earth_{*this, "earth_orientation"};
+  Input<OrbitTarget> target_{*this, "orbit_target", Role::reads_if_connected};
+  MassGauge mass_{*this, Role::reads_if_connected};
+  Input<ThrusterState> thrusters_{*this, "thruster_state"};
+  Output<ThrustRequest> request_{*this, "thrust_request"};
+  Output<AttitudeTarget> attitude_{*this, "attitude_target"};
+  Output<TransferStatus> status_{*this, "transfer_status"};
+  EventSource floored_{*this, "floor_reached", "The radius aimed at is held at the floor, {} m"};
+  GrowthWatch growth_watch_{*this};
+
+  ElementSmoother smoother_;
+  Time smoothed_at_ = 0;
+  /// Of the thrust since the last step: radial and along the track.
+  Vector<2> in_plane_ = Vector<2>::Zero();
+  Quaternion q_body_from_inertial_ = Quaternion::Identity();
+};
+
+}  // namespace stationkeep
