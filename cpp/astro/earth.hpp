@@ -33,26 +33,6 @@ template <class Acceleration>
           v + (h / 6.0) * (first + 4.0 * middle + last)};
 }
 
-/// The same at sixth order, with five evaluations (Albrecht 1955). In 10 s steps on a low orbit,
-/// the fourth-order method drifts 40 m along the track in 20 days.
-template <class Acceleration>
-[[nodiscard]] Cartesian nystrom6_step(const Cartesian& state, double step_s,
-                                      const Acceleration& acceleration) {
-  const double h = step_s;
-  const Vector3& r = state.position_m;
-  const Vector3& v = state.velocity_m_s;
-  const auto stage = [&](double share, const Vector3& weighted) -> Vector3 {
-    return acceleration(share * h, r + share * h * v + h * h * weighted);
-  };
-  const Vector3 k1 = acceleration(0.0, r);
-  const Vector3 k2 = stage(0.25, k1 / 32.0);
-  const Vector3 k3 = stage(0.5, (4.0 * k2 - k1) / 24.0);
-  const Vector3 k4 = stage(0.75, (3.0 * k1 + 4.0 * k2 + 2.0 * k3) / 32.0);
-  const Vector3 k5 = stage(1.0, (6.0 * k2 - k3 + 2.0 * k4) / 14.0);
-  return {r + h * v + (h * h / 90.0) * (7.0 * k1 + 24.0 * k2 + 6.0 * k3 + 8.0 * k4),
-          v + (h / 90.0) * (7.0 * (k1 + k5) + 32.0 * (k2 + k4) + 12.0 * k3)};
-}
-
 /// Equal steps of at most 10 s that span an interval; longer ones past 1000 steps, to bound work.
 [[nodiscard]] inline int orbit_step_count(double interval_s) {
   return static_cast<int>(std::clamp(std::ceil(interval_s / 10.0), 1.0, 1000.0));

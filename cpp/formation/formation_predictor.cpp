@@ -1,17 +1,9 @@
 #include "formation/formation_predictor.hpp"
 
-#include "astro/gravity.hpp"
+#include "astro/propagator.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
-namespace {
-
-// The pole of date is within a degree of GCRF's, which is near enough for J2 here.
-Vector3 rough_gravity(double /*seconds*/, const Vector3& position_m) {
-  return j2_gravity(position_m, Vector3::UnitZ());
-}
-
-}  // namespace
 
 MeanOrbit::MeanOrbit(Cartesian orbit) {
   constexpr int kSteps = 360;
@@ -20,7 +12,7 @@ MeanOrbit::MeanOrbit(Cartesian orbit) {
   const double step_s = 2.0 * kPi * axis_m * std::sqrt(axis_m / kEarthMu) / kSteps;
   double radius_m = 0.0;
   for (int step = 0; step < kSteps; ++step) {
-    orbit = nystrom_step(orbit, step_s, rough_gravity);
+    orbit = Propagator{.max_step_s = step_s}.propagate(orbit, 0, step_s);
     radius_m += orbit.position_m.norm() / kSteps;
     speed_m_s += orbit.velocity_m_s.norm() / kSteps;
   }
@@ -87,7 +79,7 @@ RelativeMotion from_fixed_distance(RelativeMotion motion, const Cartesian& orbit
   const double speed = orbit.velocity_m_s.norm(), gap_s = distance_m / mean_speed_m_s;
   motion.error_m.x() += gap_s * speed - distance_m;
   motion.rate_m_s.x() +=
-      gap_s * rough_gravity(0.0, orbit.position_m).dot(orbit.velocity_m_s) / speed;
+      gap_s * j2_gravity(orbit.position_m, Vector3::UnitZ()).dot(orbit.velocity_m_s) / speed;
   return motion;
 }
 

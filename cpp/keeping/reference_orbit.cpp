@@ -1,6 +1,6 @@
 #include "keeping/reference_orbit.hpp"
 
-#include "astro/propagation.hpp"
+#include "astro/propagator.hpp"
 
 namespace stationkeep {
 
@@ -19,7 +19,12 @@ Refusal ReferenceOrbitTask::start(Time now) {
 void ReferenceOrbitTask::step(Time now) {
   const auto* earth = earth_.latest();
   if (earth == nullptr) return;
-  state_ = fall_freely(field_, *earth, state_, time_, now, params().third_bodies != 0);
+  // The reference is a virtual spacecraft that feels only gravity (Garulli et al. 2011, eq. 47).
+  const Propagator propagator{
+      .field = &field_,
+      .third_bodies = params().third_bodies != 0 ? ThirdBodies::each_stage : ThirdBodies::none,
+      .integrator = Integrator::sixth_order};
+  state_ = propagator.propagate(state_, time_, to_seconds(now - time_), {.orientation = earth});
   time_ = now;
   reference_.publish(now, {state_.position_m, state_.velocity_m_s});
 }

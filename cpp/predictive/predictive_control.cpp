@@ -1,7 +1,7 @@
 #include "predictive/predictive_control.hpp"
 
 #include "astro/frames.hpp"
-#include "astro/propagation.hpp"
+#include "astro/propagator.hpp"
 #include "astro/secular_rates.hpp"
 #include "parts/actuator_tables.hpp"
 
@@ -106,11 +106,13 @@ void PredictiveControlTask::take_node(Time now, const Stamped<OrbitState>& estim
   const Vector3 axis = cirs_from_gcrf(earth, now).row(2);
   Cartesian state{estimate.position_m, estimate.velocity_m_s};
   Time time = estimate.time_ns;
+  const Propagator propagator{.field = &field_, .integrator = Integrator::sixth_order};
   for (int pass = 0; pass < 3; ++pass) {
     const double since_s = axis.dot(state.position_m) / axis.dot(state.velocity_m_s);
     if (!(std::abs(since_s) < 3.0 * period_s())) return;
     const Time node = time - from_seconds(since_s);
-    state = fall_freely(field_, earth, state, std::exchange(time, node), node);
+    state = propagator.propagate(state, time, to_seconds(node - time), {axis, &earth});
+    time = node;
   }
   const Matrix3 fixed = tirs_from_gcrf(earth, time);
   const NodeError error =

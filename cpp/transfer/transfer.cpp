@@ -2,7 +2,7 @@
 
 #include "astro/brouwer.hpp"
 #include "astro/frames.hpp"
-#include "astro/gravity.hpp"
+#include "astro/propagator.hpp"
 #include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 #include "parts/actuator_tables.hpp"
@@ -102,9 +102,7 @@ bool TransferTask::is_in_shadow(Time now, const Cartesian& orbit) const {
   Cartesian ahead = orbit;
   for (int look = 0; look <= kLooks; ++look) {
     if (sun_above_limb(sun, ahead.position_m) < kSunSize + kMargin) return true;
-    ahead = nystrom_step(ahead, step_s, [](double /*seconds*/, const Vector3& position) {
-      return j2_gravity(position, Vector3::UnitZ());
-    });
+    ahead = Propagator{.max_step_s = step_s}.propagate(ahead, now, step_s);
   }
   return false;
 }
