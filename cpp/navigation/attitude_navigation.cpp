@@ -32,9 +32,10 @@ void AttitudeNavigationTask::step(Time now) {
   take_thrusters(now);
   take_star_tracker(now);
   take_gyro(now);
-  gyro_.queue.is_alive(now, params().max_fix_age_s);
-  star_tracker_.queue.is_alive(now, params().max_fix_age_s);
+  const bool has_gyro = gyro_.queue.is_alive(now, params().max_fix_age_s);
+  const bool has_star_tracker = star_tracker_.queue.is_alive(now, params().max_fix_age_s);
   if (!time_) return;
+  if (has_gyro || has_star_tracker) rate_.publish(now, {filter_.rate()});
   using Filter = TorqueFilter;
   attitude_.publish(
       now, {to_scalar_first(filter_.q_body_from_inertial()), filter_.rate(), filter_.gyro_bias(),
@@ -135,7 +136,10 @@ void AttitudeNavigationTask::take_star_tracker(Time now) {
 void AttitudeNavigationTask::take_gyro(Time now) {
   const auto& p = params();
   while (const auto* sample = screen_.next(gyro_, now, now)) {
-    if (!time_) continue;
+    if (!time_) {
+      rate_.publish(sample->time_ns, {sample->rate_rad_s});
+      continue;
+    }
     // The thrusters may have switched since an older sample, which it would take for a torque.
     const double age_s = to_seconds(now - sample->time_ns);
     if (age_s > period_s() + p.gyro_period_s) {
