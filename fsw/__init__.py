@@ -1,19 +1,20 @@
 """The flight core's Python face: drive a core, write tasks for it, and read, replay and profile
 its logs."""
 
-from fsw.exports import export_lazily
+from fsw.support.exports import export_lazily
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fsw import algorithms
     from fsw._core import CoreError
-    from fsw.core import Core, TaskSetup
-    from fsw.errors import LogError
+    from fsw.core.local import Core
+    from fsw.core.task_setup import TaskSetup
+    from fsw.declarations.user_defined import Parameter, field, message
     from fsw.log import FlightLog
-    from fsw.own_declarations import Parameter, field, message
-    from fsw.profiling import profile
-    from fsw.replaying import replay
-    from fsw.task import Event, Input, Output, Queue, Task
+    from fsw.plugins.task import Event, Input, Output, Queue, Task
+    from fsw.replaying.profiling import profile
+    from fsw.replaying.replay import replay
+    from fsw.support.errors import LogError
 
 __all__ = [
     "Core",
@@ -34,17 +35,4 @@ __all__ = [
     "replay",
 ]
 
-__getattr__ = export_lazily(
-    __name__,
-    {
-        "algorithms": "fsw.algorithms",
-        "CoreError": "fsw._core",
-        "LogError": "fsw.errors",
-        "FlightLog": "fsw.log",
-        "profile": "fsw.profiling",
-        "replay": "fsw.replaying",
-        **dict.fromkeys(("Core", "TaskSetup"), "fsw.core"),
-        **dict.fromkeys(("Parameter", "field", "message"), "fsw.own_declarations"),
-        **dict.fromkeys(("Event", "Input", "Output", "Queue", "Task"), "fsw.task"),
-    },
-)
+__getattr__ = export_lazily(__name__)

@@ -78,13 +78,13 @@ def frenet_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Arra
     """q_target_from_inertial and the frame's rate in its own axes."""
 
 def lvlh_target(position_m: ArrayLike, velocity_m_s: ArrayLike) -> tuple[_Array, _Array]:
-    """Likewise, with Z to the nadir and Y against the orbit normal."""
+    """As `frenet_target`, for the frame with Z to the nadir and Y against the orbit normal."""
 
 def sun_position(time_ns: int) -> _Array:
     """From the Earth's centre, in GCRF, to about 0.02 degrees."""
 
 def moon_position(time_ns: int) -> _Array:
-    """Likewise, to about 0.1 degrees."""
+    """From the Earth's centre, in GCRF, to about 0.1 degrees."""
 
 @type_check_only
 class _Innovation(TypedDict):

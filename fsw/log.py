@@ -22,9 +22,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw.declarations import Field, Record, layout
-from fsw.errors import LogError
-from fsw.shapes import Within, misfit
-from fsw.spelling import hint
+from fsw.support.errors import LogError
+from fsw.support.shapes import Within, misfit
+from fsw.support.spelling import hint
 
 FORMAT = 1
 _SIGNATURE = "stationkeep-log"

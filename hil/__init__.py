@@ -1,6 +1,6 @@
 """Flies the flight core through device drivers: `hil.run("leo-emulated", seconds=60)`."""
 
-from fsw.exports import export_lazily
+from fsw.support.exports import export_lazily
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,4 +8,4 @@ if TYPE_CHECKING:
 
 __all__ = ["run"]
 
-__getattr__ = export_lazily(__name__, {"run": "hil.runner"})
+__getattr__ = export_lazily(__name__)

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fsw.commandline import MET, MISSED, new_app, run_app
-from sil.cli.flags import Assignments, Node, Overwrite, RunFolder, Seed
-from sil.errors import InputError
+from fsw.support.commandline import MET, MISSED, new_app, run_app
+from sil.bench_interface import Assignments, InputError, Node, Overwrite, RunFolder, Seed
 
 app = new_app(
     "Fly the flight core through device drivers, and look at devices' bytes.",
@@ -18,8 +17,8 @@ app = new_app(
 @app.command("list")
 def list_benches() -> None:
     """List the shipped benches."""
-    from hil.bench.shelf import BENCHES
-    from sil.scenario.layers import descriptions
+    from hil.bench.catalog import BENCHES
+    from sil.bench_interface import descriptions
 
     print(*descriptions(BENCHES), sep="\n")
 
@@ -42,8 +41,7 @@ def run(
 ) -> None:
     """Fly a bench's scenario through its devices, and write the run folder."""
     from hil.bench.loader import length_setting, load_bench
-    from sil import folder
-    from sil.scenario.layers import setting, typed_setting
+    from sil.bench_interface import run_folder, setting, typed_setting
 
     settings = [typed_setting(assignment) for assignment in assignments or []]
     if seconds is not None:
@@ -52,7 +50,7 @@ def run(
         if value is not None:
             settings.append(setting(f"--{key} {value}", key, value))
     setup = load_bench(bench, settings, lockstep=lockstep, arm=arm)
-    claim = folder.claimer(out, setup.name, overwrite=overwrite)
+    claim = run_folder.claimer(out, setup.name, overwrite=overwrite)
 
     from hil.bench.flight import ready
     from hil.terminal import fly_visibly
@@ -64,7 +62,7 @@ def run(
 def schema() -> None:
     """Print a JSON Schema of bench files, for editors."""
     from hil.bench.schema import Bench
-    from sil.scenario.json_schema import schema_text
+    from sil.bench_interface import schema_text
 
     print(end=schema_text(Bench, "Stationkeep bench"))
 

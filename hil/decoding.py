@@ -8,10 +8,10 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from fsw.spelling import hint
+from fsw.support.spelling import hint
 from hil.protocols import DECODED, heard_in, module_of, nsp, stim300
 from hil.protocols.scanner import Frame, Scanner, Values
-from sil.errors import InputError
+from sil.bench_interface import InputError
 
 _CHUNK = 1 << 16
 

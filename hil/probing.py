@@ -9,7 +9,7 @@ from hil.protocols import heard_in
 from hil.transports import has_baud_rate, open_port, wait_for_bytes
 from hil.transports.port import Port
 from hil.transports.serial_ports import SerialPort
-from sil.errors import InputError
+from sil.bench_interface import InputError
 
 BAUDS = (115200, 9600, 921600, 460800, 38400, 57600, 230400, 19200, 4800, 374400, 1843200)
 _ENOUGH_BYTES = 8192

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from sil.results import Run
+    from sil.bench_interface import Run
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

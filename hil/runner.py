@@ -7,9 +7,7 @@ from typing import Any
 
 from hil.bench.flight import ready
 from hil.bench.loader import length_setting, load_bench
-from sil.results import Run
-from sil.runner import fly_quietly, python_settings
-from sil.scenario.layers import setting
+from sil.bench_interface import Run, fly_quietly, python_settings, setting
 
 
 def run(

@@ -11,9 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hil.bench.flight import BenchFlight
-from sil.analysis import wording
-from sil.runner import fly
-from sil.terminal import show_results
+from sil.bench_interface import fly, show_results, summary_text
 
 _ON_A_TERMINAL_S, _IN_A_FILE_S = 0.5, 10.0
 
@@ -25,7 +23,7 @@ def _device_lines(devices: Sequence[Mapping[str, Any]]) -> Iterator[str]:
         yield row("Device", "Protocol", "Mode", "Samples", "Rate Hz", "Age s", "Errors", "State")
     for device in devices:
         rate, age = device["rate_hz"], device["age_s"]
-        figures = wording.number(rate), "-" if age is None else f"{age:.2f}"
+        figures = summary_text.number(rate), "-" if age is None else f"{age:.2f}"
         names = device["name"], device["protocol"], device["join"] or device["mode"]
         yield row(
             *names, device["samples"], *figures, sum(device["errors"].values()), device["state"]
@@ -61,7 +59,7 @@ class _LiveView:
         yield f"{flight.setup.name}: {length} {pace}{armed}. Ctrl-C ends it."
         yield from _device_lines(flight.device_statuses())
         if flight.pace is not None:
-            yield from wording.bench_timing(flight.pace.timing())
+            yield from summary_text.bench_timing(flight.pace.timing())
         for task, duration_ns in flight.task_timing.borrow()[["task", "duration_ns"]].tolist():
             worst_us = self._tasks_us.get(task, (0.0, 0.0))[1]
             self._tasks_us[task] = duration_ns / 1e3, max(duration_ns / 1e3, worst_us)
@@ -94,6 +92,6 @@ def fly_visibly(flight: BenchFlight, claim: Callable[[], Path]) -> int:
     with closing(_LiveView(flight)) as view:
         result = fly(flight, claim, replayable=True, with_report=True, on_progress=view.update)
     bench = result.summary["bench"]
-    timing = wording.bench_timing(bench["timing"]) if bench["timing"] else []
+    timing = summary_text.bench_timing(bench["timing"]) if bench["timing"] else []
     print(*_device_lines(bench["devices"]), *timing, "", sep="\n")
     return show_results(result)

@@ -16,7 +16,7 @@ from hil.drivers.base import Sample
 from hil.emulators import EMULATORS
 from hil.transports import wait_for_bytes
 from hil.transports.serial_ports import PseudoTerminal
-from sil.scenario.loader import load
+from sil.loading.loader import load
 
 CAPTURES = Path(
     os.environ.get("STATIONKEEP_CAPTURES") or Path(__file__).parents[2] / "shared/devices/captures"

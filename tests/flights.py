@@ -8,12 +8,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import sil
-from sil.environment.coasting import coast
 from sil.environment.forces import Areas
+from sil.environment.propagator import coast
 from sil.environment.world import World
-from sil.flight import Flight
-from sil.scenario.layers import setting
-from sil.scenario.loader import load
+from sil.files.layers import setting
+from sil.loading.loader import load
+from sil.simulation.flight import Flight
 
 BARE = str(Path(__file__).parent / "bare.toml")
 EVENTFUL = str(Path(__file__).parent / "eventful.toml")

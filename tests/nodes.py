@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sil.launch import node_parameters
-from sil.scenario.layers import setting
-from sil.scenario.loader import load
+from sil.files.layers import setting
+from sil.loading.loader import load
+from sil.running.launch import node_parameters
 
 ROOT = Path(__file__).parents[1]
 NODE = str(Path(sys.executable).parent / "fsw-node")

@@ -16,8 +16,8 @@ import sil
 from hil.bench.loader import load_bench
 from sil.campaigns.journal import Journal
 from sil.campaigns.worker import Bundle
-from sil.ground.table_file import read_table
-from sil.scenario.loader import load
+from sil.environment.table_file import read_table
+from sil.loading.loader import load
 from sil.testing import baseline
 
 STORED = Path(__file__).parent / "stored"

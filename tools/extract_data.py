@@ -20,11 +20,11 @@ from pathlib import Path
 
 import numpy as np
 
-from sil.analysis.ground_map import COASTS, GAP
 from sil.environment.celestrak import MONTHLY, read_celestrak
 from sil.environment.harmonics import row_of
+from sil.environment.space_weather import DAY
 from sil.environment.timescales import date_of, mjd_of
-from sil.environment.weather import DAY
+from sil.reports.ground_map import COASTS, GAP
 
 DATA = Path(__file__).resolve().parents[1] / "sil" / "environment" / "data"
 PACKAGES = {

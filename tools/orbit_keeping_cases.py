@@ -17,7 +17,7 @@ import numpy as np
 from tables import print_table
 
 import sil
-from sil.scenario.loader import load
+from sil.loading.loader import load
 
 TESTS = Path(__file__).parents[1] / "tests" / "missions"
 FAMILIES = {

@@ -18,14 +18,14 @@ import typer
 
 from fsw import _core
 from fsw.declarations import messages, task_types
+from hil.bench.catalog import BENCHES
 from hil.bench.schema import Bench
-from hil.bench.shelf import BENCHES
-from sil.analysis.monitors import monitors_for
-from sil.scenario.loader import load
+from sil.files.spec import ChosenBy, Spec
+from sil.loading.loader import load
 from sil.scenario.schema import Scenario
 from sil.scenario.shipped import SCENARIOS
 from sil.scenario.tasks import TaskSpec
-from sil.spec import ChosenBy, Spec
+from sil.scoring.monitors import monitors_for
 from sil.testing.flights import SharedRuns
 
 REQUIRED = "required"

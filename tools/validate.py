@@ -16,7 +16,7 @@ import numpy as np
 from tables import print_table
 
 import sil
-from sil.scenario.loader import load
+from sil.loading.loader import load
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import reference

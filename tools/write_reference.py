@@ -13,21 +13,22 @@ from fsw import _core, declarations
 from hil.bench.schema import Bench
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
-from sil.analysis.monitor import TRUE_STATE, Monitor
-from sil.analysis.monitors import monitors_for
-from sil.environment.orbit_spec import ORBIT_TYPES, RepeatCycleSpec
+from sil.environment.orbit_spec import ORBIT_TYPES
+from sil.environment.repeat_cycle import RepeatCycleSpec
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec, TorquesSpec
-from sil.ground.spec import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
-from sil.loop import STATE
+from sil.files.spec import Spec
+from sil.loading.loader import load
 from sil.scenario import schema
 from sil.scenario.commands import COMMAND_TYPES
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.faults import FAULT_TYPES, size_keys
 from sil.scenario.formation import FormationSpec
-from sil.scenario.loader import load
-from sil.scenario.own import ForceSpec, MetricSpec, OwnSensorSpec
+from sil.scenario.ground import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
 from sil.scenario.tasks import TaskSpec
-from sil.spec import Spec
+from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec
+from sil.scoring.monitor import TRUE_STATE, Monitor
+from sil.scoring.monitors import monitors_for
+from sil.simulation.loop import STATE
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import HeaterSpec, ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec

@@ -15,7 +15,7 @@ from fsw.node.packets import Packet, pack, unpack
 HELLO, STEP, POLL, STOP = 1, 2, 3, 4
 READY, DONE = 1, 2
 PROTOCOL = 1
-PATIENCE_S = 5.0
+TIMEOUT_S = 5.0
 """A node that has not answered for this long, beyond what the line and its clock need, is lost."""
 _RESEND_S = 0.25
 _PAGE_BYTES = 8192
@@ -95,7 +95,7 @@ class Conversation:
             self._unsent.clear()
             self.queue(STOP)
             with suppress(CoreError):
-                for packet in self._answers(self._unsent, patience_s=2 * _RESEND_S):
+                for packet in self._answers(self._unsent, timeout_s=2 * _RESEND_S):
                     if packet.apid == DONE:
                         break
         self._line.close()
@@ -122,12 +122,12 @@ class Conversation:
             self._deliver(apid, data)
 
     def _answers(
-        self, burst: list[bytes], wait_s: float = 0.0, patience_s: float | None = None
+        self, burst: list[bytes], wait_s: float = 0.0, timeout_s: float | None = None
     ) -> Iterator[Packet]:
         """Sends the burst, again after each silence, and yields what comes until time runs out."""
         on_line_s = self._line.seconds_per_byte * (sum(map(len, burst)) + _PAGE_BYTES)
         began = time.monotonic()
-        deadline = began + wait_s + 3 * on_line_s + (patience_s or PATIENCE_S)
+        deadline = began + wait_s + 3 * on_line_s + (timeout_s or TIMEOUT_S)
         resend_at = began + wait_s + on_line_s + _RESEND_S
         try:
             self._line.send(burst)

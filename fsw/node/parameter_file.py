@@ -6,7 +6,8 @@ from math import ceil
 import numpy as np
 
 from fsw._core import CoreError
-from fsw.core import Core, TaskSetup, nanoseconds
+from fsw.core.local import Core, nanoseconds
+from fsw.core.task_setup import TaskSetup
 from fsw.declarations import layout
 
 FORMAT = 1

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fsw import c_interface
 from fsw._core import CoreError
-from fsw.core import Core, Reader, TaskSetup
+from fsw.core import c_interface
+from fsw.core.local import Core, Reader
+from fsw.core.task_setup import TaskSetup
 from fsw.declarations import STAMP, Record, layout, messages
 from fsw.node.conversation import POLL, STEP, Conversation
 from fsw.node.parameter_file import MOST_IN_A_BURST, apids, check_built_in

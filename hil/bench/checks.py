@@ -7,10 +7,7 @@ from contextlib import suppress
 from hil.bench.schema import Bench
 from hil.drivers.specs import FEEDBACK, ActuatorSpec, DeviceSpec, Fitting, SensorSpec
 from hil.transports import has_baud_rate
-from sil.scenario.devices import Device, find_device
-from sil.scenario.problems import Problem
-from sil.scenario.schema import Scenario
-from sil.spec import Unread
+from sil.bench_interface import Device, Problem, Scenario, Unread, find_device
 
 Conflicts = Iterator[tuple[str, str]]
 

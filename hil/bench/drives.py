@@ -5,13 +5,10 @@ from math import inf, isfinite
 
 import numpy as np
 
-from fsw.core import Core
+from fsw.core.local import Core
 from fsw.declarations import STAMP, layout, messages
 from hil.drivers.base import Demand
-from sil.kernels import Array
-from sil.scenario.devices import Device
-from sil.scenario.schema import Scenario
-from sil.vehicle.actuators import COMMANDS
+from sil.bench_interface import COMMANDS, Array, Device, Scenario
 
 _TABLES = {
     "thruster_command": ("thrusters", "thrust_N"),

@@ -12,7 +12,7 @@ from hil.emulators import EMULATORS
 from hil.emulators.base import Truth
 from hil.transports import open_pair, wait_for_bytes
 from hil.transports.line import Line
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 _PATIENCE_S = 2.0
 

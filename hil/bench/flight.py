@@ -9,13 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fsw.c_interface import FlightCalls
-from fsw.core import Core
+from fsw.core.local import Core
+from fsw.core.timed import TimedCore
 from fsw.declarations import Record
 from fsw.node.remote import RemoteCore
-from fsw.timed import TimedCore
 from hil.bench.checks import fitting_of
-from hil.bench.drives import Drive, Relay
 from hil.bench.emulated import Emulated, Facing
 from hil.bench.guard import Guard
 from hil.bench.loader import LoadedBench
@@ -26,14 +24,16 @@ from hil.bench.rig import Rig
 from hil.bench.station import NotReady, Station
 from hil.drivers.specs import ActuatorSpec
 from hil.transports.port import PortError
-from sil import folder as run_folder
-from sil import loop
-from sil.analysis.monitor import Plot
-from sil.errors import InputError
-from sil.flight import CoreMaker, Flight
-from sil.kernels import Array
-from sil.launch import placing_refusals
-from sil.vehicle.actuators import COMMANDS
+from sil.bench_interface import (
+    Array,
+    CoreMaker,
+    Flight,
+    History,
+    InputError,
+    Plot,
+    placing_refusals,
+    run_folder,
+)
 
 _REAL_TIME_BATCH_NS = 10 * 10**9
 """What a killed process loses of the log."""
@@ -93,12 +93,10 @@ class BenchFlight(Flight):
         scenario = setup.loaded.scenario
         # The extra tick keeps the work of a batch from always falling just before a frame.
         batch_ns = None if setup.is_lockstep else _REAL_TIME_BATCH_NS + scenario.step_ns
-        super().__init__(scenario, _core_maker(setup), batch_ns)
-        self._clocks["frame_ticks"] = 1  # The rig has work in every tick.
+        self._guard = Guard(stations)
+        super().__init__(scenario, _core_maker(setup), batch_ns, self._make_rig)
         real_time_span = max(scenario.ticks(_REAL_TIME_SPAN_S), 1)
         self.span_ticks = _LOCKSTEP_SPAN_TICKS if setup.is_lockstep else real_time_span
-        self._guard = Guard(stations)
-        self._rig = Rig(self, stations, self._drives, self._relays, self._guard, self.pace)
         self._records = BenchRecords(stations, self.pace)
         self._real_actuators = [s for s in stations if isinstance(s, Real) and s.actuator]
         self._is_live = is_live
@@ -131,7 +129,7 @@ class BenchFlight(Flight):
     def advance(self, end_tick: int) -> None:
         super().advance(end_tick)
         if self.stop is None and self.is_over:
-            if self._rig.wait_until(self._time_ns):
+            if self._rig.wait_until(self.time_ns):
                 self._switch_off()
             else:
                 self.halt(self._rig.failure or "")
@@ -140,7 +138,7 @@ class BenchFlight(Flight):
         super().halt(reason)
         self._switch_off()
 
-    def take_batch(self) -> tuple[loop.History, dict[str, Array]]:
+    def take_batch(self) -> tuple[History, dict[str, Array]]:
         history, messages = super().take_batch()
         return history, messages | self._records.take_batch(self._guard.lock)
 
@@ -150,9 +148,9 @@ class BenchFlight(Flight):
         super().close()
 
     def device_statuses(self) -> list[dict[str, Any]]:
-        now = self.pace.now() if self.pace else self._time_ns
+        now = self.pace.now() if self.pace else self.time_ns
         with self._guard.lock:
-            return [station.status(min(now, self._time_ns)) for station in self.stations]
+            return [station.status(min(now, self.time_ns)) for station in self.stations]
 
     def notes(self) -> list[str]:
         unarmed = [] if self.setup.is_armed else [s.name for s in self._real_actuators]
@@ -172,21 +170,10 @@ class BenchFlight(Flight):
         timing = self.pace and self.pace.timing()
         return {"bench": about | {"timing": timing, "devices": self.device_statuses()}}
 
-    @property
-    def _calls(self) -> FlightCalls:
-        return self._rig.calls
-
-    def _connect(self) -> loop.Link:
-        self.task_timing = self.core.reader("task_timing", depth=4096)
-        self._drives = [Drive(topic, self.scenario, self.core) for topic in COMMANDS]
-        self._relays = [Relay(*overheard, self.core) for overheard in loop.OVERHEARD.items()]
-        buffers = [drive.buffer for drive in self._drives] + [r.buffer for r in self._relays]
-        return loop.Link(0, **dict(zip(COMMANDS | loop.OVERHEARD, enumerate(buffers), strict=True)))
-
-    def _reason_for(self, status: int) -> str:
-        if self._rig.error is not None:
-            raise self._rig.error
-        return self._rig.failure or super()._reason_for(status)
+    def _make_rig(self, flight: Flight) -> Rig:
+        self.task_timing = flight.core.reader("task_timing", depth=4096)
+        self._rig = Rig(flight, self.stations, self._guard, self.pace)
+        return self._rig
 
     def _begin(self) -> None:
         # Real actuators come last, so that none is armed while another device is waited for.
@@ -196,14 +183,14 @@ class BenchFlight(Flight):
             except NotReady as error:
                 self.halt(f"devices.{station.name}: {error}")
                 return
-        self._update_slow_inputs()  # Its first call is slow.
+        self.open_span(self.tick)  # The first uploads are slow, so they go before the clock starts.
         if self.pace is None:
             return
         for station in self.stations:
             station.poll()
         started_ns = self.pace.start()
         if isinstance(self.core, TimedCore):
-            self.core.set_clock(self._epoch_ns, at_monotonic_ns=started_ns)
+            self.core.set_clock(self.scenario.epoch_ns, at_monotonic_ns=started_ns)
         if self._is_live:
             self._guard.watch(self.pace, self.setup.bench.stall_s)
 

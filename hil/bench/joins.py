@@ -4,8 +4,17 @@ from collections.abc import Mapping, Sequence
 
 from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import Fitting
-from sil.scenario.devices import Device
-from sil.vectors import ZERO, add, quaternion, scale, subtract, turn_between, turned, vector
+from sil.bench_interface import (
+    ZERO,
+    Device,
+    add,
+    quaternion,
+    scale,
+    subtract,
+    turn_between,
+    turned,
+    vector,
+)
 
 
 class ErrorJoin:

@@ -7,18 +7,32 @@ from typing import Any, NamedTuple
 
 import tomlkit
 
-from fsw.spelling import nearest
+from fsw.support.spelling import nearest
+from hil.bench.catalog import BENCHES
 from hil.bench.checks import conflicts, fitting_of
 from hil.bench.schema import FORMAT, Bench
-from hil.bench.shelf import BENCHES
-from sil import folder as run_folder
-from sil.environment.constants import DAY_S
-from sil.errors import InputError
-from sil.scenario.layers import Layer, flatten, nested, overlay, place_of, read_files, setting
-from sil.scenario.loader import Loaded, check_format, load, name_of, validated
-from sil.scenario.problems import Problem, refusal
-from sil.scenario.schema import MAX_DAYS, Scenario
-from sil.scenario.shipped import SCENARIOS
+from sil.bench_interface import (
+    DAY_S,
+    MAX_DAYS,
+    SCENARIOS,
+    InputError,
+    Layer,
+    Loaded,
+    Problem,
+    Scenario,
+    check_format,
+    flatten,
+    load,
+    name_of,
+    nested,
+    overlay,
+    place_of,
+    read_files,
+    refusal,
+    run_folder,
+    setting,
+    validated,
+)
 
 _MODELLED_ERRORS: dict[str, dict[str, Any]] = {
     "gps": {"position_sigma_m": 0.0},

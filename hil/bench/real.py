@@ -11,8 +11,7 @@ from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import DeviceSpec, Fitting, SensorSpec
 from hil.protocols import heard_in
 from hil.transports import has_baud_rate, wait_for_bytes
-from sil.environment.timescales import SECOND_NS, tai_of_unix
-from sil.scenario.devices import Device
+from sil.bench_interface import SECOND_NS, Device, tai_of_unix
 
 _POLL_S = 0.005
 

@@ -12,9 +12,7 @@ from fsw.declarations import TIME, Field, Record, layout
 from hil.bench.pace import Pace
 from hil.bench.real import Real
 from hil.bench.station import Station
-from sil.analysis.monitor import Plot
-from sil.folder import PORT_BYTES
-from sil.kernels import Array
+from sil.bench_interface import PORT_BYTES, Array, Plot
 
 _TIMING = "bench.timing"
 _LATENCY = Field("latency_us", "us", "", "From the frame's release to its commands written")

@@ -2,11 +2,11 @@
 commands come back the same way. The compiled loop calls this in place of the core."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from fsw.c_interface import FlightCalls, python_calls
+from fsw.core.c_interface import FlightCalls, python_calls
 from hil.bench.drives import Drive, Relay
 from hil.bench.guard import Guard
 from hil.bench.pace import Pace
@@ -15,9 +15,7 @@ from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import FEEDBACK
 from hil.emulators import EMULATORS
 from hil.transports import wait_for_bytes
-from sil.flight import INTERRUPTED, Flight
-from sil.scenario.devices import Device
-from sil.vehicle.faults import WIDEST
+from sil.bench_interface import COMMANDS, INTERRUPTED, OVERHEARD, WIDEST, Device, Flight, Link
 
 _POLL_S, _IDLE_S = 0.005, 0.05
 """The longest sleep with devices outside this process, and without."""
@@ -29,16 +27,12 @@ Samples = dict[Device, Sample | None]
 
 
 class Rig:
-    """`pace` is None in lockstep."""
+    """The bench's `Connection`. `pace` is None in lockstep."""
+
+    steps_every_tick = True
 
     def __init__(
-        self,
-        flight: Flight,
-        stations: Sequence[Station],
-        drives: Sequence[Drive],
-        relays: Sequence[Relay],
-        guard: Guard,
-        pace: Pace | None,
+        self, flight: Flight, stations: Sequence[Station], guard: Guard, pace: Pace | None
     ) -> None:
         self.failure: str | None = None
         """Why a tick was refused."""
@@ -47,13 +41,16 @@ class Rig:
             FlightCalls(self._take_sample, self._tick, self._read), self._fail
         )
         self._flight, self._core, scenario = flight, flight.core, flight.scenario
+        drives = [Drive(topic, scenario, flight.core) for topic in COMMANDS]
+        relays = [Relay(*overheard, flight.core) for overheard in OVERHEARD.items()]
+        buffers = [drive.buffer for drive in drives] + [relay.buffer for relay in relays]
+        self.link = Link(0, **dict(zip(COMMANDS | OVERHEARD, enumerate(buffers), strict=True)))
         self._stations, self._drives, self._guard, self._pace = stations, drives, guard, pace
         self._fillers = [drive.fill_buffer for drive in drives] + [r.fill_buffer for r in relays]
         self._owners = {device: s for s in stations for device in s.fitting.served}
         self._outside = [station for station in stations if station.spec.port]
         self._movers = [s for s in stations if any(d.table != "sensors" for d in s.fitting.served)]
         self._epoch_ns = scenario.epoch_ns
-        self._frame_ns = self._core.frame_period_ns or scenario.step_ns
 
         sensors = {self._core.input_number(n): Device("sensors", n) for n in scenario.sensors}
         vehicle = flight.vehicle
@@ -90,6 +87,16 @@ class Rig:
         self._sampled: Samples = {}
         self._payload = np.zeros(WIDEST)
         self._payload_address = self._payload.ctypes.data
+
+    def reason_to_stop(self) -> str | None:
+        if self.error is not None:
+            raise self.error
+        return self.failure
+
+    @cached_property
+    def _frame_ns(self) -> int:
+        """It is known only once the core has started."""
+        return self._core.frame_period_ns or self._flight.scenario.step_ns
 
     def wait_until(self, time_ns: int) -> bool:
         """Serves the ports meanwhile. False if the run must end first."""

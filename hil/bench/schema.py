@@ -6,8 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
-from sil.scenario.schema import Name
-from sil.spec import ChosenBy, Spec
+from sil.bench_interface import ChosenBy, Name, Spec
 
 FORMAT = 1
 MAX_DEVICES = 64

@@ -13,7 +13,7 @@ from hil.drivers.specs import DeviceSpec, Fitting
 from hil.emulators.base import Truth
 from hil.transports import open_port
 from hil.transports.line import Line
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 AnyParty = TypeVar("AnyParty", bound=Party)
 

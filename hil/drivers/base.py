@@ -8,11 +8,10 @@ from functools import cached_property
 from math import inf, isfinite
 from typing import Any, ClassVar, NamedTuple
 
-from fsw.core import nanoseconds
+from fsw.core.local import nanoseconds
 from hil.drivers.specs import Fitting
 from hil.protocols.scanner import Frame, Framing, Scanner
-from sil.environment.timescales import SECOND_NS
-from sil.scenario.devices import Device
+from sil.bench_interface import SECOND_NS, Device
 
 Send = Callable[[bytes], None]
 

@@ -1,6 +1,6 @@
 """Puts a device's own clock on the bench's time scale."""
 
-from sil.environment.timescales import SECOND_NS
+from sil.bench_interface import SECOND_NS
 
 _WINDOW_NS = 10 * SECOND_NS
 

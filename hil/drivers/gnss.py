@@ -9,8 +9,7 @@ from pydantic import Field
 from hil.drivers.base import Driver
 from hil.drivers.specs import Fitting, SensorSpec
 from hil.protocols.gnss import GPS_ORIGIN_NS, WEEK_NS
-from sil.environment.timescales import DAY_NS
-from sil.spec import Triple
+from sil.bench_interface import DAY_NS, Triple
 
 NO_FIX = "a sample had no valid fix"
 ROLLOVER_DAYS = 1024 * 7

@@ -7,8 +7,7 @@ from pydantic import Field
 
 from hil.drivers.base import Driver
 from hil.drivers.specs import MountedSpec
-from sil.spec import Triple
-from sil.vectors import conjugate, quaternion, rotate, vector
+from sil.bench_interface import Triple, conjugate, quaternion, rotate, vector
 
 
 class ImuSpec(MountedSpec):

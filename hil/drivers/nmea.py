@@ -3,7 +3,7 @@ from datetime import date, timedelta
 from hil.drivers.gnss import NO_FIX, ROLLOVER_DAYS, GnssDriver, GnssSpec, rollovers_behind
 from hil.protocols import nmea
 from hil.protocols.scanner import Frame, Values
-from sil.environment.timescales import DAY_NS, ORIGIN_MJD, date_of, mjd_of, parse_utc, utc_day
+from sil.bench_interface import DAY_NS, ORIGIN_MJD, date_of, mjd_of, parse_utc, utc_day
 
 _MEASURED = (1, 2, 4, 5)
 """GGA's qualities but the estimated, manual and simulated ones."""

@@ -6,7 +6,7 @@ from hil.drivers.gnss import NO_FIX, GnssDriver, GnssSpec
 from hil.protocols import novatel
 from hil.protocols.gnss import WEEK_NS, tai_of_gps
 from hil.protocols.scanner import Frame
-from sil.spec import ANY_CASE
+from sil.bench_interface import ANY_CASE
 
 _NOT_MEASURED = ("NONE", "FIXEDPOS", "FIXEDHEIGHT", "PROPAGATED")
 _TIME_IS_SET = range(100, 200)

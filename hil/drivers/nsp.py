@@ -5,15 +5,14 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from fsw.core import nanoseconds
+from fsw.core.local import nanoseconds
 from fsw.declarations import MAX_ACTUATORS
 from hil.drivers.base import OVER_LIMIT, ActuatorDriver, Demand
 from hil.drivers.requests import Requests
 from hil.drivers.specs import AS_LIST, ActuatorSpec, Fitting
 from hil.protocols import nsp
 from hil.protocols.scanner import Frame
-from sil.scenario.devices import Device
-from sil.spec import ANY_CASE
+from sil.bench_interface import ANY_CASE, Device
 
 _Byte = Annotated[int, Field(ge=0, le=255)]
 _MODE_FILE = bytes([nsp.MODE_FILE])

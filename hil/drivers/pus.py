@@ -10,7 +10,7 @@ from hil.drivers.base import ActuatorDriver, Demand, Party
 from hil.drivers.specs import ActuatorSpec
 from hil.protocols import pus
 from hil.protocols.scanner import Frame
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 
 class PusSpec(ActuatorSpec):

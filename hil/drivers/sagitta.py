@@ -9,8 +9,7 @@ from hil.drivers.specs import Fitting, MountedSpec, Rotation
 from hil.protocols import sagitta
 from hil.protocols.sagitta import ACTION, BOOT, REPLY, SET_PARAMETER, SET_TIME, SUBSCRIPTION
 from hil.protocols.scanner import Frame
-from sil.environment.timescales import unix_minus_tai_ns
-from sil.vectors import conjugate, multiply, normalised, quaternion
+from sil.bench_interface import conjugate, multiply, normalised, quaternion, unix_minus_tai_ns
 
 
 class SagittaSpec(MountedSpec):

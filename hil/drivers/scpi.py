@@ -5,13 +5,13 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
-from fsw.core import nanoseconds
+from fsw.core.local import nanoseconds
 from hil.drivers.base import OVER_LIMIT, ActuatorDriver, Demand
 from hil.drivers.requests import Requests
 from hil.drivers.specs import ActuatorSpec, Fitting
 from hil.protocols import lines, scpi
 from hil.protocols.scanner import Frame
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 _UNSET, _DRAINING, _CHECKING, _SET = range(4)
 """How far the supply's limits are: its old errors are read, then the settings are checked."""

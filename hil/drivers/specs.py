@@ -6,10 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from fsw.core import nanoseconds
-from sil.scenario.devices import Device
-from sil.scenario.schema import Scenario
-from sil.spec import ANY_CASE, Spec, to_unit
+from fsw.core.local import nanoseconds
+from sil.bench_interface import ANY_CASE, Device, Scenario, Spec, to_unit
 
 FEEDBACK = {"wheels": "wheel_speeds", "thrusters": "thruster_status"}
 """The type of sensor that reports on each kind of actuator."""

@@ -9,8 +9,7 @@ from hil.drivers.specs import Fitting
 from hil.protocols import stim300
 from hil.protocols.scanner import Frame
 from hil.protocols.stim300 import COUNT_NS, COUNTS
-from sil.environment.timescales import SECOND_NS
-from sil.spec import ANY_CASE
+from sil.bench_interface import ANY_CASE, SECOND_NS
 
 
 class Stim300Spec(ImuSpec):

@@ -9,9 +9,7 @@ from hil.drivers.specs import Fitting
 from hil.protocols import ubx
 from hil.protocols.gnss import WEEK_NS, gps_of_tai
 from hil.protocols.scanner import Frame
-from sil.environment.constants import WGS84_RADIUS
-from sil.environment.timescales import SECOND_NS, parse_utc
-from sil.spec import ANY_CASE
+from sil.bench_interface import ANY_CASE, SECOND_NS, WGS84_RADIUS, parse_utc
 
 _WITH_HEIGHT = (3, 4)
 _MOST_LEAP_ERROR_NS = 60 * SECOND_NS

@@ -7,8 +7,7 @@ from hil.drivers.imu import ImuDriver, ImuSpec
 from hil.drivers.specs import Fitting
 from hil.protocols import nmea, vn100
 from hil.protocols.scanner import Frame
-from sil.environment.timescales import SECOND_NS
-from sil.spec import Triple
+from sil.bench_interface import SECOND_NS, Triple
 
 _BASE_PERIOD_NS = SECOND_NS // vn100.BASE_RATE_HZ
 _TESLA_PER_GAUSS = 1e-4

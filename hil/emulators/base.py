@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from hil.drivers.base import Demand, Party, Sample, Send
 from hil.drivers.specs import Fitting
 from hil.protocols.scanner import Frame
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 Truth = Mapping[Device, Sample | None]
 """The samples that are due, and None for one that is due and lacking.

@@ -5,7 +5,7 @@ from math import degrees
 from hil.emulators.base import Emulator, Truth, within_f32
 from hil.protocols import lines, nmea, stim300, vn100
 from hil.protocols.scanner import Frame
-from sil.vectors import ZERO, Vector, add_scaled, quaternion, rotate, scale, vector
+from sil.bench_interface import ZERO, Vector, add_scaled, quaternion, rotate, scale, vector
 
 _GAUSS_PER_TESLA = 1e4
 

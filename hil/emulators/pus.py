@@ -1,13 +1,13 @@
 from math import nan
 
-from fsw.core import nanoseconds
+from fsw.core.local import nanoseconds
 from hil.drivers.base import Demand
 from hil.drivers.pus import PusParty
 from hil.emulators.base import Emulator, Truth
 from hil.protocols import pus
 from hil.protocols.scanner import Frame
 from hil.protocols.slipped import message_of
-from sil.scenario.devices import Device
+from sil.bench_interface import Device
 
 _LONGEST_S = 1e9
 

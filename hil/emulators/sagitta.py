@@ -2,7 +2,7 @@ from hil.emulators.base import Emulator, Truth
 from hil.protocols import sagitta
 from hil.protocols.sagitta import ACTION, BOOT, REPLY, REQUEST, SET_PARAMETER, SET_TIME, SOLUTION
 from hil.protocols.scanner import Frame
-from sil.vectors import Quaternion, conjugate, multiply, quaternion
+from sil.bench_interface import Quaternion, conjugate, multiply, quaternion
 
 
 class SagittaEmulator(Emulator):

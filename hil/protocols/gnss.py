@@ -5,8 +5,7 @@ from math import cos, degrees, isfinite, radians, sin
 
 import erfa
 
-from sil.environment.timescales import DAY_NS, SECOND_NS
-from sil.vectors import Vector, apply, vector
+from sil.bench_interface import DAY_NS, SECOND_NS, Vector, apply, vector
 
 WEEK_NS = 7 * DAY_NS
 GPS_ORIGIN_NS = -7300 * DAY_NS + 19 * SECOND_NS

@@ -10,7 +10,7 @@ from operator import xor
 
 from hil.protocols.gnss import ecef_of, geodetic_of, north_east_down
 from hil.protocols.scanner import Frame, Framing, Values, measure_text
-from sil.environment.timescales import format_utc
+from sil.bench_interface import format_utc
 
 KNOT_M_S = 1852 / 3600
 _FIRST_YEAR = 1980

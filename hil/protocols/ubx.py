@@ -7,7 +7,7 @@ from math import atan2, degrees, hypot
 
 from hil.protocols.gnss import ecef_of, geodetic_of, gps_of_tai, north_east_down
 from hil.protocols.scanner import Frame, Framing, Values
-from sil.environment.timescales import SECOND_NS, format_utc, parse_utc, tai_minus_utc_s, utc_day
+from sil.bench_interface import SECOND_NS, format_utc, parse_utc, tai_minus_utc_s, utc_day
 
 PVT, POSECEF, VELECEF, TIMEGPS = b"\x01\x07", b"\x01\x01", b"\x01\x11", b"\x01\x20"
 ACK, NAK, CFG_MSG, CFG_VALSET = b"\x05\x01", b"\x05\x00", b"\x06\x01", b"\x06\x8a"

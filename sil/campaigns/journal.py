@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fsw.shapes import misfit
-from sil import folder as run_folder
+from fsw.support.shapes import misfit
 from sil.campaigns.worker import Bundle
-from sil.errors import InputError
+from sil.files import run_folder
+from sil.files.errors import InputError
 
 FORMAT = 1
 JOURNAL, TABLE, COMMANDS = "journal.jsonl", "runs.csv", "repeat.txt"

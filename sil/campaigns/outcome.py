@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sil.analysis import wording
 from sil.campaigns.plan import as_toml
+from sil.reports import summary_text
 
 WORST_KEPT = 10
 _Z = NormalDist().inv_cdf(0.975)
@@ -58,7 +58,7 @@ def _ranked(row: dict[str, Any]) -> Ranked:
             row,
         )
     worst = min(judged, key=_margin)
-    value, limits = wording.number(worst["value"]), wording.limits(worst)
+    value, limits = summary_text.number(worst["value"]), summary_text.limits(worst)
     why = f"{worst['metric']} is {value}, and must be {limits}."
     return Ranked(_margin(worst), row["run"], why, row)
 
@@ -73,7 +73,7 @@ class Spread(NamedTuple):
     @property
     def verdict(self) -> str:
         """How many runs missed its requirement."""
-        return str(self.missed) if self.missed or self.is_judged else wording.VERDICTS[None]
+        return str(self.missed) if self.missed or self.is_judged else summary_text.VERDICTS[None]
 
     @property
     def figures(self) -> list[float]:

@@ -11,11 +11,11 @@ import numpy as np
 import tomlkit
 
 from sil.environment.timescales import SECOND_NS, format_utc, parse_utc
-from sil.errors import InputError
+from sil.files.errors import InputError
+from sil.files.layers import flatten, is_path, place_of, setting, split_key
+from sil.loading.loader import Loaded, load_layers
+from sil.numerics.streams import stream
 from sil.scenario.dispersions import Dispersion, numbers_in, parse
-from sil.scenario.layers import flatten, is_path, place_of, setting, split_key
-from sil.scenario.loader import Loaded, load_layers
-from sil.streams import stream
 
 MAX_RUNS = 1_000_000
 

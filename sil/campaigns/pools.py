@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from sil.campaigns.plan import Job
 from sil.campaigns.worker import Bundle, fly_job, installed_version
-from sil.errors import InputError
+from sil.files.errors import InputError
 
 Result = Future[dict[str, Any]]
 

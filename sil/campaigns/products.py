@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sil import folder as run_folder
-from sil.analysis.figures import histogram_figure
-from sil.analysis.pages import page
 from sil.campaigns.journal import COMMANDS, TABLE, Journal
 from sil.campaigns.outcome import Outcome, pass_rate
 from sil.campaigns.plan import Plan, as_toml, repeat_command
+from sil.files import run_folder
+from sil.files.textfile import as_cell
+from sil.reports.figures import histogram_figure
+from sil.reports.pages import page
 from sil.scenario.schema import Scenario
-from sil.textfile import as_cell
 
 
 def _cell(value: Any) -> Any:

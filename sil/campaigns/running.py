@@ -11,20 +11,20 @@ from typing import Any
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from fsw.commandline import BROKE_OFF, MET, MISSED
-from fsw.terminal import console, plain_table
-from sil import folder as run_folder
-from sil.analysis import wording
+from fsw.support.commandline import BROKE_OFF, MET, MISSED
+from fsw.support.terminal import console, plain_table
 from sil.campaigns.journal import COMMANDS, TABLE, Journal
 from sil.campaigns.outcome import Outcome, pass_rate
 from sil.campaigns.plan import Job, Plan
 from sil.campaigns.pools import DaskPool, LocalPool, Pool, Result
 from sil.campaigns.products import command_of, write_products
 from sil.campaigns.worker import bundle_of, failure
-from sil.errors import InputError
-from sil.launch import ready
-from sil.scenario.loader import Loaded
-from sil.scenario.writer import resolved_text
+from sil.files import run_folder
+from sil.files.errors import InputError
+from sil.loading.loader import Loaded
+from sil.loading.writer import resolved_text
+from sil.reports import summary_text
+from sil.running.launch import ready
 
 MAX_JOBS = 1024
 _TRIES = 3
@@ -72,8 +72,8 @@ def _show(outcome: Outcome, journal: Journal, planned: int) -> None:
     out, table = console(), plain_table("Metric", "Least", "Mean", "Greatest", "Limit", "Missed")
     for one in outcome.metrics:
         if one.requirement:
-            figures = map(wording.number, one.figures[:3])
-            table.add_row(one.name, *figures, wording.limits(one.requirement), one.verdict)
+            figures = map(summary_text.number, one.figures[:3])
+            table.add_row(one.name, *figures, summary_text.limits(one.requirement), one.verdict)
     if table.rows:
         out.print(table)
     for worst in outcome.worst[:_WORST_SHOWN]:

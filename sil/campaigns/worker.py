@@ -11,12 +11,12 @@ from os.path import normpath
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fsw.own_code import forget_code, neighbours
-from fsw.own_tasks import is_python
+from fsw.plugins.task_types import is_python
+from fsw.plugins.user_code import forget_code, neighbours
 from sil.campaigns.plan import Job
-from sil.errors import InputError
-from sil.scenario.layers import Layer, flatten, is_path, nested, setting
-from sil.scenario.loader import load
+from sil.files.errors import InputError
+from sil.files.layers import Layer, flatten, is_path, nested, setting
+from sil.loading.loader import load
 
 MAX_BUNDLE_BYTES = 500_000_000
 _SCENARIO = "scenario.toml"
@@ -74,8 +74,8 @@ def _root_of(bundle: Bundle) -> Path:
 
 
 def _summary(bundle: Bundle, root: Path, job: Job) -> dict[str, Any]:
-    from sil.launch import ready
-    from sil.runner import fly_quietly
+    from sil.running.launch import ready
+    from sil.running.runner import fly_quietly
 
     layers = [setting(key, key, value) for key, value in {**job.values, "seed": job.seed}.items()]
     stated = [tomllib.loads(bundle.scenario), *(layer.data for layer in layers)]

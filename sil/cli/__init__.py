@@ -1,9 +1,9 @@
 """The `sil` command. Each subcommand imports what it needs, so that help and refusals are quick."""
 
-from fsw.commandline import new_app, run_app
-from fsw.errors import LogError
+from fsw.support.commandline import new_app, run_app
+from fsw.support.errors import LogError
 from sil.cli import flying, planning, propagate, results, scenarios
-from sil.errors import InputError
+from sil.files.errors import InputError
 
 app = new_app(
     "Fly the flight core against a truth model.",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from sil.scenario.loader import Loaded
+    from sil.loading.loader import Loaded
 
 ScenarioName = Annotated[str, typer.Argument(help="A shipped name or a TOML file.")]
 Assignments = Annotated[
@@ -36,8 +36,8 @@ def load_with_flags(
     seed: int | None = None,
     varied: list[str] | None = None,
 ) -> "Loaded":
-    from sil.scenario.layers import setting, typed_dispersion, typed_setting
-    from sil.scenario.loader import load
+    from sil.files.layers import setting, typed_dispersion, typed_setting
+    from sil.loading.loader import load
 
     settings = [typed_setting(assignment) for assignment in assignments or []]
     settings += map(typed_dispersion, varied or [])

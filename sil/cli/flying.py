@@ -33,13 +33,13 @@ def run(
     node: Node = None,
 ) -> None:
     """Fly a scenario, judge its requirements and write the run folder."""
-    from sil import folder
+    from sil.files import run_folder
 
     loaded = load_with_flags(scenario, assignments, days, seed)
-    claim = folder.claimer(out, loaded.scenario.name, overwrite=overwrite)
+    claim = run_folder.claimer(out, loaded.scenario.name, overwrite=overwrite)
 
-    from sil.launch import ready
-    from sil.terminal import fly_visibly, show_results
+    from sil.running.launch import ready
+    from sil.running.terminal import fly_visibly, show_results
 
     raise typer.Exit(show_results(fly_visibly(ready(loaded, node), claim, replayable=replayable)))
 

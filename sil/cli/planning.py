@@ -5,11 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sil.cli.flags import (
-    Assignments,
-    ScenarioName,
-    load_with_flags,
-)
+from sil.cli.flags import Assignments, ScenarioName, load_with_flags
 
 app = typer.Typer()
 
@@ -19,7 +15,7 @@ def plan(scenario: ScenarioName, assignments: Assignments = None) -> None:
     """Plan the tour of a scenario's ground sites, without flying it."""
     loaded = load_with_flags(scenario, assignments)
 
-    from sil.ground.terminal import show_plan
+    from sil.reports.tour_plan import show_plan
 
     show_plan(loaded.scenario)
 
@@ -38,6 +34,6 @@ def design_orbit(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
 ) -> None:
     """Design a Sun-synchronous, frozen, repeating orbit, and its guidance table."""
-    from sil.ground.table_file import cycle_of_flags, design_visibly
+    from sil.cli.orbit_design import cycle_of_flags, design_visibly
 
     design_visibly(cycle_of_flags(revolutions, days, local_time, gravity_degree), out, overwrite)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fsw.commandline import BROKE_OFF, MET
+from fsw.support.commandline import BROKE_OFF, MET
 
 app = typer.Typer()
 
@@ -50,11 +50,11 @@ def propagate(
 
     The Earth is a point mass, and every other force is off, unless a flag names it.
     """
-    from sil.propagation import from_flags
+    from sil.running.propagation import from_flags
 
     flags = {"--" + name.replace("_", "-"): value for name, value in context.params.items()}
     propagation = from_flags(flags)
 
-    from sil.terminal import print_orbit
+    from sil.running.terminal import print_orbit
 
     raise typer.Exit(MET if print_orbit(propagation) else BROKE_OFF)

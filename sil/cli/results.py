@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fsw.commandline import BROKE_OFF
+from fsw.support.commandline import BROKE_OFF
 
 app = typer.Typer()
 
@@ -18,7 +18,7 @@ def compare(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The page.")] = Path("comparison.html"),
 ) -> None:
     """Set two runs' metrics, settings and plots side by side."""
-    from sil.analysis import comparison
+    from sil.reports import comparison
 
     comparison.compare(first, second, out)
 
@@ -40,7 +40,7 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
 ) -> None:
     """Write a run's log for other tools."""
-    from sil.analysis import export as exporting
+    from sil.reports import export as exporting
 
     paths, damage = exporting.export(
         folder, kind, out, topics=topics or [], spacecraft=spacecraft, overwrite=overwrite
@@ -62,7 +62,7 @@ def forecast(
 ) -> None:
     """Export a run's booked burns and the trajectory that they predict, for collision screening."""
     from sil.ground.forecast import write_forecast
-    from sil.results import Run
+    from sil.running.results import Run
 
     opm, oem = write_forecast(Run(folder), out, at_days=at_days, overwrite=overwrite)
     print(f"Wrote {opm} and {oem}.")

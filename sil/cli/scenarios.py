@@ -5,11 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sil.cli.flags import (
-    Assignments,
-    ScenarioName,
-    load_with_flags,
-)
+from sil.cli.flags import Assignments, ScenarioName, load_with_flags
 
 app = typer.Typer()
 
@@ -17,7 +13,7 @@ app = typer.Typer()
 @app.command("list")
 def list_scenarios() -> None:
     """List the shipped scenarios."""
-    from sil.scenario.layers import descriptions
+    from sil.files.layers import descriptions
     from sil.scenario.shipped import SCENARIOS
 
     print(*descriptions(SCENARIOS), sep="\n")
@@ -31,7 +27,7 @@ def new(
     ],
 ) -> None:
     """Write a self-contained, commented copy of a scenario."""
-    from sil.scenario.writer import write_copy
+    from sil.loading.writer import write_copy
 
     write_copy(source, file)
     print(f"Wrote {file}. Fly it with: sil run {file}")
@@ -40,7 +36,7 @@ def new(
 @app.command()
 def show(scenario: ScenarioName, assignments: Assignments = None) -> None:
     """Check a scenario, and print its schedule and who reads and writes each topic."""
-    from sil.scenario.wiring import show_wiring
+    from sil.reports.wiring import show_wiring
 
     show_wiring(load_with_flags(scenario, assignments).scenario)
 
@@ -48,7 +44,7 @@ def show(scenario: ScenarioName, assignments: Assignments = None) -> None:
 @app.command()
 def schema() -> None:
     """Print a JSON Schema of scenario files, for editors."""
-    from sil.scenario.json_schema import schema_text
+    from sil.files.json_schema import schema_text
     from sil.scenario.schema import Scenario
 
     print(end=schema_text(Scenario, "Stationkeep scenario"))
@@ -65,8 +61,8 @@ def parameters(
     """Export a scenario's flight tasks and parameters, for fsw-node."""
     loaded = load_with_flags(scenario, assignments)
 
-    from sil.launch import node_parameters
-    from sil.textfile import write_new
+    from sil.files.textfile import write_new
+    from sil.running.launch import node_parameters
 
     write_new(out, node_parameters(loaded, spacecraft), overwrite=overwrite)
     print(f"Wrote {out}. Run it with: fsw-node {out}")

@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from sil.errors import InputError
+from sil.files.errors import InputError
 
 
 def check_positive(**named: float | Sequence[float]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sil.design.arguments import check_positive
-from sil.errors import InputError
+from sil.files.errors import InputError
 
 _X, _Y, _Z, _VX, _VY, _VZ = range(6)
 _HARMONIC_SUM = 2.0

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.linalg import expm, solve_discrete_are
 
 from sil.design.arguments import check_positive
-from sil.errors import InputError
+from sil.files.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sil.environment.timescales import mjd_of
-from sil.errors import InputError
-from sil.textfile import MOST_MISTAKES, SEPARATORS, csv_rows, read_text
+from sil.files.errors import InputError
+from sil.files.textfile import MOST_MISTAKES, SEPARATORS, csv_rows, read_text
 
 MAX_FILE_BYTES = 50_000_000
 OBSERVED, PREDICTED, MONTHLY = 0, 1, 2

@@ -18,8 +18,8 @@ from sil.environment.timescales import (
     tt_julian_date,
     utc_mjd,
 )
-from sil.kernels import Array
-from sil.vectors import Vector, vector
+from sil.numerics.kernels import Array
+from sil.numerics.vectors import Vector, vector
 
 _ARCSECOND = radians(1 / 3600)
 # Columns of finals2000A.all for xp, yp, UT1 - UTC, dX and dY.

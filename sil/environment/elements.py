@@ -4,7 +4,7 @@ from math import asin, atan2, cos, hypot, pi, remainder, sin, sqrt, tau
 from typing import NamedTuple
 
 from sil.environment.constants import EARTH_J2, EARTH_MU, EARTH_RADIUS
-from sil.vectors import Vector, add_scaled, scale
+from sil.numerics.vectors import Vector, add_scaled, scale
 
 
 class Elements(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 
 from sil.environment.constants import ASTRONOMICAL_UNIT, DAY_S
 from sil.environment.timescales import tt_julian_date
-from sil.errors import InputError
-from sil.kernels import Array
+from sil.files.errors import InputError
+from sil.numerics.kernels import Array
 
 Ephemeris = Callable[[int, Array], tuple[Array, Array]]
 """From an epoch and some seconds after it to the Sun's positions and the Moon's."""

@@ -7,11 +7,11 @@ from sil.environment import sky
 from sil.environment.constants import EARTH_RATE, MOON_MU, SUN_MU
 from sil.environment.gravity import third_body
 from sil.environment.harmonics import COSINE, SINE, potential_gradient
-from sil.environment.sunlight import radiation_pressure
-from sil.environment.tables import Knots, interpolate, knots
-from sil.kernels import Array, Layout, kernel
-from sil.lanes import LANES
-from sil.vectors import (
+from sil.environment.interpolation import Knots, interpolate, knots
+from sil.environment.solar_radiation import radiation_pressure
+from sil.numerics.kernels import Array, Layout, kernel
+from sil.numerics.simd import LANES
+from sil.numerics.vectors import (
     ZERO,
     Matrix,
     Vector,

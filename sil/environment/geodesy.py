@@ -1,8 +1,8 @@
 """The Earth's shape."""
 
 from sil.environment.constants import WGS84_FLATTENING, WGS84_RADIUS
-from sil.kernels import kernel
-from sil.vectors import Vector, norm
+from sil.numerics.kernels import kernel
+from sil.numerics.vectors import Vector, norm
 
 
 @kernel

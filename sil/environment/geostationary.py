@@ -15,7 +15,7 @@ from sil.environment.constants import (
     SUN_MU,
 )
 from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
-from sil.vectors import Vector, scale, unit
+from sil.numerics.vectors import Vector, scale, unit
 
 _MONTH_S = 27.32 * DAY_S
 _RING_POINTS, _DATES = 24, 28

@@ -9,8 +9,8 @@ import numpy as np
 
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
 from sil.environment.harmonics import degrees_and_orders, row_count, row_of
-from sil.kernels import Array, kernel
-from sil.vectors import Vector, add_scaled, dot, norm, scale, subtract
+from sil.numerics.kernels import Array, kernel
+from sil.numerics.vectors import Vector, add_scaled, dot, norm, scale, subtract
 
 # The permanent tide's part of C20 (IERS Conventions 2010, eq. 6.14): the direct potential, and the
 # Earth's answer to it.

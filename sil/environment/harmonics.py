@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from sil.kernels import Array, kernel
-from sil.lanes import LANES, Lanes, in_every_lane, lane_sum, lanes_at, lanes_of
-from sil.vectors import Vector, add_scaled, norm, scale
+from sil.numerics.kernels import Array, kernel
+from sil.numerics.simd import LANES, Lanes, in_every_lane, lane_sum, lanes_at, lanes_of
+from sil.numerics.vectors import Vector, add_scaled, norm, scale
 
 _FALL, COSINE, SINE = range(3)
 """Columns of the terms' table."""

@@ -10,8 +10,8 @@ import numpy as np
 from sil.environment.gravity import GravityField
 from sil.environment.harmonics import degrees_and_orders, row_count, row_of
 from sil.environment.timescales import date_of, utc_mjd
-from sil.errors import InputError
-from sil.textfile import read_text
+from sil.files.errors import InputError
+from sil.files.textfile import read_text
 
 MAX_FILE_BYTES = 300_000_000
 _SIGMA_COLUMNS = {"no": 0, "formal": 2, "calibrated": 2, "calibrated_and_formal": 4}

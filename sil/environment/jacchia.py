@@ -8,7 +8,7 @@ from math import atan, copysign, cos, exp, log, log10, pi, radians, sin, sqrt, t
 
 import numpy as np
 
-from sil.kernels import Array, kernel
+from sil.numerics.kernels import Array, kernel
 
 LOWEST_KM, HIGHEST_KM = 90.0, 2500.0
 _GAS_CONSTANT = 8.31432

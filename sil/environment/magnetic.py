@@ -8,8 +8,8 @@ import numpy as np
 
 from sil.environment.harmonics import degrees_and_orders, potential_gradient, row_count
 from sil.environment.timescales import date_of, utc_mjd
-from sil.kernels import Array, kernel
-from sil.vectors import Vector
+from sil.numerics.kernels import Array, kernel
+from sil.numerics.vectors import Vector
 
 RADIUS = 6371200.0
 

@@ -3,8 +3,8 @@
 from math import sqrt
 
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
-from sil.kernels import kernel
-from sil.vectors import Vector, cross, dot, norm
+from sil.numerics.kernels import kernel
+from sil.numerics.vectors import Vector, cross, dot, norm
 
 
 @kernel

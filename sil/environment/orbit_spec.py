@@ -1,16 +1,26 @@
 """The ways in which a scenario can give its orbit."""
 
 from abc import abstractmethod
-from math import atan2, gcd, hypot, inf, radians, sqrt, tau
+from math import atan2, hypot, inf, radians, sqrt
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from sil.environment import eckstein_hechler, elements, tle
-from sil.environment.constants import DAY_S, EARTH_MU, EARTH_RATE, WGS84_RADIUS
+from sil.environment.constants import EARTH_MU, EARTH_RATE, WGS84_RADIUS
+from sil.environment.repeat_cycle import RepeatCycleSpec
 from sil.environment.timescales import DAY_NS, format_utc
-from sil.spec import ANY_CASE, Spec, Triple, triple_within
-from sil.vectors import Vector, add_scaled, apply_transposed, cross, dot, matrix, norm, vector
+from sil.files.spec import ANY_CASE, Spec, Triple, triple_within
+from sil.numerics.vectors import (
+    Vector,
+    add_scaled,
+    apply_transposed,
+    cross,
+    dot,
+    matrix,
+    norm,
+    vector,
+)
 
 if TYPE_CHECKING:
     from sil.environment.repeating import GuidanceTable
@@ -191,32 +201,6 @@ class GeostationarySpec(OrbitSpec):
         return _from_date(drift_free_state(epoch_ns, *angles), epoch_ns)
 
 
-def _days(count: int) -> str:
-    return "1 day" if count == 1 else f"{count} days"
-
-
-class RepeatCycleSpec(Spec):
-    """A Sun-synchronous, frozen orbit whose ground track repeats."""
-
-    revolutions: int = Field(ge=1, le=1000, description="In one cycle")
-    days: int = Field(ge=1, le=60, description="Of one cycle")
-    local_time_h: float = Field(ge=0, le=24, description="Mean solar time at the ascending node")
-    gravity_degree: int = Field(24, ge=2, le=70, description="Of the field in which it is closed")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (common := gcd(self.revolutions, self.days)) > 1:
-            shorter = f"{self.revolutions // common} revolutions in {_days(self.days // common)}"
-            raise ValueError(f"that track repeats sooner. Ask for {shorter}")
-        radius_m = (EARTH_MU * (DAY_S * self.days / self.revolutions / tau) ** 2) ** (1 / 3)
-        if not 200e3 <= radius_m - WGS84_RADIUS <= 5000e3:
-            raise ValueError(
-                f"{self.revolutions} revolutions in {_days(self.days)} is a height of "
-                f"{(radius_m - WGS84_RADIUS) / 1e3:.0f} km, and it must be from 200 to 5000"
-            )
-        return self
-
-
 class RepeatingSpec(OrbitSpec):
     """A place on a [repeating reference orbit](predictive-orbit-control.md#the-reference-orbit),
     which is also what `predictive_control` keeps and what the run is scored against."""
@@ -234,7 +218,7 @@ class RepeatingSpec(OrbitSpec):
     @property
     def table(self) -> "GuidanceTable":
         from sil.environment.repeating import design
-        from sil.ground.table_file import read_table
+        from sil.environment.table_file import read_table
 
         return (
             design(self.cycle)

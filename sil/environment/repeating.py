@@ -16,12 +16,12 @@ from sil.environment.earth_orientation import rotation_angle
 from sil.environment.forces import AIR_COLUMNS, SETTINGS, Areas, Forces
 from sil.environment.gravity import shipped_field
 from sil.environment.harmonics import prepare_terms, term_places
-from sil.environment.orbit_spec import RepeatCycleSpec, State
-from sil.environment.stepping import STAGE, STAGES, coast_step
+from sil.environment.integrator import STAGE, STAGES, coast_step
+from sil.environment.repeat_cycle import RepeatCycleSpec
 from sil.environment.timescales import parse_utc
-from sil.errors import InputError
-from sil.kernels import Array, compiled, kernel, records
-from sil.vectors import Vector, cross, dot, norm, store, vector
+from sil.files.errors import InputError
+from sil.numerics.kernels import Array, compiled, kernel, records
+from sil.numerics.vectors import Vector, cross, dot, norm, store, vector
 
 TIME, LONGITUDE, RADIUS, RADIAL_SPEED, ACROSS_SPEED, INCLINATION, COLUMNS = range(7)
 """Of a node's row."""
@@ -111,7 +111,7 @@ class GuidanceTable:
     def seconds_into_cycle(self, time_ns: int) -> float:
         return (time_ns - self.origin_ns) % round(1e9 * self.cycle_s) / 1e9
 
-    def state_of_date(self, time_ns: int) -> State:
+    def state_of_date(self, time_ns: int) -> tuple[Vector, Vector]:
         seconds = self.seconds_into_cycle(time_ns)
         row = int(np.searchsorted(self.nodes[:, TIME], seconds, "right")) - 1
         steps = _steps(self.cycle.gravity_degree)

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from sil.environment.constants import EARTH_J2
 from sil.environment.timescales import format_utc, parse_utc
-from sil.spec import ANY_CASE, Spec
+from sil.files.spec import ANY_CASE, Spec
 
 
 def _to_utc_text(epoch: Any) -> str:

@@ -3,9 +3,9 @@
 from math import cos, sin, sqrt
 
 from sil.environment.constants import EARTH_RATE
-from sil.environment.tables import Knots, interpolate, knots
-from sil.kernels import Array, kernel
-from sil.vectors import Matrix, Vector, add_scaled, scale
+from sil.environment.interpolation import Knots, interpolate, knots
+from sil.numerics.kernels import Array, kernel
+from sil.numerics.vectors import Matrix, Vector, add_scaled, scale
 
 SPACING_S = 3 * 3600.0
 """A cubic through rows this far apart places the Moon to 10 m."""

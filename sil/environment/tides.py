@@ -13,7 +13,7 @@ import numpy as np
 from sil.environment.constants import DAY_S, EARTH_MU, EARTH_RADIUS, MOON_MU, SUN_MU
 from sil.environment.harmonics import row_count, row_of
 from sil.environment.timescales import tt_julian_date
-from sil.kernels import Array
+from sil.numerics.kernels import Array
 
 SOLID_DEGREE = 4
 

@@ -4,7 +4,7 @@ from math import isfinite
 from typing import Any
 
 from sil.environment.timescales import DAY_NS, ORIGIN_JD, ORIGIN_MJD, SECOND_NS, tai_minus_utc_s
-from sil.vectors import Vector
+from sil.numerics.vectors import Vector
 
 _COLUMNS = 69
 

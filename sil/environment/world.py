@@ -7,21 +7,15 @@ import erfa
 import numpy as np
 
 from sil.environment import earth_orientation, ephemeris, sky
-from sil.environment.air import Atmosphere
-from sil.environment.almanac import tabulate_sky, tabulate_tides, tide_degree
-from sil.environment.forces import (
-    AIR_COLUMNS,
-    PATH_RADIUS,
-    SETTINGS,
-    TIDE_SPACING_S,
-    Forces,
-)
+from sil.environment.atmosphere import Atmosphere
+from sil.environment.forces import AIR_COLUMNS, PATH_RADIUS, SETTINGS, TIDE_SPACING_S, Forces
 from sil.environment.gravity import GravityField, shipped_field
 from sil.environment.harmonics import prepare_terms, row_count, term_places, term_weights
 from sil.environment.icgem import read_icgem
+from sil.environment.integrator import STAGE, STAGES, predict_path
 from sil.environment.settings import ForcesSpec
-from sil.environment.stepping import STAGE, STAGES, predict_path
-from sil.kernels import Array, compiled, records
+from sil.environment.sky_table import tabulate_sky, tabulate_tides, tide_degree
+from sil.numerics.kernels import Array, compiled, records
 
 _AIR_STEPS = 120
 """How far the path is predicted, in rows of the air table."""

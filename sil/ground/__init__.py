@@ -1,1 +1,1 @@
-"""The ground segment: what it uploads, its list of sites, and its planning of their tour."""
+"""The ground segment: what it sends to the spacecraft, and how it plans that."""

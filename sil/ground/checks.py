@@ -1,15 +1,11 @@
 """What the `[ground]` table needs of the rest of a scenario."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import degrees
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sil.scenario.problems import Problem
-
-if TYPE_CHECKING:
-    from sil.scenario.schema import Scenario
+from sil.files.problems import Problem
+from sil.scenario.schema import Scenario
 
 VISITS = "visit"
 """The topic on which the spacecraft says that it is ready for the next site."""

@@ -8,15 +8,15 @@ import numpy as np
 
 from sil.environment.constants import DAY_S, STANDARD_GRAVITY
 from sil.environment.forces import Areas, Forces
+from sil.environment.integrator import coast_step
 from sil.environment.settings import EnvironmentSpec
-from sil.environment.stepping import coast_step
 from sil.environment.world import World
-from sil.errors import InputError
+from sil.files.errors import InputError
+from sil.files.stored_run import StoredRun
+from sil.files.textfile import write_new
 from sil.ground.ccsds import Manoeuvre, oem_text, opm_text
-from sil.kernels import Array, compiled, kernel
-from sil.results import Run
-from sil.textfile import write_new
-from sil.vectors import add_scaled, cross, store, unit, vector
+from sil.numerics.kernels import Array, compiled, kernel
+from sil.numerics.vectors import add_scaled, cross, store, unit, vector
 
 _STEP_S, _STEPS_IN_A_ROW = 20.0, 3
 _LONGEST_S = 2 * DAY_S
@@ -81,7 +81,7 @@ def _manoeuvre(scenario: dict[str, Any], burn: Any, mass_kg: float) -> Manoeuvre
 
 
 def write_forecast(
-    run: Run, stem: Path, *, at_days: float | None = None, overwrite: bool = False
+    run: StoredRun, stem: Path, *, at_days: float | None = None, overwrite: bool = False
 ) -> tuple[Path, Path]:
     """As of the last node by that time. Returns the paths of the OPM and the OEM."""
     if not {"node_report", "booked_burn"} <= set(run.topics):

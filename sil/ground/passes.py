@@ -3,10 +3,8 @@
 This is the ground's own prediction, on a circle at the nominal height with J2's steady rates.
 """
 
-from __future__ import annotations
-
 from math import acos, atan2, cos, hypot, radians, sin, sqrt, tau
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,11 +19,9 @@ from sil.environment.constants import (
 )
 from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
 from sil.environment.mean_axis import mean_axis
-from sil.kernels import Array
-from sil.vectors import apply, cross, dot, matrix, unit
-
-if TYPE_CHECKING:
-    from sil.scenario.schema import Scenario
+from sil.numerics.kernels import Array
+from sil.numerics.vectors import apply, cross, dot, matrix, unit
+from sil.scenario.schema import Scenario
 
 _LEAST_SUN = sin(radians(0.5))
 """Above the horizon by this much, the Sun is up in the spacecraft's own reckoning too."""

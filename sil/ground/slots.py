@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from fsw.core import Core, nanoseconds
+from fsw.core.local import Core, nanoseconds
 from sil.environment.orbit_spec import RepeatingSpec
-from sil.kernels import Array
+from sil.numerics.kernels import Array
+from sil.numerics.streams import stream
 from sil.scenario.schema import Scenario
-from sil.streams import stream
 
 MOST_WAITING = 230
 """On board. The store has room for 256, and is cleared once an orbit."""

@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Sequence
 from math import radians
 
-from fsw.core import Core, nanoseconds
+from fsw.core.local import Core, nanoseconds
 from sil.environment.constants import DAY_S, EARTH_RADIUS
-from sil.errors import InputError
+from sil.files.errors import InputError
 from sil.ground.checks import guidance
 from sil.ground.passes import initial_orbit, least_share_left_by_shadow, mean_motion, predict
 from sil.ground.tours import Legs, Planner, Start, Stop, Tour
-from sil.kernels import Row
+from sil.numerics.kernels import Row
 from sil.scenario.schema import Scenario
 
 COMMAND_NAME = "mission plan"

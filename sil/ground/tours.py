@@ -11,7 +11,7 @@ import numpy as np
 
 from sil.environment.constants import DAY_S
 from sil.ground.passes import Passes
-from sil.kernels import Array
+from sil.numerics.kernels import Array
 
 _MOST_EXACT_WORK = 2e9
 """Legs that the exact search would try: 13 sites over 35 days, or 11 on both arcs."""

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from fsw.core import Core, nanoseconds
+from fsw.core.local import Core, nanoseconds
 from sil.environment.earth_orientation import orientation
 from sil.scenario.commands import timeline
 from sil.scenario.schema import Scenario
@@ -18,7 +18,7 @@ class Timeline:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._waiting = deque(timeline(scenario).items())
+        self._waiting = deque(timeline(scenario.commands).items())
 
     @property
     def next_tick(self) -> int | None:

@@ -1,1 +1,1 @@
-"""Scenario files: their schema, reading and checking them, and writing them out."""
+"""The schema of a scenario: its tables, and what follows from them."""

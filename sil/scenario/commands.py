@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Protocol
 
 from pydantic import Field, PlainValidator
 
 from fsw.declarations import MODES
-from fsw.spelling import hint
-from sil.scenario.devices import find_device
-from sil.scenario.problems import Problem
-from sil.spec import ANY_CASE, Spec, to_numbers
+from fsw.support.spelling import hint
+from sil.files.spec import ANY_CASE, Spec, to_numbers
+from sil.scenario.devices import Hardware, find_device
+from sil.scenario.tasks import TaskSpec
 
 if TYPE_CHECKING:
-    from fsw.core import Core
-    from sil.scenario.schema import Scenario
+    from fsw.core.local import Core
 
 Causes = Iterator[tuple[str, str]]
 """A key of the command's table, and what is wrong with it."""
+
+
+class Commandable(Hardware, Protocol):
+    """What a command needs to know of its scenario."""
+
+    @property
+    def tasks(self) -> Mapping[str, TaskSpec]: ...
 
 
 class CommandSpec(Spec):
@@ -29,10 +35,10 @@ class CommandSpec(Spec):
     at_s: float = Field(ge=0, le=1e9, description="From the epoch")
 
     @abstractmethod
-    def causes(self, scenario: Scenario) -> Causes: ...
+    def causes(self, scenario: Commandable) -> Causes: ...
 
     @abstractmethod
-    def send(self, core: Core, scenario: Scenario, time_ns: int) -> int: ...
+    def send(self, core: Core, scenario: Commandable, time_ns: int) -> int: ...
 
 
 class ModeCommand(CommandSpec):
@@ -40,18 +46,18 @@ class ModeCommand(CommandSpec):
 
     mode: Annotated[str, ANY_CASE] = Field(description=", ".join(MODES))
 
-    def causes(self, scenario: Scenario) -> Causes:
+    def causes(self, scenario: Commandable) -> Causes:
         if self.mode not in MODES:
             yield "mode", f'unknown mode "{self.mode}". {hint(self.mode, MODES)}'
 
-    def send(self, core: Core, scenario: Scenario, time_ns: int) -> int:
+    def send(self, core: Core, scenario: Commandable, time_ns: int) -> int:
         return core.set_mode(time_ns, self.mode)
 
 
 class _OfTask(CommandSpec):
     task: str = Field(description="The task's name")
 
-    def causes(self, scenario: Scenario) -> Causes:
+    def causes(self, scenario: Commandable) -> Causes:
         if self.task not in scenario.tasks:
             yield "task", f'there is no task "{self.task}". {hint(self.task, scenario.tasks)}'
 
@@ -64,7 +70,7 @@ class ParameterCommand(_OfTask):
         description="A number or a list"
     )
 
-    def causes(self, scenario: Scenario) -> Causes:
+    def causes(self, scenario: Commandable) -> Causes:
         yield from super().causes(scenario)
         if self.task not in scenario.tasks:
             return
@@ -79,7 +85,7 @@ class ParameterCommand(_OfTask):
         elif demand := next(filter(None, map(field.unmet_demand, self.value)), None):
             yield "value", f"{self.parameter} must be {demand}"
 
-    def send(self, core: Core, scenario: Scenario, time_ns: int) -> int:
+    def send(self, core: Core, scenario: Commandable, time_ns: int) -> int:
         return core.set_parameter(time_ns, self.task, self.parameter, self.value)
 
 
@@ -88,7 +94,7 @@ class TaskCommand(_OfTask):
 
     enabled: bool = Field(description="Whether it is to run")
 
-    def send(self, core: Core, scenario: Scenario, time_ns: int) -> int:
+    def send(self, core: Core, scenario: Commandable, time_ns: int) -> int:
         return core.enable_task(time_ns, self.task, enabled=self.enabled)
 
 
@@ -98,13 +104,13 @@ class HealthCommand(CommandSpec):
     device: str = Field(description='Like "wheels.x"; the name alone will do if only one has it')
     healthy: bool = Field(description="Whether it is to be used")
 
-    def causes(self, scenario: Scenario) -> Causes:
+    def causes(self, scenario: Commandable) -> Causes:
         try:
             find_device(scenario, self.device)
         except LookupError as error:
             yield "device", str(error)
 
-    def send(self, core: Core, scenario: Scenario, time_ns: int) -> int:
+    def send(self, core: Core, scenario: Commandable, time_ns: int) -> int:
         device = find_device(scenario, self.device)
         which = device.name if device.table == "sensors" else device.number(scenario)
         kind = device.table.removesuffix("s")
@@ -119,12 +125,6 @@ COMMAND_TYPES: dict[str, type[CommandSpec]] = {
 }
 
 
-def timeline(scenario: Scenario) -> dict[str, CommandSpec]:
+def timeline(commands: Mapping[str, CommandSpec]) -> dict[str, CommandSpec]:
     """In the order in which they are sent, which gives them their numbers."""
-    return dict(sorted(scenario.commands.items(), key=lambda named: named[1].at_s))
-
-
-def command_problems(scenario: Scenario) -> Iterator[Problem]:
-    for name, command in scenario.commands.items():
-        for key, cause in command.causes(scenario):
-            yield Problem(("commands", name, key), cause)
+    return dict(sorted(commands.items(), key=lambda named: named[1].at_s))

@@ -4,44 +4,77 @@ A task parameter with one of these names takes its value from here unless the sc
 so nothing is stated twice. Errors of scale, alignment and injection are never passed on.
 """
 
-from __future__ import annotations
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from sil.environment.orbit_spec import OrbitSpec, RepeatingSpec
+from sil.environment.settings import EnvironmentSpec
+from sil.numerics.vectors import cross, vector
+from sil.scenario.formation import FormationSpec
+from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.body import BodySpec
+from sil.vehicle.shape import PanelSpec
 
-from sil.environment.orbit_spec import RepeatingSpec
-from sil.vectors import cross, vector
 
-if TYPE_CHECKING:
-    from sil.scenario.schema import Scenario
+class Design(Protocol):
+    """The parts of a scenario from which the data sheet is drawn."""
+
+    @property
+    def epoch_ns(self) -> int: ...
+
+    @property
+    def craft(self) -> str: ...
+
+    @property
+    def orbit(self) -> OrbitSpec: ...
+
+    @property
+    def environment(self) -> EnvironmentSpec: ...
+
+    @property
+    def body(self) -> BodySpec: ...
+
+    @property
+    def panels(self) -> Mapping[str, PanelSpec]: ...
+
+    @property
+    def thrusters(self) -> Mapping[str, ThrusterSpec]: ...
+
+    @property
+    def tasks(self) -> Mapping[str, object]: ...
+
+    @property
+    def formation(self) -> FormationSpec | None: ...
+
+    def thrusters_for(self, role: str) -> dict[str, int]: ...
 
 
-def _each(devices: str, key: str, to_si: float | None = None) -> Callable[[Scenario], list[Any]]:
-    def values(scenario: Scenario) -> list[Any]:
+def _each(devices: str, key: str, to_si: float | None = None) -> Callable[[Design], list[Any]]:
+    def values(scenario: Design) -> list[Any]:
         stated = [getattr(device, key) for device in getattr(scenario, devices).values()]
         return stated if to_si is None else [to_si * value for value in stated]
 
     return values
 
 
-def _gravity_coefficients(scenario: Scenario) -> Any:
+def _gravity_coefficients(scenario: Design) -> Any:
     from sil.environment.gravity import egm96
 
     degree = max(getattr(task, "gravity_degree", 0) for task in scenario.tasks.values())
     return egm96(degree, degree).tolist()
 
 
-def _inertia(scenario: Scenario) -> list[list[float]]:
+def _inertia(scenario: Design) -> list[list[float]]:
     parts = [scenario.body.inertia_kg_m2, *(p.mean_inertia() for p in scenario.panels.values())]
     return [[sum(part[i][j] for part in parts) for j in range(3)] for i in range(3)]
 
 
-def _levers(scenario: Scenario) -> list[Any]:
+def _levers(scenario: Design) -> list[Any]:
     return [cross(vector(t.position_m), vector(t.direction)) for t in scenario.thrusters.values()]
 
 
-def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Scenario], list[Any]]:
-    def pairs(scenario: Scenario) -> list[Any]:
+def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Design], list[Any]]:
+    def pairs(scenario: Design) -> list[Any]:
         names = list(scenario.thrusters)
         return [
             (number, names.index(other))
@@ -52,11 +85,11 @@ def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Scenario], 
     return pairs
 
 
-def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Scenario], Any]:
+def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Design], Any]:
     return lambda s: value(s.orbit.table) if isinstance(s.orbit, RepeatingSpec) else otherwise
 
 
-DATA_SHEET: dict[str, Callable[[Scenario], Any]] = {
+DATA_SHEET: dict[str, Callable[[Design], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
     "planned_mass_kg": lambda scenario: scenario.body.mass_kg,

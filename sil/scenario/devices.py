@@ -1,18 +1,31 @@
 """Finds the device that a fault or a command names."""
 
-from __future__ import annotations
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
 
-from typing import TYPE_CHECKING, NamedTuple
-
-from fsw.spelling import hint
+from fsw.declarations import Record
+from fsw.support.spelling import hint
 from sil.vehicle.actuators import ERROR_FORMS
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
-
-if TYPE_CHECKING:
-    from sil.scenario.schema import Scenario
+from sil.vehicle.sensors.base import SensorSpec
 
 TABLES = ("sensors", *ERROR_FORMS)
+
+
+class Hardware(Protocol):
+    """What a device needs to know of its scenario."""
+
+    @property
+    def sensors(self) -> Mapping[str, SensorSpec]: ...
+
+    @property
+    def wheels(self) -> Mapping[str, object]: ...
+
+    @property
+    def inputs(self) -> Mapping[str, Record]: ...
+
+    def ticks(self, seconds: float) -> int: ...
 
 
 class Device(NamedTuple):
@@ -22,11 +35,11 @@ class Device(NamedTuple):
     def __str__(self) -> str:
         return f"{self.table}.{self.name}"
 
-    def number(self, scenario: Scenario) -> int:
+    def number(self, scenario: Hardware) -> int:
         """Its place in its table."""
         return list(getattr(scenario, self.table)).index(self.name)
 
-    def error_form(self, scenario: Scenario) -> ErrorForm | None:
+    def error_form(self, scenario: Hardware) -> ErrorForm | None:
         """None for a device whose signal has no size to be wrong by."""
         if self.table != "sensors":
             return ERROR_FORMS[self.table]
@@ -34,13 +47,13 @@ class Device(NamedTuple):
         form = errors.get(scenario.inputs[self.name].name)
         return form and form._replace(columns=form.columns or len(scenario.wheels))
 
-    def period_ticks(self, scenario: Scenario) -> int:
+    def period_ticks(self, scenario: Hardware) -> int:
         """Between its signals."""
         is_sensor = self.table == "sensors"
         return scenario.ticks(scenario.sensors[self.name].period_s) if is_sensor else 1
 
 
-def find_device(scenario: Scenario, text: str) -> Device:
+def find_device(scenario: Hardware, text: str) -> Device:
     """By its table and name, or by a name that only one has. A `LookupError` has the cause."""
     devices = [Device(table, name) for table in TABLES for name in getattr(scenario, table)]
     found = [device for device in devices if text.strip() in (str(device), device.name)]

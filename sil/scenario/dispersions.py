@@ -7,9 +7,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator
 
-from fsw.spelling import hint, typed_value
+from fsw.support.spelling import hint, typed_value
 from sil.environment.timescales import parse_utc
-from sil.scenario.layers import flatten
+from sil.files.layers import flatten
 
 FORMS = {
     "uniform": "uniform(LOW, HIGH)",

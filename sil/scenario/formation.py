@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from sil.spec import Spec
+from sil.files.spec import Spec
 
 _Positive = Annotated[float, Field(gt=0)]
 

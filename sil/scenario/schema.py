@@ -15,14 +15,14 @@ from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec, UtcText
 from sil.environment.timescales import parse_utc
-from sil.ground.spec import GroundSpec
+from sil.files.spec import ANY_CASE, ChosenBy, Seconds, Spec
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec
 from sil.scenario.dispersions import Dispersions
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.formation import FormationSpec
-from sil.scenario.own import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
+from sil.scenario.ground import GroundSpec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
-from sil.spec import ANY_CASE, ChosenBy, Seconds, Spec
+from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec

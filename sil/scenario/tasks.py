@@ -8,9 +8,9 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import Field, create_model
 
 from fsw import CoreError, declarations
-from fsw.own_tasks import task_type
+from fsw.plugins.task_types import task_type
+from sil.files.spec import Seconds, Spec
 from sil.scenario.datasheet import DATA_SHEET
-from sil.spec import Seconds, Spec
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]{0,39}"
 

@@ -8,12 +8,12 @@ from typing import Annotated
 import tomlkit
 from pydantic import Field
 
-from fsw.spelling import hint
-from sil.folder import write_whole
-from sil.scenario.layers import read_file
-from sil.scenario.loader import check_format, validated
-from sil.scenario.problems import Problem, refusal
-from sil.spec import Spec
+from fsw.support.spelling import hint
+from sil.files.layers import read_file
+from sil.files.problems import Problem, refusal
+from sil.files.run_folder import write_whole
+from sil.files.spec import Spec
+from sil.files.validation import check_format, validated
 
 FORMAT = 1
 _NEW = f"""# Metrics stored by pytest --sil-update-baselines, which keeps the rest of this file.

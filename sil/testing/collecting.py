@@ -9,14 +9,14 @@ from typing import Any
 
 import pytest
 
-from sil import folder as run_folder
-from sil.analysis import wording
-from sil.analysis.verdicts import required_of
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
-from sil.errors import InputError
-from sil.results import Run
-from sil.scenario.loader import load
+from sil.files import run_folder
+from sil.files.errors import InputError
+from sil.loading.loader import load
+from sil.reports import summary_text
+from sil.running.results import Run
+from sil.scoring.verdicts import required_of
 from sil.testing import baseline
 from sil.testing.flights import SharedRuns
 
@@ -43,7 +43,7 @@ def check_baseline(
     run: Run, path: Path, config: pytest.Config, scenario: Path | None = None
 ) -> None:
     if run.stopped:
-        _fail(run, wording.verdict(run.summary), scenario)
+        _fail(run, summary_text.verdict(run.summary), scenario)
     advice = "--sil-update-baselines stores this run's metrics."
     try:
         if config.getoption("sil_update_baselines"):
@@ -89,14 +89,14 @@ class ScenarioFile(pytest.File):
             except InputError as error:
                 raise pytest.fail.Exception(str(error), pytrace=False) from None
             if run.stopped:
-                _fail(run, wording.verdict(run.summary), self.path)
+                _fail(run, summary_text.verdict(run.summary), self.path)
             check(run, request.node.user_properties)
 
         return test
 
     def _check_requirement(self, metric: str, run: Run, properties: list[tuple[str, Any]]) -> None:
         requirement = next(one for one in run.requirements if one["metric"] == metric)
-        value, limits = requirement["value"], wording.limits(requirement)
+        value, limits = requirement["value"], summary_text.limits(requirement)
         properties += [("value", value), ("limit", limits)]
         if requirement["passed"] is None:
             pytest.skip(f"{metric} is not judged on a run of this length")

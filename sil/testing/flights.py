@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sil.launch import ready
-from sil.results import Run
-from sil.runner import fly_quietly, python_settings
-from sil.scenario.layers import flatten, is_path
-from sil.scenario.loader import Loaded, load
-from sil.scenario.writer import resolved_text
+from sil.files.layers import flatten, is_path
+from sil.loading.loader import Loaded, load
+from sil.loading.writer import resolved_text
+from sil.running.launch import ready
+from sil.running.results import Run
+from sil.running.runner import fly_quietly, python_settings
 
 
 def _digest(loaded: Loaded, *, replayable: bool) -> str:

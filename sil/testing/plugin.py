@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from sil.results import Run
+    from sil.running.results import Run
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

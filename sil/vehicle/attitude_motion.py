@@ -1,8 +1,8 @@
 """Rotation of a rigid body that carries wheels, and the torques that disturb it."""
 
 from sil.environment.constants import EARTH_MU
-from sil.kernels import Row, kernel
-from sil.vectors import (
+from sil.numerics.kernels import Row, kernel
+from sil.numerics.vectors import (
     ZERO,
     Matrix,
     Quaternion,

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from sil.kernels import Layout
-from sil.spec import ANY_CASE, Spec, Triple, triple_within
-from sil.vectors import cross, dot, vector
+from sil.files.spec import ANY_CASE, Spec, Triple, triple_within
+from sil.numerics.kernels import Layout
+from sil.numerics.vectors import cross, dot, vector
 
 
 def _is_positive_semidefinite(rows: list[list[float]], slack: float) -> bool:

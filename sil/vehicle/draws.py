@@ -1,7 +1,7 @@
 """How a device's kernel takes random numbers: from its own stretch of one array."""
 
-from sil.kernels import Array, Layout, Row, kernel
-from sil.vectors import Vector
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import Vector
 
 NOISY: Layout = [("next_draw", "i8")]
 

@@ -8,8 +8,8 @@ from math import sqrt
 from typing import NamedTuple
 
 from fsw.declarations import MAX_ACTUATORS
-from sil.kernels import Array, Layout, Row, kernel
-from sil.vectors import quaternion, store_quaternion, turned, vector
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import quaternion, store_quaternion, turned, vector
 from sil.vehicle.draws import NOISY, draw
 
 KINDS = ("off", "stuck", "bias", "noise", "spikes", "delay", "intermittent")

@@ -4,8 +4,8 @@ from math import exp, expm1, sqrt
 from typing import Any
 
 from sil.environment.settings import GustsSpec
-from sil.kernels import Array, Layout, Row, kernel
-from sil.vectors import Vector, add_scaled, cross, norm, scale, vector
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import Vector, add_scaled, cross, norm, scale, vector
 from sil.vehicle.draws import NOISY, draw
 
 GUSTS: Layout = [

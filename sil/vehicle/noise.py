@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sil.kernels import Row
-from sil.streams import stream
+from sil.numerics.kernels import Row
+from sil.numerics.streams import stream
 
 
 class Source(NamedTuple):

@@ -1,8 +1,8 @@
 """The frames that follow an orbit, against which a body points."""
 
 from sil.environment.constants import EARTH_MU
-from sil.kernels import kernel
-from sil.vectors import (
+from sil.numerics.kernels import kernel
+from sil.numerics.vectors import (
     Quaternion,
     Vector,
     cross,

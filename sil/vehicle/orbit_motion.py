@@ -10,10 +10,10 @@ that depends on the attitude, and an accelerometer, which must feel exactly what
 
 from sil.environment.forces import Areas, Forces, earth_axes
 from sil.environment.gravity import tidal_acceleration
+from sil.environment.integrator import STAGES, coast_step
 from sil.environment.magnetic import magnetic_field
-from sil.environment.stepping import STAGES, coast_step
-from sil.kernels import Array, Layout, Row, kernel
-from sil.vectors import (
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import (
     ZERO,
     Vector,
     add,

@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Array, Layout, Row, kernel
-from sil.spec import Direction, Spec, Triple
-from sil.vectors import (
+from sil.files.spec import Direction, Spec, Triple
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import (
     Vector,
     add_scaled,
     apply,

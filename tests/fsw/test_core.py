@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import fsw
-from fsw import Core, CoreError, TaskSetup, c_interface
+from fsw import Core, CoreError, TaskSetup
+from fsw.core import c_interface
 from fsw.declarations import layout, messages, task_types
 
 POINTING = TaskSetup("pointing", "reference_attitude", 10)

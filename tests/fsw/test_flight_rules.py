@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import sil
-from fsw import Core, TaskSetup, c_interface
+from fsw import Core, TaskSetup
+from fsw.core import c_interface
 
 ROOT = Path(__file__).parents[2]
 

@@ -44,9 +44,9 @@ def test_an_update_is_the_information_form_of_bayes_rule():
     posterior = linalg.inv(information) * scale
     assert estimator.covariance / scale == pytest.approx(posterior / scale, abs=1e-9)
     assert estimator.velocity_m_s - velocity == pytest.approx(posterior[3:6, :3] @ residual / 900)
-    spread = prior[:3, :3] + 900 * np.eye(3)
+    innovation_covariance = prior[:3, :3] + 900 * np.eye(3)
     assert innovation["normalised_square"] == pytest.approx(
-        residual @ linalg.solve(spread, residual)
+        residual @ linalg.solve(innovation_covariance, residual)
     )
 
 

@@ -164,7 +164,7 @@ def test_bad_packets_and_those_of_other_hosts_are_counted_and_dropped(short_flig
 
 
 def test_with_a_named_peer_no_other_host_can_begin_a_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(conversation, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(conversation, "TIMEOUT_S", 0.5)
     with own_socket() as peer:
         named = f"{LOOPBACK}:{peer.getsockname()[1]}"
         with running(parameter_file(tmp_path, LEO), "--peer", named) as node:
@@ -216,7 +216,7 @@ def test_on_the_wall_clock_the_node_publishes_its_timing_and_the_flight_replays(
 
 
 def test_a_node_that_falls_silent_breaks_the_run_off_with_a_readable_log(tmp_path, monkeypatch):
-    monkeypatch.setattr(conversation, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(conversation, "TIMEOUT_S", 0.5)
     steps = []
 
     def change(data):

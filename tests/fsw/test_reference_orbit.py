@@ -3,8 +3,8 @@ import pytest
 from flights import BARE, distance, scenario_with
 
 import sil
-from sil.environment.coasting import coast
 from sil.environment.forces import Areas
+from sil.environment.propagator import coast
 from sil.environment.world import World
 
 DAYS, STEP_S = 20, 3600

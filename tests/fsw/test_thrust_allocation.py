@@ -8,7 +8,7 @@ from flights import scenario_with
 from scipy.optimize import linprog
 
 from fsw import Core
-from sil.assembly import task_setups
+from sil.simulation.assembly import task_setups
 
 CRAFT = scenario_with({}, "drag-free-formation").members["leader"]
 SPECS = list(CRAFT.thrusters.values())

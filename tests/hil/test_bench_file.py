@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 from benches import table, write_bench
 
+from hil.bench.catalog import BENCHES
 from hil.bench.loader import load_bench
-from hil.bench.shelf import BENCHES
 from sil import InputError
-from sil.scenario.layers import typed_setting
+from sil.files.layers import typed_setting
 
 REAL = {"mode": "real", "port": "tcp://1", "join": "monitor"}
 

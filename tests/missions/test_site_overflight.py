@@ -12,7 +12,7 @@ import fsw
 import sil
 from fsw.algorithms import transfer_acceleration
 from sil.environment.timescales import parse_utc
-from sil.scenario.loader import load
+from sil.loading.loader import load
 
 DAY = 86400
 LIGHT = {

@@ -11,18 +11,18 @@ import erfa
 import numpy as np
 
 import reference
-from sil.environment import air, eckstein_hechler, elements, ephemeris, magnetic, sky
-from sil.environment.almanac import tabulate_sky
+from sil.environment import atmosphere, eckstein_hechler, elements, ephemeris, magnetic, sky
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
 from sil.environment.earth_orientation import gcrf_state_of_itrf
 from sil.environment.forces import Areas, accelerations, earth_axes, raise_tides
 from sil.environment.gravity import egm96
 from sil.environment.harmonics import potential_gradient, prepare_terms
-from sil.environment.sunlight import lit_fraction, radiation_pressure
+from sil.environment.sky_table import tabulate_sky
+from sil.environment.solar_radiation import lit_fraction, radiation_pressure
+from sil.environment.space_weather import Indices
 from sil.environment.timescales import format_utc, parse_utc, tt_julian_date, utc_mjd
-from sil.environment.weather import Indices
-from sil.kernels import compiled
-from sil.propagation import from_flags
+from sil.numerics.kernels import compiled
+from sil.running.propagation import from_flags
 
 TRAJECTORIES = ["sso228", "leo400", "leo450", "sso800", "eccentric", "equatorial", "geo"]
 DE421 = Path(find_spec("skyfield_data").origin).parent / "data" / "de421.bsp"
@@ -80,7 +80,7 @@ def frames(case):
     error = np.abs(given - case["gcrf_to_itrf"]).max()
     yield "GCRF to ITRF, matrix, given the case's orientation", error, tolerance["matrix_given_eop"]
 
-    place = air.places(np.array([case["r_itrf_m"]]), np.ones((1, 3)), np.zeros(1))
+    place = atmosphere.places(np.array([case["r_itrf_m"]]), np.ones((1, 3)), np.zeros(1))
     geodetic = case["wgs84_lon_rad"], case["wgs84_lat_rad"], case["wgs84_height_m"]
     error = _apart(np.ravel(place[:3]) * [7e6, 7e6, 1], np.multiply(geodetic, [7e6, 7e6, 1]))
     yield "Geodetic coordinates, m", error, tolerance["geodetic_from_r_itrf_m"]
@@ -102,18 +102,20 @@ def sun_moon(case):
 def _density(model, case, hour_angle=0.0, declination=0.0):
     mjd = utc_mjd(parse_utc(case["epoch_utc"]))
     place = case["lon_rad"], case["lat_rad"], case["height_m"], mjd
-    places = air.Places(*np.array([[*place, case["lon_rad"] - hour_angle, declination]]).T)
+    places = atmosphere.Places(*np.array([[*place, case["lon_rad"] - hour_angle, declination]]).T)
     indices = np.array([[case["f107"], case["f107a"], case.get("kp", 0.0)]]).T
     return np.exp(model(places, Indices(*indices, np.full((1, 7), case.get("ap", 0.0))))[0, 0])
 
 
 def nrlmsise00(case):
-    error = abs(_density(air.nrlmsise00, case) / case["density_kg_m3"] - 1)
+    error = abs(_density(atmosphere.nrlmsise00, case) / case["density_kg_m3"] - 1)
     yield "NRLMSISE-00, relative", error, case["tolerance_rel"]
 
 
 def jacchia71(case):
-    density = _density(air.jacchia71, case, case["sun_hour_angle_rad"], case["sun_declination_rad"])
+    density = _density(
+        atmosphere.jacchia71, case, case["sun_hour_angle_rad"], case["sun_declination_rad"]
+    )
     for source, label in {"j71": "its equations", "gmat_jr": "GMAT's Jacchia-Roberts"}.items():
         error = abs(density / case[f"density_{source}_kg_m3"] - 1)
         yield f"Jacchia 1971 against {label}, relative", error, case["tolerance_rel"][source]

@@ -33,7 +33,7 @@ Ladders = dict[str, list[float]]
 
 
 def stationkeep() -> tuple[Propagator, Ladders]:
-    from sil.propagation import from_flags
+    from sil.running.propagation import from_flags
 
     flags = {"--state": ",".join(map(str, START)), "--epoch": CASE["epoch_utc"]}
     flags |= {"--duration-s": DAY_S, "--every-s": DAY_S, "--gravity": str(DEGREE)}

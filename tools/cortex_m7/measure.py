@@ -17,8 +17,8 @@ from pathlib import Path
 import stack
 
 import sil
-from sil.launch import node_parameters
-from sil.scenario.loader import load
+from sil.loading.loader import load
+from sil.running.launch import node_parameters
 
 HERE = Path(__file__).resolve().parent
 ORBIT_DAYS = 0.0625

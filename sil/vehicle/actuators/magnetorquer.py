@@ -2,9 +2,9 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Array, Layout, Row, kernel
-from sil.spec import Direction, ImperfectSpec
-from sil.vectors import ZERO, Vector, add_scaled, cross, vector
+from sil.files.spec import Direction, ImperfectSpec
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import ZERO, Vector, add_scaled, cross, vector
 from sil.vehicle.faults import DRIVEN
 
 

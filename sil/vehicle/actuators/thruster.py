@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from sil.environment.constants import STANDARD_GRAVITY
-from sil.kernels import Array, Layout, Row, kernel
-from sil.spec import ANY_CASE, Direction, ImperfectSpec, Seconds, Spec, Triple
-from sil.vectors import ZERO, Vector, add_scaled, cross, subtract, vector
+from sil.files.spec import ANY_CASE, Direction, ImperfectSpec, Seconds, Spec, Triple
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import ZERO, Vector, add_scaled, cross, subtract, vector
 from sil.vehicle.draws import NOISY, draw
 from sil.vehicle.faults import DRIVEN
 

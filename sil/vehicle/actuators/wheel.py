@@ -3,9 +3,9 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from sil.kernels import Array, Layout, Row, kernel
-from sil.spec import Direction, ImperfectSpec
-from sil.vectors import ZERO, Vector, add_scaled, vector
+from sil.files.spec import Direction, ImperfectSpec
+from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.vectors import ZERO, Vector, add_scaled, vector
 from sil.vehicle.draws import NOISY, draw
 from sil.vehicle.faults import DRIVEN
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from sil.kernels import Array, kernel_chosen_by
+from sil.numerics.kernels import Array, kernel_chosen_by
 from sil.vehicle.sensors.base import Scene, SensorModel
 
 MODELS: dict[str, SensorModel] = {

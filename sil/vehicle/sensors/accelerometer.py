@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from sil.kernels import Layout, Row, kernel
-from sil.spec import ImperfectSpec, Seconds, Triple, triple_within
-from sil.vectors import cross, scale, store, subtract, vector
+from sil.files.spec import ImperfectSpec, Seconds, Triple, triple_within
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import cross, scale, store, subtract, vector
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from sil.kernels import Array, Layout, Row
-from sil.spec import Seconds, Spec
+from sil.files.spec import Seconds, Spec
+from sil.numerics.kernels import Array, Layout, Row
 from sil.vehicle.draws import NOISY
 from sil.vehicle.faults import FAULTY, ErrorForm
 

@@ -3,9 +3,9 @@ from typing import Any
 from pydantic import Field
 
 from fsw.declarations import layout, messages
-from sil.kernels import Layout, Row, kernel
-from sil.spec import Seconds
-from sil.vectors import store, vector
+from sil.files.spec import Seconds
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import store, vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 

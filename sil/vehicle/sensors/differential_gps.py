@@ -5,9 +5,9 @@ from pydantic import Field
 
 from sil.environment.constants import EARTH_RATE
 from sil.environment.sky import itrf_from_gcrf, sky_knots
-from sil.kernels import Layout, Row, kernel
-from sil.spec import Seconds
-from sil.vectors import add, add_scaled, apply, store, vector
+from sil.files.spec import Seconds
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import add, add_scaled, apply, store, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

@@ -3,8 +3,8 @@ from typing import Any
 from pydantic import Field
 
 from sil.environment.sky import itrf_from_gcrf, sky_knots
-from sil.kernels import Row, kernel
-from sil.vectors import add, apply, store, vector
+from sil.numerics.kernels import Row, kernel
+from sil.numerics.vectors import add, apply, store, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

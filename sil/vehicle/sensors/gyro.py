@@ -3,9 +3,9 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Layout, Row, kernel
-from sil.spec import ImperfectSpec
-from sil.vectors import add, add_scaled, cross, scale, store, subtract, vector
+from sil.files.spec import ImperfectSpec
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import add, add_scaled, cross, scale, store, subtract, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

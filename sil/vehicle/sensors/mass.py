@@ -2,7 +2,7 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Row, kernel
+from sil.numerics.kernels import Row, kernel
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ADDED_TO_ALL, ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

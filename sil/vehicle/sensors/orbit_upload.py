@@ -2,8 +2,8 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Layout, Row, kernel
-from sil.vectors import add, store, vector
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import add, store, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

@@ -3,8 +3,8 @@ from typing import Any
 
 from pydantic import Field
 
-from sil.kernels import Layout, Row, kernel
-from sil.vectors import norm, quaternion, store_quaternion, turned, vector
+from sil.numerics.kernels import Layout, Row, kernel
+from sil.numerics.vectors import norm, quaternion, store_quaternion, turned, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import AS_A_TURN, ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

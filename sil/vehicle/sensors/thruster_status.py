@@ -1,6 +1,6 @@
 from typing import Any
 
-from sil.kernels import Row, kernel
+from sil.numerics.kernels import Row, kernel
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 

@@ -3,7 +3,7 @@ from typing import Any
 from pydantic import Field
 
 from fsw.declarations import MAX_ACTUATORS
-from sil.kernels import Row, kernel
+from sil.numerics.kernels import Row, kernel
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec

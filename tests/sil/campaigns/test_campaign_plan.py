@@ -8,8 +8,8 @@ from scipy import stats
 import sil
 from sil.campaigns.outcome import wilson_interval
 from sil.campaigns.plan import Plan
-from sil.scenario.layers import typed_dispersion
-from sil.scenario.loader import load
+from sil.files.layers import typed_dispersion
+from sil.loading.loader import load
 
 
 def plan(*varied, runs=500):

@@ -13,8 +13,8 @@ from sil.environment.gravity import egm96
 from sil.environment.harmonics import degrees_and_orders
 from sil.environment.icgem import read_icgem
 from sil.environment.timescales import parse_utc
-from sil.scenario.loader import load
-from sil.scenario.writer import write_copy
+from sil.loading.loader import load
+from sil.loading.writer import write_copy
 
 EPOCH_NS = parse_utc("2010-01-01")
 HEADER = """A model, with a word on its radius of convergence.

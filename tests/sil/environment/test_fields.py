@@ -7,7 +7,7 @@ from sil.environment.constants import EARTH_MU
 from sil.environment.gravity import tidal_acceleration
 from sil.environment.harmonics import potential_gradient, prepare_terms, row_count
 from sil.environment.timescales import parse_utc
-from sil.kernels import compiled
+from sil.numerics.kernels import compiled
 
 
 def test_the_tidal_acceleration_is_the_derivative_of_the_central_pull():

@@ -3,7 +3,7 @@ import pytest
 from flights import THRUSTER, WHEEL, bare_flight, fly_for, light
 
 from fsw.declarations import layout, messages
-from sil.kernels import records
+from sil.numerics.kernels import records
 from sil.vehicle.actuators.magnetorquer import command_magnetorquers
 from sil.vehicle.actuators.thruster import (
     FINISHED_IMPULSE,

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from sil import vectors
 from sil.environment.forces import earth_axes
 from sil.environment.world import World
+from sil.numerics import vectors
 from sil.vehicle.attitude_motion import gravity_gradient_torque
 
 INERTIA = np.diag([5.0, 9.0, 7.0])

@@ -5,7 +5,7 @@ import pytest
 from flights import THRUSTER, bare_flight, fly_bare, fly_for, frenet, light, rotation
 
 from fsw.declarations import layout, messages
-from sil.kernels import records
+from sil.numerics.kernels import records
 from sil.vehicle.actuators.thruster import PROPELLANT, THRUST, command_thrusters
 
 AIR = {"model": "uniform", "density_kg_m3": 1e-11}

@@ -11,16 +11,16 @@ from pathlib import Path
 from fuzzer import Target
 
 from fsw.node.packets import slip, unslip
+from hil.bench.catalog import BENCHES
 from hil.bench.checks import fitting_of
 from hil.bench.loader import load_bench
-from hil.bench.shelf import BENCHES
 from hil.drivers import DRIVERS
 from hil.drivers.base import ActuatorDriver, Demand, Sample
 from hil.emulators import EMULATORS
 from hil.protocols import DECODED, module_of, nmea, novatel, nsp, sagitta, stim300, ubx
 from hil.protocols.scanner import Scanner
 from sil import InputError
-from sil.scenario.layers import setting
+from sil.files.layers import setting
 
 _TRUTH = {
     "gps": [4e6, 5e6, -1.8e6, 100.0, -2500.0, -7200.0],

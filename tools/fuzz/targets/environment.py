@@ -11,10 +11,10 @@ from sil import InputError
 from sil.environment.celestrak import read_celestrak
 from sil.environment.icgem import read_icgem
 from sil.environment.settings import AtmosphereSpec
+from sil.environment.space_weather import RecordedWeather
 from sil.environment.timescales import format_utc, parse_utc
-from sil.environment.weather import RecordedWeather
-from sil.propagation import from_flags
-from sil.textfile import read_text
+from sil.files.textfile import read_text
+from sil.running.propagation import from_flags
 
 _REFERENCE = Path(__file__).parents[3] / "tests" / "reference"
 _FILE = Path("mutant")

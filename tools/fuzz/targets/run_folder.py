@@ -16,7 +16,7 @@ import fsw
 import sil
 from fsw.declarations import TIME, Field, Record
 from fsw.log import LogWriter
-from sil.analysis import wording
+from sil.reports import summary_text
 
 _LOG = Path("flight.log")
 _FOR_THE_REPORT = ("scenario", "metrics", "plots")
@@ -134,12 +134,12 @@ def _check_summary(data: bytes) -> None:
     except sil.InputError:
         return
     assert (run.passed, run.stopped) == (summary["passed"], summary["stopped"])
-    wording.verdict(summary)
-    wording.duration(summary["simulated_s"])
-    wording.propulsion(run.metrics)
+    summary_text.verdict(summary)
+    summary_text.duration(summary["simulated_s"])
+    summary_text.propulsion(run.metrics)
     for requirement in run.requirements:
-        wording.limits(requirement)
-        wording.number(requirement["value"])
+        summary_text.limits(requirement)
+        summary_text.number(requirement["value"])
 
 
 TARGETS = {

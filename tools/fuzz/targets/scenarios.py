@@ -7,16 +7,16 @@ import numpy as np
 from fuzzer import Target
 
 from sil import InputError
-from sil.environment.orbit_spec import RepeatCycleSpec
+from sil.environment.repeat_cycle import RepeatCycleSpec
 from sil.environment.repeating import design
-from sil.ground.site_file import read_sites
-from sil.ground.spec import SiteSpec
-from sil.ground.table_file import read_table, table_text
-from sil.launch import node_parameters
-from sil.scenario.layers import typed_setting
-from sil.scenario.loader import load
+from sil.environment.table_file import read_table, table_text
+from sil.files.layers import typed_setting
+from sil.loading.loader import load
+from sil.loading.writer import resolved_text
+from sil.running.launch import node_parameters
+from sil.scenario.ground import SiteSpec
 from sil.scenario.shipped import SCENARIOS
-from sil.scenario.writer import resolved_text
+from sil.scenario.site_file import read_sites
 
 _TESTS = Path(__file__).parents[3] / "tests"
 _SETTINGS = [

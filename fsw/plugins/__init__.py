@@ -1,0 +1,1 @@
+"""A user's own tasks, in Python or in a C++ library."""

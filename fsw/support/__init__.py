@@ -1,0 +1,1 @@
+"""What all three packages share, and what knows nothing of the core."""

@@ -1,1 +1,0 @@
-"""From the truth to metrics, verdicts and the report."""

@@ -1,0 +1,160 @@
+"""The solar and geomagnetic indices that drive the atmosphere."""
+
+from math import floor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from sil.environment.celestrak import MONTHLY, OBSERVED, read_celestrak
+from sil.environment.settings import AtmosphereSpec
+from sil.environment.timescales import date_of, parse_utc, utc_mjd
+from sil.files.errors import InputError
+from sil.numerics.kernels import Array
+
+DAY = np.dtype([("mjd", "<i4"), ("kind", "<i4"), ("line", "<i4"), ("values", "<f8", 11)])
+"""`celestrak.Day` as a record."""
+_FLUX, _MEAN_FLUX, _DAILY_AP, _AP = 0, 1, 2, 3
+# Bartels's scale: the ap of each third of a Kp, from 0 to 9.
+_AP_STEPS = np.ravel(
+    [
+        [0, 2, 3, 4, 5, 6, 7, 9, 12, 15, 18, 22, 27, 32],
+        [39, 48, 56, 67, 80, 94, 111, 132, 154, 179, 207, 236, 300, 400],
+    ]
+)
+_KP_STEPS = np.arange(len(_AP_STEPS)) / 3
+_DAYS_BEFORE = 3
+"""NRLMSISE-00 looks 57 hours back."""
+_KP_LAG_DAYS = 6.7 / 24
+_FLARE_RATIO = 1.3
+_FORECAST_AP = 15.0
+
+
+class Indices(NamedTuple):
+    """At some times, with the lags that the models want."""
+
+    f107: Array
+    """Of the day before."""
+    f107_mean: Array
+    kp: Array
+    """Of 6.7 hours before."""
+    ap: Array
+    """NRLMSISE-00's seven: daily; now, 3, 6 and 9 h before; means of 12 to 33 and 36 to 57 h."""
+
+
+class ConstantWeather:
+    def __init__(self, spec: AtmosphereSpec) -> None:
+        kp = np.interp(spec.ap or 0.0, _AP_STEPS, _KP_STEPS) if spec.kp is None else spec.kp
+        ap = np.interp(kp, _KP_STEPS, _AP_STEPS) if spec.ap is None else spec.ap
+        self._values = np.array([spec.f107_sfu, spec.f107_mean_sfu, kp, *[ap] * 7])
+
+    def at(self, mjd: Array) -> Indices:
+        rows = np.broadcast_to(self._values, (len(mjd), len(self._values)))
+        return Indices(rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:])
+
+
+class RecordedWeather:
+    """The shipped history with its forecast, or a user's file, for a run from `first_mjd` to
+    `last_mjd`. It refuses a span of days that it does not cover."""
+
+    def __init__(self, spec: AtmosphereSpec, first_mjd: float, last_mjd: float) -> None:
+        if spec.weather_file:
+            self._source = spec.weather_file
+            days = np.array(read_celestrak(Path(spec.weather_file)), DAY)
+        else:
+            self._source = "The shipped space weather history"
+            with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
+                days = archive["days"]
+        start_mjd = first_mjd
+        if spec.weather_from_utc:
+            start_mjd = utc_mjd(parse_utc(spec.weather_from_utc))
+        self._shift_days = start_mjd - first_mjd
+        self._first = floor(start_mjd) - _DAYS_BEFORE
+        self._days = np.arange(self._first, floor(last_mjd + self._shift_days) + 1)
+        flags = np.zeros((4, len(self._days)), bool)
+        self._is_forecast, self._is_monthly, self._lacks_ap, self._is_flare = flags
+        self._values = self._fill(days)
+        if spec.remove_flares:
+            self._remove_flares(days)
+        self._ap = self._values[:, _AP:].ravel()
+
+    def notes(self, last_mjd: float) -> list[str]:
+        """Which weather a run has flown that ends then, and what stood in for missing data."""
+        first = self._first + _DAYS_BEFORE
+        last = min(max(floor(last_mjd + self._shift_days), first), int(self._days[-1]))
+        is_used = self._days <= last
+        is_flown = is_used & (self._days >= first)
+        forecast = self._days[self._is_forecast & is_flown].tolist()
+        monthly = self._days[self._is_monthly & is_flown].tolist()
+        flares = self._days[self._is_flare & is_used].tolist()
+        notes = []
+        if self._shift_days:
+            notes.append(
+                f"As weather_from_utc asks, the run starts in the weather of {date_of(first)}."
+            )
+        if not forecast or forecast[0] > first:
+            end = forecast[0] - 1 if forecast else last
+            notes.append(f"From {date_of(first)} to {date_of(end)} the space weather is recorded.")
+        if forecast:
+            notes.append(f"From {date_of(forecast[0])} the space weather is a forecast.")
+        if monthly:
+            notes.append(f"From {date_of(monthly[0])} the forecast is monthly, and has no storms.")
+        if (self._lacks_ap & is_used).any():
+            notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")
+        if flares:
+            notes.append(
+                f"F10.7 was raised by a flare on {len(flares)} of the days, first on "
+                f"{date_of(flares[0])}. The five-day median is used there."
+            )
+        return notes
+
+    def at(self, mjd: Array) -> Indices:
+        # Tables look some hours past the end of the run, where the last values do as well as any.
+        days = np.minimum(mjd + self._shift_days - self._first, len(self._values) - 1e-6)
+        today, slot = days.astype(int), (8 * days).astype(int)
+        past = self._ap[slot[:, None] - np.arange(20)]
+        means = past[:, 4:].reshape(-1, 2, 8).mean(axis=2)
+        kp = np.interp(self._ap[(8 * (days - _KP_LAG_DAYS)).astype(int)], _AP_STEPS, _KP_STEPS)
+        ap = np.column_stack([self._values[today, _DAILY_AP], past[:, :4], means])
+        return Indices(self._values[today - 1, _FLUX], self._values[today, _MEAN_FLUX], kp, ap)
+
+    def _fill(self, days: Array) -> Array:
+        """A row for each wanted day. Only days that lead to a monthly forecast are interpolated."""
+        wanted, (first, last) = self._days, days["mjd"][[0, -1]].tolist()
+        if wanted[0] < first or wanted[-1] > last:
+            raise InputError(
+                f"{self._source} covers {date_of(first)} to {date_of(last)}, and the run needs "
+                f"{date_of(int(wanted[0]))} to {date_of(int(wanted[-1]))}, with the three days "
+                "before it. Change epoch_utc or the run's length, or in [environment.atmosphere] "
+                "give a weather_file or a weather_from_utc that covers them, or constant indices."
+            )
+        later = days[np.searchsorted(days["mjd"], wanted)]
+        gaps = wanted[(later["mjd"] != wanted) & (later["kind"] != MONTHLY)]
+        if len(gaps):
+            raise InputError(f"{self._source}: there is no row for {date_of(int(gaps[0]))}.")
+        start = np.searchsorted(days["mjd"], wanted[0], side="right") - 1
+        used = days[start : np.searchsorted(days["mjd"], wanted[-1]) + 1].copy()
+        self._is_forecast, self._is_monthly = later["kind"] != OBSERVED, later["kind"] == MONTHLY
+        self._lacks_ap = np.isnan(later["values"][:, _DAILY_AP:]).any(axis=1)
+        self._complete(used)
+        return np.column_stack([np.interp(wanted, used["mjd"], row) for row in used["values"].T])
+
+    def _complete(self, used: Array) -> None:
+        flux, ap = used["values"][:, :_DAILY_AP], used["values"][:, _DAILY_AP:]
+        ap[np.isnan(ap) & (used["kind"] == MONTHLY)[:, None]] = _FORECAST_AP
+        for name, values, low, high in (("F10.7", flux, 40, 1500), ("ap", ap, 0, 400)):
+            is_bad = ~((values >= low) & (values <= high))
+            if is_bad.any():
+                row, value = used[is_bad.any(axis=1)][0], values[is_bad][0]
+                shown = "missing" if np.isnan(value) else f"{value:g}, outside {low} to {high}"
+                raise InputError(f"{self._source}:{row['line']}: {name} is {shown}.")
+
+    def _remove_flares(self, days: Array) -> None:
+        """A flare during the day's one measurement says nothing of the day's ultraviolet."""
+        known = days[np.isfinite(days["values"][:, _FLUX])]
+        around = np.interp(
+            self._days[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, _FLUX]
+        )
+        median = np.median(around, axis=1)
+        self._is_flare = self._values[:, _FLUX] > _FLARE_RATIO * median
+        self._values[self._is_flare, _FLUX] = median[self._is_flare]

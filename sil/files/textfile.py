@@ -1,0 +1,71 @@
+"""Text files: reading them as editors save them, and writing them."""
+
+import codecs
+import csv
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+from sil.files.errors import InputError
+
+SEPARATORS = ",;\t|"
+MOST_MISTAKES = 20
+"""Of one file, in one message."""
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
+    """UTF-8, UTF-16 or UTF-32, with any line ends.
+
+    A byte of some legacy code page becomes U+FFFD. The caller refuses that where it matters, and
+    is spared it in a comment; or it asks again with a `code_page`.
+    """
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if len(data) > most_bytes:
+        raise InputError(f"{path}: larger than the limit of {most_bytes:,} bytes.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding or code_page or "utf-8-sig", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def csv_rows(
+    path: Path, text: str, separator: str, first_line: int = 1
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not empty: the number of its line, and its trimmed cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = first_line
+    try:
+        for cells in reader:
+            if any(trimmed := [cell.strip().strip("\N{ZERO WIDTH SPACE}\ufeff") for cell in cells]):
+                yield line, trimmed
+            line = reader.line_num + first_line
+    except csv.Error as error:
+        raise InputError(f"{path}:{line}: {error}. Is a quotation mark left open?") from None
+
+
+def as_cell(text: str) -> str:
+    """For a CSV file. A spreadsheet would run text that starts as a formula does."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def write_new(path: Path, text: str, *, overwrite: bool = False) -> None:
+    try:
+        with path.open("w" if overwrite else "x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: already exists. Choose another name, or delete it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None

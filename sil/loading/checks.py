@@ -1,0 +1,213 @@
+"""What a scenario's tables must agree on, once each is sound by itself."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from fsw.declarations import OWN_TOPICS, Port, messages
+from fsw.support.spelling import hint
+from sil.files.problems import Problem
+from sil.files.spec import Unread
+from sil.ground.checks import ground_problems
+from sil.loading.fault_checks import fault_problems
+from sil.scenario.schema import UPLOADS, Scenario
+from sil.scenario.tasks import TaskSpec, running_order
+from sil.scoring.monitors import metrics_meant, monitors_for
+from sil.vehicle.actuators import COMMANDS
+from sil.vehicle.sensors.cross_link import CrossLinkSpec
+
+MAX_TICKS = 2_000_000_000
+MOST_HELD_BACK = 100_000
+
+
+def conflicts(scenario: Scenario) -> Iterator[Problem]:
+    checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems, _commands
+    for check in (*checks, _names_in_tasks, _analysis):
+        with suppress(Unread):
+            yield from check(scenario)
+
+
+def _orbit(scenario: Scenario) -> Iterator[Problem]:
+    if (conflict := scenario.orbit.conflict_with(scenario.epoch_ns)) is not None:
+        yield Problem(("orbit",), conflict)
+
+
+def _commands(scenario: Scenario) -> Iterator[Problem]:
+    for name, command in scenario.commands.items():
+        for key, cause in command.causes(scenario):
+            yield Problem(("commands", name, key), cause)
+
+
+def _names_in_tasks(scenario: Scenario) -> Iterator[Problem]:
+    for name, task in scenario.tasks.items():
+        with suppress(Unread):
+            yield from _device_names(scenario, name, task)
+        others = [other for other in scenario.tasks if other != name]
+        if task.after is not None and task.after not in others:
+            cause = f'there is no other task "{task.after}". {hint(task.after, others)}'
+            yield Problem(("tasks", name, "after"), cause)
+    if all(task.after in (None, *scenario.tasks) for task in scenario.tasks.values()):
+        ordered = running_order(scenario.tasks)
+        if stuck := [name for name in scenario.tasks if name not in ordered]:
+            yield Problem(("tasks", stuck[0], "after"), f"goes in a loop among {', '.join(stuck)}")
+
+
+def _timing(scenario: Scenario) -> Iterator[Problem]:
+    if abs(1e9 * scenario.steps.attitude_s - scenario.step_ns) > 1e-3:
+        yield Problem(("steps", "attitude_s"), "must be a whole number of nanoseconds")
+        return
+    timed: dict[tuple[str, ...], Any] = {("steps",): scenario.steps} | {
+        (table, name): spec
+        for table in ("sensors", "forces", "tasks")
+        for name, spec in vars(scenario).get(table, {}).items()
+    }
+    for place, spec in timed.items():
+        with suppress(Unread):
+            yield from _times_of(place, spec, scenario)
+    if scenario.flown_ticks > MAX_TICKS:
+        cause = f"the run would take {scenario.flown_ticks:,} steps, and the limit is {MAX_TICKS:,}"
+        yield Problem(("steps", "attitude_s"), cause)
+
+
+def _times_of(place: tuple[str, ...], spec: Any, scenario: Scenario) -> Iterator[Problem]:
+    keys = ["orbit_s" if place == ("steps",) else "period_s"]
+    if isinstance(spec, CrossLinkSpec):
+        keys.append("delay_s")
+        if spec.delay_s > MOST_HELD_BACK * spec.period_s:
+            yield Problem((*place, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
+    elif isinstance(spec, TaskSpec) and spec.offset_s < spec.period_s:
+        keys.append("offset_s")
+    elif isinstance(spec, TaskSpec):
+        cause = f"offset_s ({spec.offset_s:g}) is not below period_s ({spec.period_s:g})"
+        yield Problem(place, cause)
+    for key in keys:
+        if round(1e9 * (seconds := getattr(spec, key))) % scenario.step_ns:
+            cause = f"is not a multiple of steps.attitude_s ({scenario.steps.attitude_s:g})"
+            yield Problem((*place, key), f"{seconds:g} {cause}")
+
+
+def _analysis(scenario: Scenario) -> Iterator[Problem]:
+    has_target = scenario.topics.get("attitude_target") == messages()["AttitudeTarget"]
+    if scenario.analysis.pointing_about == "target" and not has_target:
+        yield Problem(("analysis", "pointing_about"), 'needs a task that writes "attitude_target"')
+
+
+def _hardware(scenario: Scenario) -> Iterator[Problem]:
+    body = scenario.body
+    if scenario.attitude.ideal and (scenario.wheels or scenario.magnetorquers):
+        yield Problem(("attitude", "ideal"), "leaves wheels and magnetorquers nothing to turn")
+    with suppress(Unread):
+        if scenario.ends_at_empty_tank and not (scenario.thrusters and body.propellant_kg > 0):
+            yield Problem(("ends_at_empty_tank",), "needs a thruster and some propellant")
+    with suppress(Unread):
+        panels_kg = sum(panel.mass_kg for panel in scenario.panels.values())
+        if panels_kg and panels_kg >= body.mass_kg - body.propellant_kg:
+            yield Problem(
+                ("body", "mass_kg"), "must be above that of the propellant and the panels"
+            )
+    for name, thruster in scenario.thrusters.items():
+        others = [other for other in scenario.thrusters if other != name]
+        partners: dict[str, Sequence[str | None]] = {
+            "opposes": thruster.opposes,
+            "fires_with": [thruster.fires_with],
+        }
+        for key, stated in partners.items():
+            for other in stated:
+                if other is not None and other not in others:
+                    cause = f'there is no other thruster "{other}". {hint(other, others)}'
+                    yield Problem(("thrusters", name, key), cause)
+        if (partner := scenario.thrusters.get(thruster.fires_with or "")) and (
+            name in partner.opposes or thruster.fires_with in thruster.opposes
+        ):
+            yield Problem(("thrusters", name, "fires_with"), "names a thruster that it opposes")
+
+
+def _wiring(scenario: Scenario) -> Iterator[Problem]:
+    writers = dict.fromkeys(OWN_TOPICS, "the executive") | dict.fromkeys(UPLOADS, "the ground")
+    claims = [(name, ("sensors", name)) for name in scenario.sensors] + [
+        (task.topic_of(port), ("tasks", name))
+        for name, task in scenario.tasks.items()
+        for port in task.declaration.ports
+        if port.writes
+    ]
+    for topic, key in claims:
+        if topic in writers:
+            yield Problem(key, f'topic "{topic}" is written twice: here and by {writers[topic]}')
+        writers.setdefault(topic, ".".join(key))
+    topics = scenario.topics
+    for topic, message in COMMANDS.items():
+        if topic in topics and topics[topic].name != message:
+            key = next(key for claimed, key in claims if claimed == topic)
+            yield Problem(key, f'topic "{topic}" goes to the actuators, and must carry {message}')
+    for name, task in scenario.tasks.items():
+        ports = {port.name: port for port in task.declaration.ports}
+        for unknown in [port for port in task.topics if port not in ports]:
+            cause = f'unknown port "{unknown}". {hint(unknown, ports)}'
+            yield Problem(("tasks", name, "topics", unknown), cause)
+        for port in ports.values():
+            if (cause_or_none := _port_fault(scenario, task.topic_of(port), port)) is not None:
+                is_stated = port.name in task.topics
+                yield Problem(("tasks", name, *("topics", port.name) * is_stated), cause_or_none)
+
+
+def _port_fault(scenario: Scenario, topic: str, port: Port) -> str | None:
+    if not topic:
+        return None if port.is_optional else "this port needs a topic"
+    if port.writes:
+        return None
+    topics = scenario.topics
+    if topic not in topics:
+        fitting = [f'"{name}"' for name, message in topics.items() if message.fits(port.message)]
+        if port.is_optional:
+            fitting.append('"" to fly without it')
+        advice = f" Set topics.{port.name} to {' or '.join(fitting)}." if fitting else ""
+        return f'topic "{topic}" ({port.message.name}) is read but never written.{advice}'
+    if topics[topic].name == port.message.name and not topics[topic].fits(port.message):
+        return f'topic "{topic}" carries a {port.message.name} with other fields'
+    if not topics[topic].fits(port.message):
+        return f'topic "{topic}" carries {topics[topic].name}, not {port.message.name}'
+    return None
+
+
+def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Problem]:
+    for field in task.declaration.parameters.fields:
+        if field.devices and (stated := getattr(task, field.name)) is not None:
+            devices = getattr(scenario, field.devices)
+            for device in stated if field.is_table else [stated]:
+                if device not in devices:
+                    cause = f'"{device}" is not among the {field.devices}. {hint(device, devices)}'
+                    yield Problem(("tasks", name, field.name), cause)
+
+
+def lone_problems(scenario: Scenario) -> Iterator[Problem]:
+    """Of a scenario without a `[spacecraft]` table."""
+    keys = [("formation",)] * bool(scenario.formation) + [("sensors", n) for n in scenario.sources]
+    if keys:
+        yield from (Problem(key, "needs two [spacecraft.NAME] tables") for key in keys)
+    else:
+        yield from metric_problems(scenario)
+
+
+def metric_problems(scenario: Scenario) -> Iterator[Problem]:
+    members = scenario.members.values()
+    if scenario.analysis.budget_from_year and not any(
+        m.has_task("thrust_allocation") for m in members
+    ):
+        yield Problem(("analysis", "budget_from_year"), 'needs a task of type "thrust_allocation"')
+    metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
+    for member in members:
+        for name, spec in member.metrics.items():
+            if metrics.count(f"{member.craft}_{name}".removeprefix("_")) > 1:
+                yield Problem(("metrics", name), "a built-in metric has this name. Choose another")
+            if (topic := spec.code.topic) is not None and topic not in member.topics:
+                cause = f'there is no topic "{topic}". {hint(str(topic), member.topics)}'
+                yield Problem(("metrics", name), cause)
+    tables: dict[tuple[str, ...], Iterable[str]] = {
+        ("requirements",): scenario.requirements,
+        ("analysis", "paper"): scenario.analysis.paper,
+    }
+    for table, names in tables.items():
+        for name in names:
+            if not metrics_meant(scenario, name, metrics):
+                cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
+                yield Problem((*table, name), cause)

@@ -1,0 +1,44 @@
+"""Scenarios as TOML: resolved for a run folder, or commented for a user to edit."""
+
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import Table
+
+from sil.files.layers import anchor_paths, overlay
+from sil.files.run_folder import RESOLVED_HEADING
+from sil.files.textfile import write_new
+from sil.loading.loader import load
+from sil.scenario.schema import Scenario
+
+_ORDERED_SECTIONS = {"tasks", "thrusters", "wheels", "magnetorquers", "faults", "commands"}
+
+
+def resolved_text(scenario: Scenario) -> str:
+    """Every key, defaults included, so that a later change of a default cannot change the run."""
+    return RESOLVED_HEADING + tomlkit.dumps(scenario.model_dump(exclude_none=True))
+
+
+def _as_full_tables(document: Any, data: dict[str, Any]) -> Any:
+    """An inline entry would be written ahead of the tables beside it, and their order matters."""
+    plain = dict(document)
+    for section in _ORDERED_SECTIONS & data.keys():
+        plain[section] = {
+            name: entry
+            if isinstance(entry, Table) and not entry.is_super_table()
+            else data[section][name]
+            for name, entry in document[section].items()
+        }
+    return plain
+
+
+def write_copy(name_or_path: str, path: Path) -> None:
+    """Writes a scenario and all that it extends as one new file, with the comments."""
+    base, *changes = load(name_or_path).layers
+    document = tomlkit.parse(base.text or "")
+    anchor_paths(document, base)
+    for layer in changes:
+        overlay(document, layer, _as_full_tables(tomlkit.parse(layer.text or ""), layer.data))
+    document.pop("name", None)
+    write_new(path, document.as_string())

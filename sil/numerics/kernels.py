@@ -1,0 +1,173 @@
+"""Kernels: plain Python functions that Numba compiles when an entry point first needs them.
+
+Marking a function imports nothing, so a model's file can hold its spec and its kernel and still
+be read in milliseconds to check a scenario. Called from Python, a kernel runs interpreted.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
+
+from sil.numerics.fingerprint import fingerprint
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+Row: TypeAlias = Any
+"""One element of a structured array, whose fields are attributes."""
+Layout: TypeAlias = list[tuple[Any, ...]]
+"""The fields of a structured array, as `numpy.dtype` takes them."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without Numba's runtime a kernel cannot allocate, and passing an array costs no reference count.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INLINED = _OPTIONS | {"forceinline": True}  # Or each call would copy its tuples of arrays.
+_unregistered: list[Callable[..., Any]] = []
+_choosers: dict[Callable[..., Any], Callable[..., Any]] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Lets compiled code call `function`."""
+    _unregistered.append(function)
+    return function
+
+
+def kernel_chosen_by(choose: Callable[..., Any]) -> Callable[[Function], Function]:
+    """As `kernel`, but compiled code calls what `choose` returns for the arguments' types."""
+
+    def mark(function: Function) -> Function:
+        _choosers[function] = choose
+        return kernel(function)
+
+    return mark
+
+
+def _c_caller_for(*_: Any) -> Callable[..., int]:
+    from numba import types
+    from numba.extending import intrinsic
+
+    def typed(_: Any, address: Any, arguments: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+            from llvmlite import ir
+
+            values = [builder.extract_value(given[1], at) for at in range(len(arguments))]
+            kind = ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * len(values))
+            return builder.call(builder.inttoptr(given[0], kind.as_pointer()), values)
+
+        return types.int64(types.int64, types.UniTuple(types.int64, len(arguments))), generate
+
+    call = intrinsic(typed)
+    return lambda address, arguments: call(address, arguments)
+
+
+@kernel_chosen_by(_c_caller_for)
+def call_c(address: int, arguments: tuple[int, ...]) -> int:
+    """Calls a C function that takes 64-bit integers and returns one. Numba can take a cffi
+    function instead, but converts it in the interpreter each time that a kernel is entered."""
+    from ctypes import CFUNCTYPE, c_int64
+
+    return int(CFUNCTYPE(c_int64, *[c_int64] * len(arguments))(address)(*map(int, arguments)))
+
+
+def compiled(function: Function) -> Function:
+    """A kernel as an entry point: compiled at its first call, and then cached on disk."""
+    return cast(Function, _dispatcher(function))
+
+
+def specialised(function: Function, *arguments: Any) -> Function:
+    """As `compiled`, for arguments of exactly these types. Its calls skip finding their types,
+    which is slow for nested tuples."""
+    dispatcher = _dispatcher(function)
+    return cast(Function, dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
+
+
+@cache
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import overload, register_jitable
+
+    while _unregistered:
+        marked = _unregistered.pop()
+        if (choose := _choosers.get(marked)) is None:
+            register_jitable(**_INLINED)(marked)
+        else:
+            overload(marked, jit_options=_INLINED, strict=False)(choose)
+    # Numba reads the folder when it decorates, so other users of Numba keep their own.
+    folder = _cache_folder(function)
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        entry = numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    _load_without_compiler(entry)
+    return entry
+
+
+def _load_without_compiler(entry: Any) -> None:
+    """Before it reads its cache, Numba imports all that it could compile, SciPy included, which
+    takes a third of a run's start-up. Code without its runtime needs none of that. A Numba whose
+    insides differ is left as it is."""
+    stored = getattr(entry, "_cache", None)
+    if load := getattr(stored, "_load_overload", None):
+        cast(Any, stored).load_overload = load
+
+
+def _cache_folder(entry: Callable[..., Any]) -> Path | None:
+    """A folder named for all that the entry point depends on, or None if none can be written.
+
+    Numba notices edits only in an entry point's own file, not in what it calls or reads.
+    """
+    name = fingerprint([entry, Path(__file__).read_bytes()], _choosers)
+    try:
+        user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        root = Path(os.environ.get("STATIONKEEP_CACHE_DIR") or user_cache / "stationkeep")
+        folder = root / name
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Calls `announce` once if, inside the block, a kernel is not in the cache."""
+    from numba.core import event
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        has_announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.has_announced:
+                self.has_announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def records(layout: Layout, rows: list[dict[str, Any]]) -> Array:
+    """A structured array with these rows. Fields that a row leaves out are zero."""
+    import numpy as np
+
+    array = np.zeros(len(rows), np.dtype((np.record, layout)))
+    for index, row in enumerate(rows):
+        for name, value in row.items():
+            array[name][index] = value
+    return array
+
+
+def indices(numbered: Mapping[str, int]) -> Array:
+    """The numbers alone, for a kernel."""
+    import numpy as np
+
+    return np.fromiter(numbered.values(), np.int64)

@@ -1,0 +1,1 @@
+"""One run, from a loaded scenario to its folder."""

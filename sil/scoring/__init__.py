@@ -1,0 +1,1 @@
+"""From the truth to metrics, and from those to the requirements' verdicts."""

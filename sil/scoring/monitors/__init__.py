@@ -1,0 +1,61 @@
+"""The monitors. Each applies to any scenario that has the topics or the devices that it needs."""
+
+from collections.abc import Collection
+
+from sil.scenario.schema import Scenario
+from sil.scoring.monitor import Monitor
+from sil.scoring.monitors import (
+    bounds,
+    budget,
+    consistency,
+    drag_free,
+    formation,
+    microthrusters,
+    navigation,
+    operations,
+    overflight,
+    pointing,
+    propulsion,
+    repeat_track,
+    slot,
+    surroundings,
+    torques,
+    tracking,
+    transfer,
+    user_metrics,
+)
+
+
+def monitors_for(scenario: Scenario) -> list[Monitor]:
+    """In the order of the report."""
+    modules = (
+        user_metrics,
+        overflight,
+        transfer,
+        repeat_track,
+        bounds,
+        slot,
+        drag_free,
+        microthrusters,
+        torques,
+        navigation,
+        consistency,
+        tracking,
+        pointing,
+        propulsion,
+        operations,
+        surroundings,
+    )
+    each = [
+        monitor.of(craft) if craft else monitor
+        for craft, member in scenario.members.items()
+        for module in modules
+        for monitor in module.monitors(member)
+    ]
+    return [*formation.monitors(scenario), *budget.monitors(scenario), *each]
+
+
+def metrics_meant(scenario: Scenario, name: str, metrics: Collection[str]) -> list[str]:
+    """That metric, or else each spacecraft's of that name."""
+    each = (f"{craft}_{name}" for craft in scenario.spacecraft)
+    return [name] if name in metrics else [one for one in each if one in metrics]

@@ -1,0 +1,47 @@
+"""Six years of drag-free flight, by `sil.analysis.budget`."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+
+from sil.scenario.schema import Scenario
+from sil.scoring.monitor import Growth, Metric, MetricTable, Monitor, Totals
+
+_FIGURES = {
+    "propellant_kg": "Propellant for six years",
+    "orbit_propellant_kg": "That of the orbit thrusters",
+    "attitude_propellant_kg": "That of the attitude thrusters",
+    "power_mean_W": "Mean power of the thrusters over them",
+    "power_max_W": "Their greatest power",
+    "shortfall_percent": "Share of the time in which they cannot match the drag",
+}
+_METHOD = (
+    "For one spacecraft, over {first} to {last}. This is a separate coarse pass, and not this run "
+    "scaled up. Sixteen times a day, on a circular orbit with this one's mean radius, inclination "
+    "and local time, the drag on the recorded indices, gusts, sunlight and their torques go "
+    "through the flight code's allocator. Flow and power follow the thrusters' curves."
+)
+
+
+def monitors(scenario: Scenario) -> Iterator[Monitor]:
+    if (first := scenario.analysis.budget_from_year) is None:
+        return
+
+    @cache
+    def budgets() -> list[dict[str, float]]:
+        from sil.scoring.budget import six_year_budgets
+
+        return six_year_budgets(scenario, first)
+
+    def greatest(figure: str, _: Totals) -> float:
+        return max(budget[figure] for budget in budgets())
+
+    metrics = [
+        Metric(f"six_year_{name}", meaning, Growth.FIXED, partial(greatest, name), is_settled=False)
+        for name, meaning in _FIGURES.items()
+    ]
+    rows: dict[str, list[str | None]] = {
+        f"{m.meaning}, {m.name.rpartition('_')[2]}": [m.name] for m in metrics
+    }
+    method = _METHOD.format(first=first, last=first + 5)
+    table = MetricTable("Six-year budget", method, ["The costliest spacecraft"], rows)
+    yield Monitor("budget", method, [], None, metrics, [], tables=(table,))

@@ -1,0 +1,144 @@
+"""Each visit to a site, or arrival at a phase, as it truly was."""
+
+from collections.abc import Iterator
+from math import atan2, degrees, nan, radians, remainder
+
+from fsw.declarations import Field
+from sil.environment.constants import DAY_S
+from sil.ground.checks import VISITS, guidance
+from sil.numerics.kernels import Array
+from sil.numerics.vectors import cross, dot, unit, vector
+from sil.scenario.schema import Scenario
+from sil.scoring.monitor import Batch, Growth, Metric, Monitor, RowTable, Totals
+
+COVERED_KM = 25.0
+_SHARED = [
+    Field("days", "d", "", "The planned instant, from the epoch"),
+    Field("height_km", "km", "", "Above the ellipsoid"),
+    Field("axis_error_km", "km", "", "Mean semi-major axis less the nominal one"),
+    Field("delta_v_m_s", "m/s", "", "Since the epoch"),
+]
+_OF_SITES = [
+    Field("site", "", "", "Its place in the list, from 0"),
+    Field("miss_km", "km", "", "From the site to the point under the spacecraft, at that instant"),
+    Field("closest_km", "km", "", "The least such distance on that pass"),
+    Field("is_covered", "", "", f"1 if that is within {COVERED_KM:g} km, else 0"),
+    Field("is_ascending", "", "", "1 on a northward pass, else 0"),
+    Field("leg_m_s", "m/s", "", "Delta-v since the last site"),
+    Field("latitude_deg", "deg", "", "Of the point under the spacecraft"),
+    Field("longitude_deg", "deg", "", "Likewise"),
+]
+
+
+def _outcome(name: str, meaning: str, column: str, growth: Growth = Growth.PEAK) -> Metric:
+    return Metric(name, meaning, growth, lambda totals: totals.peak(column), is_settled=False)
+
+
+def _site_metrics(count: int) -> list[Metric]:
+    def covered(totals: Totals) -> float:
+        return totals.sum("is_covered") if totals.count("is_covered") else 0.0
+
+    def days(totals: Totals) -> float:
+        return totals.peak("days") if totals.count("days") == count else nan
+
+    return [
+        Metric(
+            "sites_covered",
+            f"Sites with a planned pass within {COVERED_KM:g} km",
+            Growth.TOTAL,
+            covered,
+            False,
+        ),
+        Metric(
+            "sites_missed",
+            f"Sites without a planned pass within {COVERED_KM:g} km",
+            Growth.OUTCOME,
+            lambda t: count - covered(t),
+            False,
+        ),
+        Metric(
+            "tour_days", "Time of the last site, once all are flown", Growth.OUTCOME, days, False
+        ),
+        _outcome("miss_max_km", "Greatest ground distance at a site's planned instant", "miss_km"),
+        _outcome("closest_max_km", "Greatest of the passes' least ground distances", "closest_km"),
+    ]
+
+
+def monitors(scenario: Scenario) -> Iterator[Monitor]:
+    ground, task = scenario.ground, guidance(scenario)
+    if not ground.has_goal or task is None:
+        return
+    spent = [0.0]
+
+    def measure(batch: Batch, out: Array) -> None:
+        from sil.scoring.encounters import Encounter
+
+        for row, state, visit in zip(out, batch.states, batch.messages, strict=True):
+            seen = Encounter(state, float(visit["late_s"]), scenario.environment.j2)
+            days = (seen.time_ns - scenario.epoch_ns) / (1e9 * DAY_S)
+            latitude, longitude, height_m = seen.geodetic()
+            delta_v, axis_error_m = state["delta_v_m_s"], seen.mean_axis_m - task.nominal_axis_m
+            row[: len(_SHARED)] = days, height_m / 1e3, axis_error_m / 1e3, delta_v
+            position, velocity = map(vector, seen.of_date)
+            if ground.phase:
+                normal = unit(cross(position, velocity))
+                node = cross((0.0, 0.0, 1.0), normal)
+                argument = degrees(atan2(dot(position, cross(normal, node)), dot(position, node)))
+                row[-1] = remainder(argument - ground.phase.latitude_argument_deg, 360.0)
+                continue
+            site = ground.sites[visit["site"]]
+            miss_km, closest_km = seen.distances_km(
+                *map(radians, (site.latitude_deg, site.longitude_deg))
+            )
+            row[len(_SHARED) :] = (
+                visit["site"],
+                miss_km,
+                closest_km,
+                closest_km <= COVERED_KM,
+                velocity[2] > 0.0,
+                delta_v - spent[0],
+                degrees(latitude),
+                degrees(longitude),
+            )
+            spent[0] = delta_v
+
+    def is_visit(visits: Array) -> Array:
+        is_known = (visits["site"] < len(ground.sites)) & (
+            (visits["site"] < 0) == bool(ground.phase)
+        )
+        chosen: Array = (visits["is_reached"] != 0) & is_known
+        return chosen
+
+    axis = _outcome(
+        "axis_error_max_km", "Greatest error of the mean axis on arrival", "axis_error_km"
+    )
+    if ground.phase:
+        columns = [Field("phase_error_deg", "deg", "", "Argument of latitude less the one wanted")]
+        meaning = "Size of the true argument of latitude's error at the commanded time"
+        metrics = [_outcome("phase_miss_deg", meaning, "phase_error_deg")]
+        listing = None
+    else:
+        columns, metrics = _OF_SITES, _site_metrics(len(ground.sites))
+        listing = RowTable(
+            "Sites",
+            "site",
+            "sites",
+            {
+                "miss_km": "Miss (km)",
+                "closest_km": "Closest (km)",
+                "height_km": "Altitude (km)",
+                "leg_m_s": "Delta-v (m/s)",
+                "delta_v_m_s": "So far (m/s)",
+            },
+        )
+    yield Monitor(
+        "visits",
+        "The truth at the instant that guidance planned, for each visit.",
+        _SHARED + columns,
+        measure,
+        [*metrics, axis],
+        [],
+        follows=VISITS,
+        selects=is_visit,
+        listing=listing,
+    )

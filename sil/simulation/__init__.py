@@ -1,0 +1,1 @@
+"""The closed loop of the truth model, the flight core and the ground."""

@@ -1,0 +1,198 @@
+"""Builds the truth's records and the flight core's tasks from a scenario."""
+
+from math import radians
+from typing import Any
+
+import numpy as np
+
+from fsw.core.local import Core
+from fsw.core.task_setup import TaskSetup
+from fsw.declarations import layout, messages
+from sil.environment.propagator import further_along
+from sil.numerics.kernels import Array, Layout, Row, records
+from sil.numerics.vectors import (
+    ZERO,
+    add,
+    apply_transposed,
+    frenet_axes,
+    rotate,
+    subtract,
+    turned,
+    vector,
+)
+from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.devices import Device
+from sil.scenario.schema import Scenario
+from sil.scenario.tasks import TaskSpec, running_order
+from sil.scenario.user_tables import OwnSensorSpec
+from sil.simulation.fault_injection import build_faults
+from sil.simulation.loop import Vehicle
+from sil.vehicle import gusts
+from sil.vehicle.actuators import magnetorquer, thruster, wheel
+from sil.vehicle.body import BODY
+from sil.vehicle.faults import WIDEST
+from sil.vehicle.noise import Noise, Source
+from sil.vehicle.orbit_frames import frame_attitude, frame_rate
+from sil.vehicle.orbit_motion import ARC
+from sil.vehicle.sensors import MODELS as SENSOR_MODELS
+from sil.vehicle.sensors import Groups
+from sil.vehicle.sensors.base import OUTLET, SCHEDULE
+from sil.vehicle.shape import PANEL
+
+
+def task_setups(scenario: Scenario) -> list[TaskSetup]:
+    """In the order in which they run."""
+    order = running_order(scenario.tasks)
+    return [_task_setup(scenario, name, scenario.tasks[name]) for name in order]
+
+
+def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
+    parameters = {}
+    for field in task.declaration.parameters.fields:
+        value = getattr(task, field.name)
+        if value is None:
+            value = DATA_SHEET[field.name](scenario)
+        elif field.devices:
+            number_of = list(getattr(scenario, field.devices)).index
+            value = list(map(number_of, value)) if field.is_table else number_of(value)
+        parameters[field.name] = value
+    times_s = task.period_s, task.offset_s
+    return TaskSetup(name, task.type, *times_s, parameters, task.topics, task.code_file)
+
+
+def _initial_motion(scenario: Scenario) -> dict[str, Any]:
+    position, velocity = scenario.orbit.state(scenario.epoch_ns)
+    if (formation := scenario.formation) and formation.ahead == scenario.craft:
+        start_m = formation.start_distance_m
+        distance_m = formation.distance_m if start_m is None else start_m
+        position, velocity = further_along(
+            scenario.environment, scenario.epoch_ns, (position, velocity), distance_m
+        )
+    planned_axes = frenet_axes(position, velocity)
+    position = add(
+        position, apply_transposed(planned_axes, vector(scenario.orbit.injection_error_m))
+    )
+    velocity = add(
+        velocity, apply_transposed(planned_axes, vector(scenario.orbit.injection_error_m_s))
+    )
+    offset, rate = (
+        vector([radians(angle) for angle in angles])
+        for angles in (scenario.attitude.offset_deg, scenario.attitude.rate_deg_s)
+    )
+    is_lvlh = scenario.attitude.frame == "lvlh"
+    attitude = turned(frame_attitude(is_lvlh, position, velocity), offset)
+    return {
+        "position": position,
+        "velocity": velocity,
+        "q_body_from_inertial": attitude,
+        "rate": add(rate, rotate(attitude, frame_rate(is_lvlh, position, velocity))),
+    }
+
+
+def _body(scenario: Scenario, wheels: Array) -> Array:
+    body, torques = scenario.body, scenario.environment.torques
+    centre = vector(body.centre_of_mass_m)
+    gyration = 0.4 * body.tank_radius_m**2
+    inertia = body.inertia_kg_m2 - gyration * body.propellant_kg * np.eye(3)
+    for panel in scenario.panels.values():
+        inertia += panel.fixed_inertia(centre)
+    properties = {
+        "mass": body.mass_kg,
+        "propellant": body.propellant_kg,
+        "wheel_momentum": wheels["momentum"] @ wheels["axis"],
+        "dry_inertia": inertia,
+        "tank_gyration": gyration,
+        "drag_area": body.drag_coefficient * body.drag_area_m2,
+        "side_drag_ratio": body.side_drag_ratio,
+        "bus_solar_area": body.solar_coefficient * body.solar_area_m2,
+        "drag_centre": subtract(vector(body.drag_centre_m), centre)
+        if torques.aerodynamic
+        else ZERO,
+        "bus_solar_centre": subtract(vector(body.solar_centre_m), centre)
+        if torques.solar
+        else ZERO,
+        "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
+        "is_ideal": scenario.attitude.ideal,
+        "feels_gravity_gradient": torques.gravity_gradient,
+    }
+    return records(BODY, [_initial_motion(scenario) | properties])
+
+
+class _Hardware:
+    """Makes the devices' records, and keeps what their noise and their faults need of them."""
+
+    def __init__(self, scenario: Scenario, batch_ticks: int) -> None:
+        self._scenario, self._batch_ticks = scenario, batch_ticks
+        self.sources: list[Source] = []
+        self.signals: dict[Device, tuple[Row, int]] = {}
+
+    def actuators(self, table: str, fields: Layout, draws: int, *more: Any) -> Array:
+        specs = getattr(self._scenario, table)
+        array = records(fields, [spec.record(*more) for spec in specs.values()])
+        for name, row in zip(specs, array, strict=True):
+            self._note(Device(table, name), row, draws)
+            self.signals[Device(table, name)] = row, len(row["drive"])
+        return array
+
+    def sensors(self, core: Core) -> tuple[Groups, Array, Array]:
+        """The groups, the outlets and the samples of a `Vehicle`."""
+        scenario, groups, placed = self._scenario, [], 0
+        outlets = records(OUTLET, [{}] * len(scenario.sensors))
+        samples = np.zeros((len(outlets), WIDEST))
+        for model in SENSOR_MODELS.values():
+            specs = {n: s for n, s in scenario.sensors.items() if type(s) is model.spec}
+            array = records(SCHEDULE + model.layout, [spec.record() for spec in specs.values()])
+            fields = layout(messages()[model.message].fields)
+            width = np.dtype(fields).itemsize // 8
+            for number, (name, row) in enumerate(zip(specs, array, strict=True), placed):
+                device = self._connect(name, outlets[number], core)
+                row["period_ticks"], row["outlet"] = device.period_ticks(scenario), number
+                self._note(device, row, model.most_draws)
+            padded = np.dtype((np.record, [*fields, ("spare", "f8", (WIDEST - width,))]))
+            groups.append((array, samples[placed : placed + len(specs)].reshape(-1).view(padded)))
+            placed += len(specs)
+        own = [name for name, spec in scenario.sensors.items() if isinstance(spec, OwnSensorSpec)]
+        for name, outlet in zip(own, outlets[placed:], strict=True):
+            self._connect(name, outlet, core)
+        return tuple(groups), outlets, samples
+
+    def _connect(self, name: str, outlet: Row, core: Core) -> Device:
+        device, width = Device("sensors", name), sum(f.columns for f in core.topics[name].fields)
+        outlet["input"], outlet["size"] = core.input_number(name), 8 * width
+        self.signals[device] = outlet, width
+        return device
+
+    def _note(self, device: Device, row: Row, draws: int) -> None:
+        if draws:
+            samples = self._batch_ticks // device.period_ticks(self._scenario) + 1
+            self.sources.append(Source(str(device), row, draws * samples))
+
+
+def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
+    """The noise lasts for `batch_ticks` between refills."""
+    hardware = _Hardware(scenario, batch_ticks)
+    sensors, step_s = hardware.sensors(core), scenario.steps.attitude_s
+    centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar
+    panels = records(
+        PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()]
+    )
+    thrusters = hardware.actuators(
+        "thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre, step_s
+    )
+    wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
+    rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
+    air = scenario.environment.atmosphere if scenario.environment.drag else None
+    winds = records(gusts.GUSTS, [gusts.record(air.gusts, step_s)] if air and air.gusts else [])
+    hardware.sources += [Source("gusts", row, gusts.DRAWS_PER_TICK * batch_ticks) for row in winds]
+    is_uneven = len(winds) or scenario.body.side_drag_ratio != 1.0
+    arc = {
+        "is_free": is_uneven or scenario.has_sensor("accelerometer"),
+        "length_s": scenario.steps.orbit_s,
+        "magnetic_degree": scenario.environment.magnetic_degree,
+    }
+    faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
+    noise = Noise(scenario.seed, hardware.sources + fault_sources, scenario.prefix)
+    body, arcs = _body(scenario, wheels), records(ARC, [arc])
+    return Vehicle(
+        body, panels, arcs, winds, *sensors, thrusters, wheels, rods, faults, noise.draws
+    ), noise

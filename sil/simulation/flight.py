@@ -1,0 +1,298 @@
+"""One spacecraft in closed loop: the compiled spans, and the slow or rare work between them."""
+
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from math import degrees
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsw.core.local import Core
+from fsw.core.task_setup import TaskSetup
+from fsw.declarations import STAMP, Record, layout
+from sil.environment import magnetic
+from sil.environment.constants import DAY_S, EARTH_RATE
+from sil.environment.harmonics import prepare_terms
+from sil.environment.sky import itrf_from_gcrf, sky_knots
+from sil.environment.timescales import DAY_NS, format_utc
+from sil.environment.world import World
+from sil.files.plots import Plot
+from sil.ground import uplink
+from sil.ground.slots import MOST_WAITING, SlotUploads
+from sil.ground.tasking import Tasking
+from sil.numerics.kernels import Array, records, specialised
+from sil.numerics.vectors import Vector, add_scaled, apply, vector
+from sil.scenario.schema import Scenario
+from sil.simulation import loop
+from sil.simulation.assembly import build_vehicle, task_setups
+from sil.simulation.callbacks import Callbacks
+from sil.simulation.connection import Connection, DirectConnection
+from sil.simulation.fault_injection import idle_faults
+from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
+
+INTERRUPTED = "it was interrupted"
+_BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
+"""Each divides the period of the uploads, which go up between batches."""
+_FEW_BATCH_TICKS, _MOST_BATCH_TICKS = 360, 7200
+_EVENTS_PER_TICK = 8
+
+CoreMaker = Callable[[list[TaskSetup], dict[str, Record]], Core]
+
+
+class Stop(NamedTuple):
+    """Why a run ended before its time."""
+
+    time_s: float
+    time_utc: str
+    reason: str
+
+
+class Flight:
+    """Fly spans with `advance`. Each time that `is_batch_full`, call `take_batch`.
+
+    Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
+    `connect` makes the way to the core. It is called once `core` and `vehicle` exist.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        make_core: CoreMaker = Core,
+        batch_ns: int | None = None,
+        connect: Callable[["Flight"], Connection] = lambda flight: DirectConnection(flight.core),
+    ) -> None:
+        self.scenario = scenario
+        if batch_ns is None:  # Scoring a batch costs about as much as flying 60 steps.
+            wanted_ns = _FEW_BATCH_TICKS * scenario.step_ns
+            batch_ns = next((ns for ns in _BATCHES_NS if ns >= wanted_ns), _BATCHES_NS[-1])
+        self.batch_ticks = min(max(batch_ns // scenario.step_ns, 1), _MOST_BATCH_TICKS)
+        self.stop_signals = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+        self.is_interrupted = False
+        self.stop: Stop | None = None
+        self._epoch_ns = scenario.epoch_ns
+        self.core: Core = make_core(task_setups(scenario), scenario.inputs)
+        depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
+        depths["events"] *= _EVENTS_PER_TICK
+        depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
+        depths["commands"] += len(scenario.commands) + MOST_WAITING
+        self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
+        self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
+        self._connection = connect(self)
+        self._callbacks = Callbacks(scenario, self.vehicle, self.core)
+        self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
+        self._magnetic = self._magnetic_terms(self._epoch_ns)
+        self._magnetic_day = 0
+        self._history = loop.History(
+            np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
+            np.zeros((self.batch_ticks, len(scenario.thrusters), HISTORY_COLUMNS)),
+        )
+        self.core.start(self._epoch_ns)
+        frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
+        self.span_ticks = frame_ticks if self.core.is_remote else self.batch_ticks
+        """A span that is over soon enough for Ctrl-C."""
+        clock = {
+            "epoch_ns": self._epoch_ns,
+            "step_ns": scenario.step_ns,
+            "orbit_ticks": scenario.ticks(scenario.steps.orbit_s),
+            "frame_ticks": 1 if self._connection.steps_every_tick else frame_ticks,
+            "reentry_height": 1e3 * scenario.environment.reentry_height_km,
+            "ends_at_empty_tank": scenario.ends_at_empty_tank,
+            "callback": self._callbacks.address,
+        }
+        self._clocks = records(loop.CLOCK, [clock])
+        self._next_upload_ns = self._epoch_ns
+        self._timeline = uplink.Timeline(scenario)
+        self._tasking = Tasking(scenario, len(scenario.commands))
+        self._slots = SlotUploads(scenario, len(scenario.commands))
+
+    @property
+    def members(self) -> dict[str, "Flight"]:
+        return {self.scenario.craft: self}
+
+    @property
+    def tick(self) -> int:
+        return int(self._clocks["tick"][0])
+
+    @property
+    def seconds(self) -> float:
+        return self.tick * self.scenario.step_ns / 1e9
+
+    @property
+    def time_ns(self) -> int:
+        return self._epoch_ns + self.tick * self.scenario.step_ns
+
+    @property
+    def topics(self) -> dict[str, Record]:
+        """Of the messages that `take_batch` gives."""
+        topics = self.core.topics.items()
+        return {name: kind._replace(fields=STAMP + kind.fields) for name, kind in topics}
+
+    @property
+    def outbox(self) -> Array:
+        """Its latest message to other spacecraft; zeros before the first."""
+        return self._connection.link.cross_link_out[1][:1]
+
+    @property
+    def plots(self) -> list[tuple[str, Plot]]:
+        """Of those topics, for the report."""
+        return []
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has done all that the ground asked, or flown its life, which ends the run."""
+        return self._tasking.is_done or (self.scenario.ends_at_empty_tank and self._is_tank_empty)
+
+    @property
+    def is_over(self) -> bool:
+        return self.tick >= self.scenario.flown_ticks or self.is_complete or self.stop is not None
+
+    @property
+    def is_batch_full(self) -> bool:
+        return self.tick == self._batch_start + self.batch_ticks
+
+    def prepare(self) -> None:
+        """Compiles the kernels, or loads them from the cache, without flying."""
+        self._look_ahead()
+        self._loop(self.tick, *self._loop_arguments())
+
+    @contextmanager
+    def flying(self, folder: Path) -> Iterator[None]:
+        """Lasts from just before the first span until just after the last."""
+        yield
+
+    def close(self) -> None:
+        self.core.close()
+
+    def advance(self, end_tick: int) -> None:
+        """Flies until `end_tick`, the end of the batch, the next command, a visit, or a stop."""
+        self.fly_to(self.open_span(end_tick))
+
+    def open_span(self, end_tick: int) -> int:
+        """Does what is due before flying on. Returns the tick at which that is needed again."""
+        if self.tick == self._batch_start:
+            self._update_slow_inputs()
+        self._timeline.send_due(self.core, self.tick)
+        self._tasking.send_due(self.core, self.time_ns)
+        self._arguments = self._loop_arguments()
+        end_tick = min(end_tick, self._batch_start + self.batch_ticks)
+        return min(end_tick, self._timeline.next_tick or end_tick)
+
+    def fly_to(self, tick: int) -> bool:
+        """Within an open span. False if a visit, the end of life or a stop came first."""
+        while (status := self._loop(tick, *self._arguments)) == loop.NEEDS_TABLES:
+            if not self._look_ahead():
+                status = loop.NOT_FINITE
+                break
+        if status == loop.VISITED:
+            self._tasking.hear(self._connection.link.visit[1][0])
+        elif status not in (loop.SPAN_DONE, loop.EMPTIED):
+            self.halt(self._connection.reason_to_stop() or self._reason_for(status))
+        return status == loop.SPAN_DONE
+
+    def halt(self, reason: str) -> None:
+        self.stop = Stop(self.seconds, format_utc(self.time_ns), reason)
+
+    def take_batch(self) -> tuple[loop.History, dict[str, Array]]:
+        """The truth and every message since the last batch, valid until the next `advance`."""
+        rows = self.tick - self._batch_start
+        self._clocks["history_start"] = self.tick
+        self._noise.refill()
+        self.core.flush()
+        history = loop.History(self._history.states[:rows], self._history.thrusters[:rows])
+        return history, {name: reader.borrow() for name, reader in self._readers.items()}
+
+    def notes(self) -> list[str]:
+        """Whatever qualifies the results so far."""
+        lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
+        idle = idle_faults(self.scenario, self.vehicle.faults)
+        return [
+            *self._tasking.notes,
+            *self._tank_notes(),
+            *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
+            *(f'Command "{name}" was not due in the time flown.' for name in self._timeline.unsent),
+            *self.core.notes(),
+            *self._world.notes(self.seconds),
+            *magnetic.coverage_notes(self.time_ns),
+            *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),
+        ]
+
+    def summary(self) -> dict[str, Any]:
+        """What it adds to the run's."""
+        return {}
+
+    def earth_fixed_velocity(self) -> Vector:
+        """The true one, during a tick."""
+        body = self.vehicle.body[0]
+        forces, seconds = self._world.forces, self.seconds
+        at = sky_knots(forces.sky, forces.settings["sky_start_s"][0], seconds)
+        axes = itrf_from_gcrf(forces.sky, at, seconds)
+        x, y, _ = apply(axes, vector(body["position"].tolist()))
+        return add_scaled(apply(axes, vector(body["velocity"].tolist())), EARTH_RATE, (y, -x, 0.0))
+
+    def _tank_notes(self) -> list[str]:
+        notes = []
+        if self._is_tank_empty:
+            notes.append("The tank is empty.")
+            if self.is_complete and self.seconds < self.scenario.analysis.settle_days * DAY_S:
+                notes.append(
+                    "The run ended within analysis.settle_days, so settled metrics have no value."
+                )
+        elif self.scenario.ends_at_empty_tank:
+            notes.append(
+                "The run ended before the tank was empty, so lifetime_days is extrapolated."
+            )
+        return notes
+
+    @property
+    def _is_tank_empty(self) -> bool:
+        return bool(self.scenario.thrusters and self.vehicle.body["propellant"][0] <= 0)
+
+    @property
+    def _batch_start(self) -> int:
+        return int(self._clocks["history_start"][0])
+
+    def _loop_arguments(self) -> tuple[Any, ...]:
+        world = self._world.forces, self._magnetic
+        calls = self._connection.calls.addresses()
+        return self._clocks, self.vehicle, *world, self._history, self._connection.link, *calls
+
+    @cached_property
+    def _loop(self) -> Callable[..., int]:
+        return specialised(loop.advance, 0, *self._loop_arguments())
+
+    def _look_ahead(self) -> bool:
+        body = self.vehicle.body[0]
+        return self._world.look_ahead(self.seconds, body["position"], body["velocity"])
+
+    def _magnetic_terms(self, time_ns: int) -> Array:
+        return prepare_terms(magnetic.igrf(time_ns, self.scenario.environment.magnetic_degree))
+
+    def _update_slow_inputs(self) -> None:
+        now = self.time_ns
+        self._slots.send_due(self.core, now, now + self.batch_ticks * self.scenario.step_ns)
+        if now >= self._next_upload_ns:
+            uplink.upload_earth_orientation(self.core, now)
+            self._next_upload_ns += uplink.UPLOAD_PERIOD_NS
+        if (day := (now - self._epoch_ns) // DAY_NS) != self._magnetic_day:
+            self._magnetic, self._magnetic_day = self._magnetic_terms(now), day
+
+    def _reason_for(self, status: int) -> str:
+        body = self.vehicle.body[0]
+        if status == loop.CORE_FAILED:
+            return self.core.failure
+        if status == loop.CALLBACK_FAILED:
+            return self._callbacks.failure
+        if status == loop.REENTERED:
+            tank = " with an empty tank" * self._is_tank_empty
+            floor_km = self.scenario.environment.reentry_height_km
+            return f"the spacecraft re-entered{tank}: its height is below {floor_km:g} km"
+        if status == loop.TOO_FAST:
+            return (
+                f"the body spins at {degrees(np.linalg.norm(body['rate'])):.3g} deg/s, too fast to "
+                f"follow with steps.attitude_s = {self.scenario.steps.attitude_s:g}"
+            )
+        part = "orbit" if np.isfinite(body["rate"]).all() else "attitude"
+        return f"the true {part} is no longer finite"

@@ -1,0 +1,296 @@
+"""The compiled loop: dynamics, sensors, the flight core and actuators, with no interpreter."""
+
+from math import isfinite
+from typing import NamedTuple
+
+from fsw.declarations import TIME, Field, Record
+from sil.environment.forces import Forces, sun_position, tables_serve
+from sil.environment.geodesy import height
+from sil.numerics.kernels import Array, Layout, Row, call_c, kernel
+from sil.numerics.vectors import (
+    Vector,
+    add,
+    add_scaled,
+    conjugate,
+    dot,
+    norm,
+    normalised,
+    quaternion,
+    rotate,
+    scale,
+    store,
+    store_quaternion,
+    subtract,
+    unit,
+    vector,
+)
+from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorquer_torque
+from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
+from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
+from sil.vehicle.attitude_motion import disturbance_torque, take_target, turn, turn_steadily
+from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
+from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
+from sil.vehicle.sensors import Groups, sample_sensors
+from sil.vehicle.sensors.base import Scene
+from sil.vehicle.sensors.cross_link import MESSAGE, SENT
+from sil.vehicle.shape import reshape
+
+SPAN_DONE, NEEDS_TABLES, VISITED, EMPTIED = range(4)
+"""Why `advance` returned from a sound flight."""
+REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, CALLBACK_FAILED = range(4, 9)
+"""Why it returned from one that cannot go on."""
+OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit", SENT: MESSAGE}
+"""Besides the actuators' commands, the topics that the loop reads, and their messages."""
+FASTEST_TURN_RAD = 1.0
+"""In one tick. Beyond this the attitude integration is not worth trusting."""
+
+CLOCK: Layout = [
+    ("tick", "i8"),
+    ("epoch_ns", "i8"),
+    ("step_ns", "i8"),
+    ("orbit_ticks", "i8"),
+    ("frame_ticks", "i8"),
+    ("history_start", "i8"),  # The tick of the history's first row.
+    ("reentry_height", "f8"),
+    ("ends_at_empty_tank", "?"),
+    ("callback", "i8"),  # See `Callbacks.address`.
+    ("callback_tick", "i8"),
+]
+
+STATE = Record(
+    "TrueState",
+    "The true state at a tick.",
+    False,
+    (
+        TIME,
+        Field("position_m", "m", "GCRF", "Position", 3),
+        Field("velocity_m_s", "m/s", "GCRF", "Velocity", 3),
+        Field("q_body_from_inertial", "", "body from GCRF", "Attitude", 4),
+        Field("rate_rad_s", "rad/s", "body", "Inertial rate", 3),
+        Field("wheel_momentum_N_m_s", "N m s", "body", "Momentum in the wheels", 3),
+        Field("mass_kg", "kg", "", "Mass, propellant included"),
+        Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
+        Field("drag_N", "N", "", "Size of the drag force"),
+        Field("delta_v_m_s", "m/s", "", "Of all thrusters so far, each counted by its size"),
+        Field("felt_m_s2", "m/s^2", "body", "Acceleration without gravity, mean over the step", 3),
+        Field("disturbance_N_m", "N m", "body", "The environment's torque", 3),
+        Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
+    ),
+)
+
+
+class Vehicle(NamedTuple):
+    """A spacecraft as arrays of records, so that one compiled loop serves any hardware."""
+
+    body: Array
+    panels: Array
+    arc: Array
+    gusts: Array
+    sensors: Groups
+    outlets: Array
+    samples: Array
+    """A row of numbers for each outlet: the memory of the sensors' messages."""
+    thrusters: Array
+    wheels: Array
+    magnetorquers: Array
+    faults: Faults
+    noise: Array
+
+
+class Link(NamedTuple):
+    """The way to a flight core. Each topic has its output's number (-1 for none) and a buffer."""
+
+    core: int
+    thruster_command: tuple[int, Array]
+    wheel_command: tuple[int, Array]
+    magnetorquer_command: tuple[int, Array]
+    attitude_target: tuple[int, Array]
+    visit: tuple[int, Array]
+    cross_link_out: tuple[int, Array]
+
+
+class History(NamedTuple):
+    """The truth at every tick of the current batch."""
+
+    states: Array
+    thrusters: Array
+
+
+@kernel
+def _has_arrived(command: tuple[int, Array], core: int, read: int) -> bool:
+    output, buffer = command
+    return output >= 0 and call_c(read, (core, output, buffer.ctypes.data, buffer.itemsize)) > 0
+
+
+@kernel
+def _take_commands(vehicle: Vehicle, link: Link, read: int, time_ns: int) -> None:
+    body = vehicle.body[0]
+    while body.is_ideal and _has_arrived(link.attitude_target, link.core, read):
+        body.bad_commands += take_target(body, link.attitude_target[1][0], time_ns)
+    while _has_arrived(link.thruster_command, link.core, read):
+        body.bad_commands += command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
+    while _has_arrived(link.wheel_command, link.core, read):
+        body.bad_commands += command_wheels(vehicle.wheels, link.wheel_command[1][0])
+    while _has_arrived(link.magnetorquer_command, link.core, read):
+        body.bad_commands += command_magnetorquers(
+            vehicle.magnetorquers, link.magnetorquer_command[1][0]
+        )
+
+
+@kernel
+def _publish_samples(vehicle: Vehicle, clock: Row, publish: int, core: int) -> None:
+    """Whatever has been sampled, and its sensor's faults let through."""
+    for index in range(len(vehicle.outlets)):
+        outlet, sample = vehicle.outlets[index], vehicle.samples[index]
+        valid_tick = clock.tick if outlet.has_sample else NOTHING
+        outlet.has_sample = False
+        if outlet.fault_count:
+            first, count = outlet.first_fault, outlet.fault_count
+            valid_tick = corrupt(
+                vehicle.faults, first, count, sample, clock.tick, valid_tick, vehicle.noise
+            )
+        if valid_tick != NOTHING:
+            time_ns = clock.epoch_ns + valid_tick * clock.step_ns
+            call_c(publish, (core, outlet.input, time_ns, sample.ctypes.data, outlet.size))
+
+
+@kernel
+def _corrupt_drives(vehicle: Vehicle, tick: int, step_ns: int) -> None:
+    faults, noise = vehicle.faults, vehicle.noise
+    for jet in vehicle.thrusters:
+        jet.drive[0] = jet.gain * jet.setting
+        jet.drive[1] = min(jet.time_left_ns / step_ns, 1.0)
+        corrupt_drive(faults, jet.first_fault, jet.fault_count, jet.drive[:], tick, noise)
+    for wheel in vehicle.wheels:
+        wheel.drive[0], wheel.drive[1] = wheel.gain * wheel.setting, 1.0
+        corrupt_drive(faults, wheel.first_fault, wheel.fault_count, wheel.drive[:], tick, noise)
+    for rod in vehicle.magnetorquers:
+        rod.drive[0], rod.drive[1] = rod.dipole, 1.0
+        corrupt_drive(faults, rod.first_fault, rod.fault_count, rod.drive[:], tick, noise)
+
+
+@kernel
+def _note_state(state: Row, body: Row, time_ns: int, disturbance: Vector) -> None:
+    state.time_ns = time_ns
+    store(state.position_m, vector(body.position))
+    store(state.velocity_m_s, vector(body.velocity))
+    store_quaternion(state.q_body_from_inertial, quaternion(body.q_body_from_inertial))
+    store(state.rate_rad_s, vector(body.rate))
+    store(state.wheel_momentum_N_m_s, vector(body.wheel_momentum))
+    state.mass_kg = body.mass
+    state.height_m = height(vector(body.position))
+    state.drag_N = norm(vector(body.drag_force))
+    store(state.disturbance_N_m, disturbance)
+    state.delta_v_m_s = body.delta_v
+    state.bad_commands = body.bad_commands
+
+
+@kernel
+def _check_health(body: Row, clock: Row) -> int:
+    position, rate = vector(body.position), vector(body.rate)
+    if not isfinite(dot(position, vector(body.velocity)) + dot(rate, rate)):
+        return NOT_FINITE
+    if height(position) < clock.reentry_height:
+        return REENTERED
+    return TOO_FAST if 1e-9 * clock.step_ns * norm(rate) > FASTEST_TURN_RAD else SPAN_DONE
+
+
+@kernel
+def _move(
+    vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array
+) -> Vector:
+    """Advances one tick, which ends at `share` of the orbit's arc. Returns what the body felt."""
+    body, step_s = vehicle.body[0], 1e-9 * step_ns
+    mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
+    impulse, impulse_integral, torque = fire_thrusters(
+        vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
+    )
+    impulse = add_scaled(impulse, step_s, vector(body.own_force))
+    impulse_integral = add_scaled(impulse_integral, 0.5 * step_s**2, vector(body.own_force))
+    torque = add(torque, disturbance)
+    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
+    if body.is_ideal:
+        turn_steadily(body, step_s)
+    else:
+        turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
+
+    q1 = quaternion(body.q_body_from_inertial)
+    midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
+    per_mass = 2.0 / (mass_before + body.mass)
+    outside = scale(step_s, add(vector(body.drag_force), vector(body.solar_force)))
+    felt = scale(per_mass, add(impulse, outside))
+    store(body.felt_velocity, add(vector(body.felt_velocity), felt))
+    if vehicle.arc[0].is_free:
+        impulse = add(impulse, outside)
+        impulse_integral = add_scaled(impulse_integral, 0.5 * step_s, outside)
+    delta_v = rotate(midway, scale(per_mass, impulse))
+    delta_r = rotate(midway, scale(per_mass, impulse_integral))
+    translate(vehicle.arc[0], body, share, step_s, delta_v, delta_r)
+    return scale(1.0 / step_s, felt)
+
+
+@kernel
+def advance(
+    end_tick: int,
+    clocks: Array,
+    vehicle: Vehicle,
+    forces: Forces,
+    magnetic: Array,
+    history: History,
+    link: Link,
+    publish: int,
+    step: int,
+    read: int,
+) -> int:
+    """Flies until `end_tick` or until Python is needed. A later call carries on from there."""
+    clock, body, arc = clocks[0], vehicle.body[0], vehicle.arc[0]
+    sky_start_s = forces.settings[0].sky_start_s
+    while clock.tick < end_tick:
+        tick = clock.tick
+        health = _check_health(body, clock)
+        if health != SPAN_DONE:
+            return health
+        time_ns, seconds = clock.epoch_ns + tick * clock.step_ns, tick * clock.step_ns / 1e9
+        into_arc = tick % clock.orbit_ticks
+        if into_arc == 0:
+            if not tables_serve(forces, seconds, arc.length_s, vector(body.position)):
+                return NEEDS_TABLES
+            to_sun = unit(subtract(sun_position(forces, seconds), vector(body.position)))
+            attitude = quaternion(body.q_body_from_inertial)
+            reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
+            begin_arc(arc, body, forces, magnetic, seconds)
+        feel_surroundings(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
+        if clock.callback and tick == clock.callback_tick:
+            clock.callback_tick = call_c(clock.callback, (tick,))
+            if clock.callback_tick < 0:
+                return CALLBACK_FAILED
+
+        scene = Scene(
+            seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise
+        )
+        sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
+        _publish_samples(vehicle, clock, publish, link.core)
+        has_visited = False
+        if tick % clock.frame_ticks == 0:
+            if call_c(step, (link.core, time_ns)) < 0:
+                return CORE_FAILED
+            _take_commands(vehicle, link, read, time_ns)
+            while _has_arrived(link.cross_link_out, link.core, read):
+                pass  # The latest stays in the buffer, for the fleet.
+            has_visited = _has_arrived(link.visit, link.core, read)
+
+        if len(vehicle.faults.records):
+            _corrupt_drives(vehicle, tick, clock.step_ns)
+
+        row = tick - clock.history_start
+        disturbance = disturbance_torque(body)
+        _note_state(history.states[row], body, time_ns, disturbance)
+        share = (into_arc + 1) / clock.orbit_ticks
+        felt = _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
+        store(history.states[row].felt_m_s2, felt)
+        clock.tick += 1
+        if has_visited:
+            return VISITED
+        if clock.ends_at_empty_tank and body.propellant <= 0.0:
+            return EMPTIED
+    return SPAN_DONE
