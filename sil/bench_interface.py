@@ -71,8 +71,9 @@ if TYPE_CHECKING:
     from sil.scenario.devices import Device, find_device
     from sil.scenario.schema import MAX_DAYS, Name, Scenario
     from sil.scenario.shipped import SCENARIOS
+    from sil.simulation.connection import is_written
     from sil.simulation.flight import INTERRUPTED, CoreMaker, Flight
-    from sil.simulation.loop import OVERHEARD, History, Link
+    from sil.simulation.loop import History
     from sil.vehicle.actuators import COMMANDS
     from sil.vehicle.faults import WIDEST
 
@@ -84,7 +85,6 @@ __all__ = [
     "INTERRUPTED",
     "MAX_DAYS",
     "ORIGIN_MJD",
-    "OVERHEARD",
     "PORT_BYTES",
     "SCENARIOS",
     "SECOND_NS",
@@ -101,7 +101,6 @@ __all__ = [
     "History",
     "InputError",
     "Layer",
-    "Link",
     "Loaded",
     "Name",
     "Node",
@@ -129,6 +128,7 @@ __all__ = [
     "fly",
     "fly_quietly",
     "format_utc",
+    "is_written",
     "load",
     "mjd_of",
     "multiply",

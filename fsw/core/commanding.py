@@ -27,7 +27,8 @@ def _place(kind: str, name: str, known: Sequence[str]) -> int:
 
 class Commanding(ABC):
     """Each command is for the first frame at or after `time_ns`. Each returns the number that the
-    core's answer on the topic `events` will carry: it is the core that checks the values."""
+    core's answer on the topic `events` will carry: it is the core that checks the values. That
+    number is `command_id` if one is given, and otherwise counts the commands without one."""
 
     tasks: list[TaskSetup]
     _commands_sent = 0
@@ -38,29 +39,43 @@ class Commanding(ABC):
     @abstractmethod
     def input_number(self, topic: str) -> int: ...
 
-    def set_mode(self, time_ns: int, mode: str) -> int:
+    def set_mode(self, time_ns: int, mode: str, *, command_id: int | None = None) -> int:
         """Commands the mode that the mode manager is to reach and keep."""
-        return self._command(time_ns, "mode", target=_place("mode", mode, MODES))
+        return self._command(time_ns, "mode", (), command_id, target=_place("mode", mode, MODES))
 
-    def set_parameter(self, time_ns: int, task: str, name: str, value: ArrayLike) -> int:
+    def set_parameter(
+        self, time_ns: int, task: str, name: str, value: ArrayLike, *, command_id: int | None = None
+    ) -> int:
         """Commands a new value for a task's parameter."""
         target = self._task_number(task)
         fields = self.tasks[target].declaration.parameters.fields
         item = _place("parameter", name, [field.name for field in fields])
         return self._command(
-            time_ns, "parameter", np.ravel(value).tolist(), target=target, item=item
+            time_ns, "parameter", np.ravel(value).tolist(), command_id, target=target, item=item
         )
 
-    def enable_task(self, time_ns: int, task: str, *, enabled: bool = True) -> int:
+    def enable_task(
+        self, time_ns: int, task: str, *, enabled: bool = True, command_id: int | None = None
+    ) -> int:
         """Commands a task to resume, or to stop."""
-        return self._command(time_ns, "task", target=self._task_number(task), item=enabled)
+        return self._command(
+            time_ns, "task", (), command_id, target=self._task_number(task), item=enabled
+        )
 
-    def mark_device(self, time_ns: int, kind: str, device: str | int, *, healthy: bool) -> int:
+    def mark_device(
+        self,
+        time_ns: int,
+        kind: str,
+        device: str | int,
+        *,
+        healthy: bool,
+        command_id: int | None = None,
+    ) -> int:
         """Commands the health of a "sensor", by its topic, or of a "wheel", "thruster" or
         "magnetorquer", by its number."""
         _place("kind of device", kind, _DEVICE_KINDS)
         target = self.input_number(str(device)) if kind == "sensor" else device
-        return self._command(time_ns, kind, target=target, item=healthy)
+        return self._command(time_ns, kind, (), command_id, target=target, item=healthy)
 
     def fly_over(
         self,

@@ -6,15 +6,16 @@ from math import inf, isfinite
 import numpy as np
 
 from fsw.core.local import Core
-from fsw.declarations import STAMP, layout, messages
+from fsw.declarations import STAMP, Record, layout, messages
 from hil.drivers.base import Demand
-from sil.bench_interface import COMMANDS, Array, Device, Scenario
+from sil.bench_interface import COMMANDS, Array, Device, Scenario, is_written
 
-_TABLES = {
+DRIVEN_TOPICS = {
     "thruster_command": ("thrusters", "thrust_N"),
     "wheel_command": ("wheels", "torque_N_m"),
     "magnetorquer_command": ("magnetorquers", "dipole_A_m2"),
 }
+"""The command topics whose actuators can be on a port, with their table and their level's field."""
 _LONGEST_S = 1e9
 
 
@@ -23,7 +24,7 @@ class Drive:
     then the one that it obeys."""
 
     def __init__(self, topic: str, scenario: Scenario, core: Core) -> None:
-        table, self._field = _TABLES[topic]
+        table, self._field = DRIVEN_TOPICS[topic]
         self._is_timed = table == "thrusters"
         self._reader = core.reader(topic) if topic in core.topics else None
         self._places: dict[Device, int] = {}
@@ -80,12 +81,13 @@ class Drive:
 class Relay:
     """A topic that goes from the core to the loop through no port."""
 
-    def __init__(self, topic: str, message: str, core: Core) -> None:
-        self._reader = core.reader(topic) if core.topics.get(topic) == messages()[message] else None
-        self.buffer = np.zeros(1, layout(STAMP + messages()[message].fields))
+    def __init__(self, topic: str, message: Record, depth: int, core: Core) -> None:
+        self._reader = core.reader(topic, depth=depth) if is_written(core, topic, message) else None
+        self.buffer = np.zeros(depth, layout(STAMP + message.fields))
 
-    def fill_buffer(self) -> bool:
-        if self._reader is None or not len(message := self._reader.borrow()):
-            return False
-        self.buffer[:] = message
-        return True
+    def fill_buffer(self) -> int:
+        """Returns how many messages it has put there."""
+        if self._reader is None or not len(waiting := self._reader.borrow()):
+            return 0
+        self.buffer[: len(waiting)] = waiting
+        return len(waiting)

@@ -7,7 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from fsw.core.c_interface import FlightCalls, python_calls
-from hil.bench.drives import Drive, Relay
+from fsw.declarations import Record
+from hil.bench.drives import DRIVEN_TOPICS, Drive, Relay
 from hil.bench.guard import Guard
 from hil.bench.pace import Pace
 from hil.bench.station import DrivenStation, NotReady, Station
@@ -15,7 +16,7 @@ from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import FEEDBACK
 from hil.emulators import EMULATORS
 from hil.transports import wait_for_bytes
-from sil.bench_interface import COMMANDS, INTERRUPTED, OVERHEARD, WIDEST, Device, Flight, Link
+from sil.bench_interface import INTERRUPTED, WIDEST, Array, Device, Flight
 
 _POLL_S, _IDLE_S = 0.005, 0.05
 """The longest sleep with devices outside this process, and without."""
@@ -29,6 +30,7 @@ Samples = dict[Device, Sample | None]
 class Rig:
     """The bench's `Connection`. `pace` is None in lockstep."""
 
+    address = 0
     steps_every_tick = True
 
     def __init__(
@@ -41,12 +43,9 @@ class Rig:
             FlightCalls(self._take_sample, self._tick, self._read), self._fail
         )
         self._flight, self._core, scenario = flight, flight.core, flight.scenario
-        drives = [Drive(topic, scenario, flight.core) for topic in COMMANDS]
-        relays = [Relay(*overheard, flight.core) for overheard in OVERHEARD.items()]
-        buffers = [drive.buffer for drive in drives] + [relay.buffer for relay in relays]
-        self.link = Link(0, **dict(zip(COMMANDS | OVERHEARD, enumerate(buffers), strict=True)))
-        self._stations, self._drives, self._guard, self._pace = stations, drives, guard, pace
-        self._fillers = [drive.fill_buffer for drive in drives] + [r.fill_buffer for r in relays]
+        self._stations, self._guard, self._pace = stations, guard, pace
+        self._drives: list[Drive] = []
+        self._outputs: list[Drive | Relay] = []
         self._owners = {device: s for s in stations for device in s.fitting.served}
         self._outside = [station for station in stations if station.spec.port]
         self._movers = [s for s in stations if any(d.table != "sensors" for d in s.fitting.served)]
@@ -87,6 +86,15 @@ class Rig:
         self._sampled: Samples = {}
         self._payload = np.zeros(WIDEST)
         self._payload_address = self._payload.ctypes.data
+
+    def open_output(self, topic: str, message: Record, depth: int = 1) -> tuple[int, Array]:
+        # A ground agent that listens to a command topic opens it with a deeper queue.
+        if topic in DRIVEN_TOPICS and depth == 1:
+            self._drives.append(drive := Drive(topic, self._flight.scenario, self._core))
+            self._outputs.append(drive)
+        else:
+            self._outputs.append(Relay(topic, message, depth, self._core))
+        return len(self._outputs) - 1, self._outputs[-1].buffer
 
     def reason_to_stop(self) -> str | None:
         if self.error is not None:
@@ -131,7 +139,7 @@ class Rig:
         return 0
 
     def _read(self, _core: int, output: int, _buffer: int, _size: int) -> int:
-        return self._fillers[output]()
+        return self._outputs[output].fill_buffer()
 
     def _tick(self, _core: int, now: int) -> int:
         sampled, self._sampled = self._sampled, {}

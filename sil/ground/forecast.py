@@ -84,9 +84,11 @@ def write_forecast(
     run: StoredRun, stem: Path, *, at_days: float | None = None, overwrite: bool = False
 ) -> tuple[Path, Path]:
     """As of the last node by that time. Returns the paths of the OPM and the OEM."""
-    if not {"node_report", "booked_burn"} <= set(run.topics):
+    topics = run.log.topics if "spacecraft" not in run.log.about else {}
+    topic_of = {message.name: topic for topic, message in topics.items()}
+    if not {"NodeReport", "BookedBurn"} <= topic_of.keys():
         raise InputError(f"{run.folder}: it has no booked burns: no task predictive_control flew.")
-    nodes = run.topic("node_report")
+    nodes = run.topic(topic_of["NodeReport"])
     nodes = nodes[
         (nodes["predicted_ns"] != 0)
         & (nodes["t_s"] <= (inf if at_days is None else DAY_S * at_days))
@@ -99,7 +101,7 @@ def write_forecast(
             raise InputError(f"{path}: already exists. Choose another name, or add --overwrite.")
 
     node, scenario = nodes[-1], run.log.about["scenario"]
-    burns = run.topic("booked_burn")
+    burns = run.topic(topic_of["BookedBurn"])
     burns = burns[burns["time_ns"] <= node["time_ns"]][::-1]
     burns = np.sort(burns[np.unique(burns["number"], return_index=True)[1]], order="start_ns")
     burns = burns[burns["start_ns"] >= node["time_ns"]]

@@ -8,11 +8,12 @@ from fsw.declarations import OWN_TOPICS, Port, messages
 from fsw.support.spelling import hint
 from sil.files.problems import Problem
 from sil.files.spec import Unread
-from sil.ground.checks import ground_problems
+from sil.ground.agents import ground_problems
 from sil.loading.fault_checks import fault_problems
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.scoring.monitors import metrics_meant, monitors_for
+from sil.scoring.monitors.budget import allocator_of
 from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.sensors.cross_link import CrossLinkSpec
 
@@ -21,7 +22,7 @@ MOST_HELD_BACK = 100_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
-    checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems, _commands
+    checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems
     for check in (*checks, _names_in_tasks, _analysis):
         with suppress(Unread):
             yield from check(scenario)
@@ -30,12 +31,6 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
 def _orbit(scenario: Scenario) -> Iterator[Problem]:
     if (conflict := scenario.orbit.conflict_with(scenario.epoch_ns)) is not None:
         yield Problem(("orbit",), conflict)
-
-
-def _commands(scenario: Scenario) -> Iterator[Problem]:
-    for name, command in scenario.commands.items():
-        for key, cause in command.causes(scenario):
-            yield Problem(("commands", name, key), cause)
 
 
 def _names_in_tasks(scenario: Scenario) -> Iterator[Problem]:
@@ -190,10 +185,9 @@ def lone_problems(scenario: Scenario) -> Iterator[Problem]:
 
 def metric_problems(scenario: Scenario) -> Iterator[Problem]:
     members = scenario.members.values()
-    if scenario.analysis.budget_from_year and not any(
-        m.has_task("thrust_allocation") for m in members
-    ):
-        yield Problem(("analysis", "budget_from_year"), 'needs a task of type "thrust_allocation"')
+    if scenario.analysis.budget_from_year and not any(map(allocator_of, members)):
+        cause = 'needs a task that turns ForceRequest into ThrustRequest, like "thrust_allocation"'
+        yield Problem(("analysis", "budget_from_year"), cause)
     metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
     for member in members:
         for name, spec in member.metrics.items():

@@ -4,18 +4,19 @@ from fsw.support.terminal import console, plain_table
 from sil.environment.constants import DAY_S
 from sil.environment.timescales import SECOND_NS, format_utc
 from sil.files.errors import InputError
-from sil.ground.tasking import TourPlanning
+from sil.ground.agents.tour import guidance
+from sil.ground.tour_planning import TourPlanning
 from sil.scenario.schema import Scenario
 
 
 def show_plan(scenario: Scenario) -> None:
-    ground = scenario.ground
-    if not ground.sites or ground.plan == "none":
+    ground, guide = scenario.ground, guidance(scenario)
+    if not guide or not ground.sites or ground.plan == "none":
         raise InputError(
             f"{scenario.name}: there is nothing to plan without ground.sites and a ground.plan, "
             "as site-overflight-improved has."
         )
-    planning = TourPlanning(scenario)
+    planning = TourPlanning(scenario, guide.task)
     tour = planning.first_plan()
     table = plain_table("Site", "Latitude", "Longitude", "Day", "UTC", "Arc", "m/s")
     for stop in tour.stops:

@@ -14,8 +14,8 @@ from sil.files.problems import Problem, refusal
 from sil.loading.loader import Loaded
 from sil.loading.members import placed
 from sil.simulation.assembly import task_setups
-from sil.simulation.fleet import Fleet
-from sil.simulation.flight import Flight
+from sil.simulation.fleet import MIRRORED, Fleet
+from sil.simulation.flight import CoreMaker, Flight
 
 
 @contextmanager
@@ -37,9 +37,10 @@ def ready(loaded: Loaded, node: str | None = None) -> Flight | Fleet:
     scenario, flights = loaded.scenario, {}
     if scenario.spacecraft and node is not None:
         raise InputError(f"{scenario.name} has a [spacecraft] table, and a node flies a lone one.")
+    make_core: CoreMaker = Core if node is None else partial(RemoteCore, node)
     for craft, member in scenario.members.items():
         with placing_refusals(loaded, craft):
-            flights[craft] = Flight(member, Core if node is None else partial(RemoteCore, node))
+            flights[craft] = Flight(member, make_core, mirrored=MIRRORED if craft else ())
     return Fleet(scenario, flights) if scenario.spacecraft else flights[""]
 
 

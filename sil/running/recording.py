@@ -7,7 +7,7 @@ from typing import Any
 
 from fsw.log import LogWriter
 from sil.files.errors import InputError
-from sil.ground.tasking import COMMAND_NAME
+from sil.ground.agents.base import COMMAND_NAME
 from sil.numerics.kernels import Array
 from sil.numerics.thinning import keep_samples
 from sil.scenario.commands import timeline

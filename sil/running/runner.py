@@ -14,7 +14,6 @@ from typing import Any
 
 from fsw import LogError
 from sil.files import run_folder
-from sil.files.errors import InputError
 from sil.files.layers import Layer, setting
 from sil.files.stored_run import SUMMARY_FORMAT
 from sil.loading.loader import load
@@ -140,14 +139,9 @@ def _store(result: JustFlown, flight: Flight | Fleet, *, with_report: bool) -> N
         text = json.dumps(result.summary, indent=1) + "\n"
         run_folder.write_whole(result.folder / run_folder.SUMMARY, text)
 
-    def store_forecast() -> None:
-        if flight.scenario.ground.slots:
-            from sil.ground.forecast import write_forecast
-
-            with suppress(InputError):  # A short run has booked nothing yet.
-                write_forecast(result, result.folder / run_folder.FORECAST, overwrite=True)
-
-    extras: list[Callable[[], object]] = [result.report, store_forecast] if with_report else []
+    agents = [agent for member in flight.members.values() for agent in member.agents]
+    products = [partial(agent.write_products, result) for agent in agents]
+    extras: list[Callable[[], object]] = [result.report, *products] if with_report else []
     for write in [*extras, store_summary]:
         # A log cut off inside its header gives no report, and the run has said why already.
         with _halting_on_storage_error(flight, result.folder), suppress(LogError):

@@ -249,8 +249,21 @@ class Scenario(Spec):
     def has_sensor(self, model: str) -> bool:
         return any(sensor.type == model for sensor in self.sensors.values())
 
-    def has_task(self, kind: str) -> bool:
-        return any(task.type == kind for task in self.tasks.values())
+    def writers_of(self, message: str) -> list[tuple[str, str]]:
+        """The name and the topic of each task that writes this message on a connected port."""
+        return self._ports_with(message, writes=True)
+
+    def readers_of(self, message: str) -> list[tuple[str, str]]:
+        """The name and the topic of each task that reads this message on a connected port."""
+        return self._ports_with(message, writes=False)
+
+    def _ports_with(self, message: str, *, writes: bool) -> list[tuple[str, str]]:
+        return [
+            (name, task.topic_of(port))
+            for name, task in self.tasks.items()
+            for port in task.declaration.ports
+            if port.message.name == message and port.writes == writes and task.topic_of(port)
+        ]
 
     @property
     def sources(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsw.core.local import Core
+from fsw.core.task_setup import TaskSetup
 from fsw.declarations import MAX_ACTUATORS
 from sil.environment import ephemeris, magnetic
 from sil.environment.atmosphere import Atmosphere
@@ -22,6 +23,8 @@ from sil.numerics.vectors import cross, store, unit, vector
 from sil.scenario.schema import Scenario
 from sil.simulation.assembly import task_setups
 
+_DEMANDS = ("ForceRequest", "TorqueRequest", "MagneticField")
+"""The messages with which the allocator is fed, in the order of `_demands`."""
 _SAMPLES_A_DAY = 16
 _GOLDEN_TURN = 0.5 * (5**0.5 - 1.0) * tau
 """Samples this far apart along the orbit cover it evenly within any few days."""
@@ -93,10 +96,10 @@ def _demands(scenario: Scenario, path: _Path, density: Array, start_ns: int) -> 
     areas = body.drag_coefficient * body.drag_area_m2 * np.array([1.0, *2 * [body.side_drag_ratio]])
     drag = -0.5 * (density * np.linalg.norm(air, axis=1))[:, None] * air * areas
     light *= environment.radiation_pressure * body.solar_coefficient * body.solar_area_m2
-    centre, felt = np.array(body.centre_of_mass_m), environment.torques
-    torque = felt.aerodynamic * np.cross(body.drag_centre_m - centre, drag)
-    torque += felt.solar * np.cross(body.solar_centre_m - centre, light)
-    torque += felt.magnetic * np.cross(body.residual_dipole_A_m2, field)
+    centre, torques = np.array(body.centre_of_mass_m), environment.torques
+    torque = torques.aerodynamic * np.cross(body.drag_centre_m - centre, drag)
+    torque += torques.solar * np.cross(body.solar_centre_m - centre, light)
+    torque += torques.magnetic * np.cross(body.residual_dipole_A_m2, field)
     return [-drag - light, -torque, field]
 
 
@@ -108,23 +111,36 @@ def _feed(core: int, publish: int, step: int, inputs: Array, demands: Array) -> 
         call_c(step, (core, row * 10**9))
 
 
-def _allocated(scenario: Scenario, demands: list[Array]) -> Array:
-    task = next(task for task in task_setups(scenario) if task.type == "thrust_allocation")
-    unplugged = {"thruster_state": ""} | {k: v for k, v in task.topics.items() if not v}
-    inputs = {"force_request": "ForceRequest", "torque_request": "TorqueRequest"}
-    inputs |= {"magnetometer": "MagneticField"}
-    unhurried = {**task.parameters, "thruster_slews_N_s": [0.0] * len(scenario.thrusters)}
-    task = replace(task, period_s=1.0, offset_s=0.0, parameters=unhurried, topics=unplugged)
-    core = Core([task], inputs)
-    requests = core.reader("thrust_request", depth=len(demands[0]))
+def _alone(scenario: Scenario, allocator: str) -> TaskSetup:
+    """The allocator, with no limit on slew. Each port that is kept joins a topic that is named for
+    its message."""
+    task = next(task for task in task_setups(scenario) if task.name == allocator)
+    topics = {}
+    for port in task.declaration.ports:
+        is_fed = port.message.name in _DEMANDS and task.topics.get(port.name) != ""
+        if port.message.name == "ThrustRequest" if port.writes else is_fed:
+            topics[port.name] = port.message.name
+        elif not port.writes:
+            topics[port.name] = ""
+    parameters = dict(task.parameters)
+    if "thruster_slews_N_s" in parameters:
+        parameters["thruster_slews_N_s"] = [0.0] * len(scenario.thrusters)
+    return replace(task, period_s=1.0, offset_s=0.0, parameters=parameters, topics=topics)
+
+
+def _allocated(scenario: Scenario, allocator: str, demands: list[Array]) -> Array:
+    core = Core([_alone(scenario, allocator)], {name: name for name in _DEMANDS})
+    requests = core.reader("ThrustRequest", depth=len(demands[0]))
     core.start(0)
     publish, step, _ = core.calls.addresses()
-    numbers = np.array([core.input_number(name) for name in inputs])
+    numbers = np.array([core.input_number(name) for name in _DEMANDS])
     compiled(_feed)(core.address, publish, step, numbers, np.stack(demands, axis=1))
     return requests.read()["thrust_N"].reshape(-1, MAX_ACTUATORS)[:, : len(scenario.thrusters)]
 
 
-def _budget(scenario: Scenario, start_ns: int, end_ns: int) -> dict[str, float]:
+def six_year_budget(scenario: Scenario, allocator: str, first_year: int) -> dict[str, float]:
+    """Of one spacecraft, whose task of this name allocates its thrust."""
+    start_ns, end_ns = (parse_utc(f"{year}-01-01") for year in (first_year, first_year + 6))
     span_s, air = (end_ns - start_ns) / 1e9, scenario.environment.atmosphere
     path = _path(scenario, start_ns, span_s)
     density = np.zeros(len(path.seconds))
@@ -133,7 +149,7 @@ def _budget(scenario: Scenario, start_ns: int, end_ns: int) -> dict[str, float]:
         model = Atmosphere(air.model_copy(update=of_those_years), start_ns, end_ns, scenario.seed)
         density = np.exp(model.log_densities(path.seconds, path.position, path.sun)[:, 0])
     demands = _demands(scenario, path, density, start_ns)
-    thrusts, specs = _allocated(scenario, demands), scenario.thrusters.values()
+    thrusts, specs = _allocated(scenario, allocator, demands), scenario.thrusters.values()
     idle, slopes = np.array([spec.flow_line for spec in specs]).T
     used = span_s * (idle + slopes * thrusts.mean(axis=0))
     power = sum(
@@ -153,13 +169,3 @@ def _budget(scenario: Scenario, start_ns: int, end_ns: int) -> dict[str, float]:
         "power_max_W": float(np.max(power)),
         "shortfall_percent": float(100.0 * np.mean(lacking > 1e-6 * thrusts.max())),
     }
-
-
-def six_year_budgets(scenario: Scenario, first_year: int) -> list[dict[str, float]]:
-    """For each spacecraft that has the task `thrust_allocation`."""
-    start_ns, end_ns = (parse_utc(f"{year}-01-01") for year in (first_year, first_year + 6))
-    return [
-        _budget(member, start_ns, end_ns)
-        for member in scenario.members.values()
-        if member.has_task("thrust_allocation")
-    ]

@@ -6,21 +6,23 @@ import numpy as np
 
 from fsw.core.c_interface import FlightCalls
 from fsw.core.local import Core
-from fsw.declarations import STAMP, layout, messages
+from fsw.declarations import STAMP, Record, layout
 from sil.numerics.kernels import Array
-from sil.simulation import loop
-from sil.vehicle.actuators import COMMANDS
 
 
 class Connection(Protocol):
-    """It is made before the core starts, so it may open readers."""
+    """It is made, and its outputs are opened, before the core starts."""
 
-    link: loop.Link
-    """The outputs that the loop reads, and the buffers into which it reads them."""
+    address: int
+    """The first argument of each of `calls`."""
     calls: FlightCalls
     """What the loop calls to publish a sample, to step and to read an output."""
     steps_every_tick: bool
     """Whether the loop is to call `calls.step` in every tick, and not only in the core's frames."""
+
+    def open_output(self, topic: str, message: Record, depth: int = 1) -> tuple[int, Array]:
+        """The number by which `calls.read` gives a topic's messages, or -1 if none will come, and
+        the buffer into which the loop is to read them."""
 
     def reason_to_stop(self) -> str | None:
         """Why the run cannot go on, if the cause lies in the connection and not in the core."""
@@ -33,15 +35,17 @@ class DirectConnection:
 
     def __init__(self, core: Core) -> None:
         self.calls = core.calls
-        topics = (COMMANDS | loop.OVERHEARD).items()
-        self.link = loop.Link(core.address, **{t: _output(core, t, kind) for t, kind in topics})
+        self._core, self.address = core, core.address
+
+    def open_output(self, topic: str, message: Record, depth: int = 1) -> tuple[int, Array]:
+        if not is_written(self._core, topic, message):
+            return -1, np.zeros(depth, layout(STAMP + message.fields))
+        reader = self._core.reader(topic, depth=depth)
+        return reader.number, reader.buffer
 
     def reason_to_stop(self) -> str | None:
         return None
 
 
-def _output(core: Core, topic: str, message: str) -> tuple[int, Array]:
-    if core.topics.get(topic) != messages()[message]:
-        return -1, np.zeros(1, layout(STAMP + messages()[message].fields))
-    reader = core.reader(topic)
-    return reader.number, reader.buffer
+def is_written(core: Core, topic: str, message: Record) -> bool:
+    return topic in core.topics and core.topics[topic].fits(message)

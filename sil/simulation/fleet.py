@@ -13,6 +13,8 @@ from sil.scenario.schema import Scenario
 from sil.simulation.flight import Flight, Stop
 from sil.vehicle.sensors import MODELS, cross_link
 
+MIRRORED = (cross_link.SENT,)
+"""The topics that a flight must mirror to be one of a fleet."""
 _STAMP_BYTES = 8 * len(STAMP)
 _IS_WAITING = np.int64(1).tobytes()
 
@@ -30,7 +32,7 @@ class _Link:
         radio = radios[list(scenario.sources).index(sensor) :][:1]
         radio["next_tick"] = rest + 1
         self._inbox = radio.view(np.uint8)[-np.dtype(cross_link.RADIO).itemsize :].data
-        self._outbox = source.outbox.view(np.uint8).data
+        self._outbox = source.latest(cross_link.SENT).view(np.uint8).data
         self._taken = self._outbox.tobytes()
         self._on_the_way = deque([b""] * periods)
         self.next_tick = 1
@@ -96,11 +98,15 @@ class Fleet:
             for link in links:
                 tick = link.next_tick if link.next_tick < tick else tick
             for flight in self._flights:
-                while not flight.fly_to(tick):
-                    if flight.stop:
-                        reason = f"on {flight.scenario.craft}, {flight.stop.reason}"
-                        self.stop = flight.stop._replace(reason=reason)
-                        return
+                if flight.fly_to(tick):
+                    continue
+                end_tick = tick  # A woken agent may have changed its plans, so the span ends here.
+                while flight.tick < tick and not flight.stop:
+                    flight.advance(tick)
+                if flight.stop:
+                    reason = f"on {flight.scenario.craft}, {flight.stop.reason}"
+                    self.stop = flight.stop._replace(reason=reason)
+                    return
             for link in links:
                 if link.next_tick == tick:
                     link.pass_on()

@@ -1,7 +1,7 @@
 """One spacecraft in closed loop: the compiled spans, and the slow or rare work between them."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from math import degrees
@@ -12,7 +12,7 @@ import numpy as np
 
 from fsw.core.local import Core
 from fsw.core.task_setup import TaskSetup
-from fsw.declarations import STAMP, Record, layout
+from fsw.declarations import STAMP, Record, layout, messages
 from sil.environment import magnetic
 from sil.environment.constants import DAY_S, EARTH_RATE
 from sil.environment.harmonics import prepare_terms
@@ -20,9 +20,7 @@ from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
 from sil.files.plots import Plot
-from sil.ground import uplink
-from sil.ground.slots import MOST_WAITING, SlotUploads
-from sil.ground.tasking import Tasking
+from sil.ground.agents import agents_for
 from sil.numerics.kernels import Array, records, specialised
 from sil.numerics.vectors import Vector, add_scaled, apply, vector
 from sil.scenario.schema import Scenario
@@ -31,6 +29,8 @@ from sil.simulation.assembly import build_vehicle, task_setups
 from sil.simulation.callbacks import Callbacks
 from sil.simulation.connection import Connection, DirectConnection
 from sil.simulation.fault_injection import idle_faults
+from sil.simulation.watches import Watches
+from sil.vehicle.actuators import COMMANDS
 from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
 
 INTERRUPTED = "it was interrupted"
@@ -54,7 +54,8 @@ class Flight:
     """Fly spans with `advance`. Each time that `is_batch_full`, call `take_batch`.
 
     Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
-    `connect` makes the way to the core. It is called once `core` and `vehicle` exist.
+    `connect` makes the way to the core. It is called once `core` and `vehicle` exist. The latest
+    message of each topic in `mirrored` is kept for `latest`.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class Flight:
         make_core: CoreMaker = Core,
         batch_ns: int | None = None,
         connect: Callable[["Flight"], Connection] = lambda flight: DirectConnection(flight.core),
+        mirrored: Collection[str] = (),
     ) -> None:
         self.scenario = scenario
         if batch_ns is None:  # Scoring a batch costs about as much as flying 60 steps.
@@ -74,13 +76,18 @@ class Flight:
         self.stop: Stop | None = None
         self._epoch_ns = scenario.epoch_ns
         self.core: Core = make_core(task_setups(scenario), scenario.inputs)
+        self.agents = agents_for(scenario)
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
         depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
-        depths["commands"] += len(scenario.commands) + MOST_WAITING
+        depths["commands"] += sum(agent.most_commands for agent in self.agents)
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
-        self._connection = connect(self)
+        self._connection = connection = connect(self)
+        self._watches = Watches(connection, self.core.topics, self.agents, mirrored)
+        outputs = (COMMANDS | {"attitude_target": "AttitudeTarget"}).items()
+        opened = {topic: connection.open_output(topic, messages()[m]) for topic, m in outputs}
+        self._link = loop.Link(connection.address, watches=self._watches.records, **opened)
         self._callbacks = Callbacks(scenario, self.vehicle, self.core)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
@@ -103,10 +110,7 @@ class Flight:
             "callback": self._callbacks.address,
         }
         self._clocks = records(loop.CLOCK, [clock])
-        self._next_upload_ns = self._epoch_ns
-        self._timeline = uplink.Timeline(scenario)
-        self._tasking = Tasking(scenario, len(scenario.commands))
-        self._slots = SlotUploads(scenario, len(scenario.commands))
+        self._begun_batch: int | None = None
 
     @property
     def members(self) -> dict[str, "Flight"]:
@@ -131,11 +135,6 @@ class Flight:
         return {name: kind._replace(fields=STAMP + kind.fields) for name, kind in topics}
 
     @property
-    def outbox(self) -> Array:
-        """Its latest message to other spacecraft; zeros before the first."""
-        return self._connection.link.cross_link_out[1][:1]
-
-    @property
     def plots(self) -> list[tuple[str, Plot]]:
         """Of those topics, for the report."""
         return []
@@ -143,7 +142,8 @@ class Flight:
     @property
     def is_complete(self) -> bool:
         """Whether it has done all that the ground asked, or flown its life, which ends the run."""
-        return self._tasking.is_done or (self.scenario.ends_at_empty_tank and self._is_tank_empty)
+        has_lived = self.scenario.ends_at_empty_tank and self._is_tank_empty
+        return has_lived or any(agent.is_done for agent in self.agents)
 
     @property
     def is_over(self) -> bool:
@@ -167,30 +167,34 @@ class Flight:
         self.core.close()
 
     def advance(self, end_tick: int) -> None:
-        """Flies until `end_tick`, the end of the batch, the next command, a visit, or a stop."""
+        """Flies until `end_tick`, the end of the batch, work for a ground agent, or a stop."""
         self.fly_to(self.open_span(end_tick))
 
     def open_span(self, end_tick: int) -> int:
         """Does what is due before flying on. Returns the tick at which that is needed again."""
-        if self.tick == self._batch_start:
-            self._update_slow_inputs()
-        self._timeline.send_due(self.core, self.tick)
-        self._tasking.send_due(self.core, self.time_ns)
+        if self._begun_batch != self._batch_start:
+            self._begin_batch()
+        for agent in self.agents:
+            agent.send_due(self.core, self.time_ns)
         self._arguments = self._loop_arguments()
-        end_tick = min(end_tick, self._batch_start + self.batch_ticks)
-        return min(end_tick, self._timeline.next_tick or end_tick)
+        due = (tick for agent in self.agents if (tick := agent.next_tick) and tick > self.tick)
+        return min(end_tick, self._batch_start + self.batch_ticks, *due)
 
     def fly_to(self, tick: int) -> bool:
-        """Within an open span. False if a visit, the end of life or a stop came first."""
+        """Within an open span. False if a wake-up, the end of life or a stop came first."""
         while (status := self._loop(tick, *self._arguments)) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
                 break
-        if status == loop.VISITED:
-            self._tasking.hear(self._connection.link.visit[1][0])
+        if status == loop.WOKEN:
+            self._watches.deliver()
         elif status not in (loop.SPAN_DONE, loop.EMPTIED):
             self.halt(self._connection.reason_to_stop() or self._reason_for(status))
         return status == loop.SPAN_DONE
+
+    def latest(self, topic: str) -> Array:
+        """The memory that holds the latest message of a mirrored topic; zeros before the first."""
+        return self._watches.mirrors[topic]
 
     def halt(self, reason: str) -> None:
         self.stop = Stop(self.seconds, format_utc(self.time_ns), reason)
@@ -209,10 +213,9 @@ class Flight:
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
         idle = idle_faults(self.scenario, self.vehicle.faults)
         return [
-            *self._tasking.notes,
+            *(note for agent in self.agents for note in agent.notes()),
             *self._tank_notes(),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
-            *(f'Command "{name}" was not due in the time flown.' for name in self._timeline.unsent),
             *self.core.notes(),
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self.time_ns),
@@ -257,7 +260,7 @@ class Flight:
     def _loop_arguments(self) -> tuple[Any, ...]:
         world = self._world.forces, self._magnetic
         calls = self._connection.calls.addresses()
-        return self._clocks, self.vehicle, *world, self._history, self._connection.link, *calls
+        return self._clocks, self.vehicle, *world, self._history, self._link, *calls
 
     @cached_property
     def _loop(self) -> Callable[..., int]:
@@ -270,12 +273,10 @@ class Flight:
     def _magnetic_terms(self, time_ns: int) -> Array:
         return prepare_terms(magnetic.igrf(time_ns, self.scenario.environment.magnetic_degree))
 
-    def _update_slow_inputs(self) -> None:
-        now = self.time_ns
-        self._slots.send_due(self.core, now, now + self.batch_ticks * self.scenario.step_ns)
-        if now >= self._next_upload_ns:
-            uplink.upload_earth_orientation(self.core, now)
-            self._next_upload_ns += uplink.UPLOAD_PERIOD_NS
+    def _begin_batch(self) -> None:
+        now, self._begun_batch = self.time_ns, self._batch_start
+        for agent in self.agents:
+            agent.begin_batch(self.core, now, now + self.batch_ticks * self.scenario.step_ns)
         if (day := (now - self._epoch_ns) // DAY_NS) != self._magnetic_day:
             self._magnetic, self._magnetic_day = self._magnetic_terms(now), day
 

@@ -32,15 +32,12 @@ from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
-from sil.vehicle.sensors.cross_link import MESSAGE, SENT
 from sil.vehicle.shape import reshape
 
-SPAN_DONE, NEEDS_TABLES, VISITED, EMPTIED = range(4)
+SPAN_DONE, NEEDS_TABLES, WOKEN, EMPTIED = range(4)
 """Why `advance` returned from a sound flight."""
 REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, CALLBACK_FAILED = range(4, 9)
 """Why it returned from one that cannot go on."""
-OVERHEARD = {"attitude_target": "AttitudeTarget", "visit": "Visit", SENT: MESSAGE}
-"""Besides the actuators' commands, the topics that the loop reads, and their messages."""
 FASTEST_TURN_RAD = 1.0
 """In one tick. Beyond this the attitude integration is not worth trusting."""
 
@@ -56,6 +53,15 @@ CLOCK: Layout = [
     ("callback", "i8"),  # See `Callbacks.address`.
     ("callback_tick", "i8"),
 ]
+
+WATCH: Layout = [
+    ("output", "i8"),
+    ("address", "i8"),  # Of the buffer, which is `size` bytes long.
+    ("size", "i8"),
+    ("wakes", "?"),  # Whether a message ends the span.
+    ("count", "i8"),  # The messages that the last frame left in the buffer.
+]
+"""A topic that the loop reads after each frame, on behalf of Python code."""
 
 STATE = Record(
     "TrueState",
@@ -105,8 +111,7 @@ class Link(NamedTuple):
     wheel_command: tuple[int, Array]
     magnetorquer_command: tuple[int, Array]
     attitude_target: tuple[int, Array]
-    visit: tuple[int, Array]
-    cross_link_out: tuple[int, Array]
+    watches: Array
 
 
 class History(NamedTuple):
@@ -135,6 +140,17 @@ def _take_commands(vehicle: Vehicle, link: Link, read: int, time_ns: int) -> Non
         body.bad_commands += command_magnetorquers(
             vehicle.magnetorquers, link.magnetorquer_command[1][0]
         )
+
+
+@kernel
+def _read_watches(watches: Array, core: int, read: int) -> bool:
+    """Returns whether a message came that ends the span."""
+    is_woken = False
+    for index in range(len(watches)):
+        watch = watches[index]
+        watch.count = call_c(read, (core, watch.output, watch.address, watch.size))
+        is_woken |= watch.wakes and watch.count > 0
+    return is_woken
 
 
 @kernel
@@ -270,14 +286,12 @@ def advance(
         )
         sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
         _publish_samples(vehicle, clock, publish, link.core)
-        has_visited = False
+        is_woken = False
         if tick % clock.frame_ticks == 0:
             if call_c(step, (link.core, time_ns)) < 0:
                 return CORE_FAILED
             _take_commands(vehicle, link, read, time_ns)
-            while _has_arrived(link.cross_link_out, link.core, read):
-                pass  # The latest stays in the buffer, for the fleet.
-            has_visited = _has_arrived(link.visit, link.core, read)
+            is_woken = _read_watches(link.watches, link.core, read)
 
         if len(vehicle.faults.records):
             _corrupt_drives(vehicle, tick, clock.step_ns)
@@ -289,8 +303,8 @@ def advance(
         felt = _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
         store(history.states[row].felt_m_s2, felt)
         clock.tick += 1
-        if has_visited:
-            return VISITED
+        if is_woken:
+            return WOKEN
         if clock.ends_at_empty_tank and body.propellant <= 0.0:
             return EMPTIED
     return SPAN_DONE

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from fsw import Core, TaskSetup, algorithms
 from sil.environment.gravity import egm96
 from sil.environment.timescales import parse_utc
-from sil.ground.uplink import upload_earth_orientation
+from sil.ground.agents.earth_orientation import upload_earth_orientation
 
 J2, RADIUS = 1.0826266835531513e-3, 6378136.3
 

@@ -1,4 +1,4 @@
-"""Six years of drag-free flight, by `sil.analysis.budget`."""
+"""Six years of drag-free flight, by `sil.scoring.budget`."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -22,15 +22,24 @@ _METHOD = (
 )
 
 
+def allocator_of(scenario: Scenario) -> str | None:
+    """The task that turns a requested force into thrusts."""
+    thrusting = dict(scenario.writers_of("ThrustRequest"))
+    return next(
+        (name for name, _ in scenario.readers_of("ForceRequest") if name in thrusting), None
+    )
+
+
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if (first := scenario.analysis.budget_from_year) is None:
         return
 
     @cache
     def budgets() -> list[dict[str, float]]:
-        from sil.scoring.budget import six_year_budgets
+        from sil.scoring.budget import six_year_budget
 
-        return six_year_budgets(scenario, first)
+        members = [(member, allocator_of(member)) for member in scenario.members.values()]
+        return [six_year_budget(member, task, first) for member, task in members if task]
 
     def greatest(figure: str, _: Totals) -> float:
         return max(budget[figure] for budget in budgets())

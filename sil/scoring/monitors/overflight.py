@@ -5,7 +5,7 @@ from math import atan2, degrees, nan, radians, remainder
 
 from fsw.declarations import Field
 from sil.environment.constants import DAY_S
-from sil.ground.checks import VISITS, guidance
+from sil.ground.agents.tour import guidance
 from sil.numerics.kernels import Array
 from sil.numerics.vectors import cross, dot, unit, vector
 from sil.scenario.schema import Scenario
@@ -65,8 +65,8 @@ def _site_metrics(count: int) -> list[Metric]:
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
-    ground, task = scenario.ground, guidance(scenario)
-    if not ground.has_goal or task is None:
+    ground, guide = scenario.ground, guidance(scenario)
+    if not ground.has_goal or guide is None:
         return
     spent = [0.0]
 
@@ -77,7 +77,10 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
             seen = Encounter(state, float(visit["late_s"]), scenario.environment.j2)
             days = (seen.time_ns - scenario.epoch_ns) / (1e9 * DAY_S)
             latitude, longitude, height_m = seen.geodetic()
-            delta_v, axis_error_m = state["delta_v_m_s"], seen.mean_axis_m - task.nominal_axis_m
+            delta_v, axis_error_m = (
+                state["delta_v_m_s"],
+                seen.mean_axis_m - guide.task.nominal_axis_m,
+            )
             row[: len(_SHARED)] = days, height_m / 1e3, axis_error_m / 1e3, delta_v
             position, velocity = map(vector, seen.of_date)
             if ground.phase:
@@ -138,7 +141,7 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         measure,
         [*metrics, axis],
         [],
-        follows=VISITS,
+        follows=guide.topic,
         selects=is_visit,
         listing=listing,
     )

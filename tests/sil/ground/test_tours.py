@@ -11,7 +11,7 @@ from flights import scenario_with
 from sil import InputError
 from sil.ground import tours
 from sil.ground.passes import Passes
-from sil.ground.tasking import TourPlanning
+from sil.ground.tour_planning import TourPlanning
 from sil.ground.tours import Legs, Planner, Start
 
 DAY = 86400.0
@@ -81,7 +81,8 @@ def test_two_hundred_sites_are_each_visited_once_by_legs_that_can_be_flown():
 
 
 def planning(**ground):
-    return TourPlanning(scenario_with({"ground": ground}, "site-overflight-improved"))
+    scenario = scenario_with({"ground": ground}, "site-overflight-improved")
+    return TourPlanning(scenario, scenario.tasks["overflight"])
 
 
 def test_both_arcs_are_quicker_than_either():
@@ -106,8 +107,9 @@ def test_a_deadline_that_cannot_be_met_gives_the_quickest_tour_and_says_so():
 
 def test_a_site_that_is_always_dark_on_its_arc_is_named():
     midnight = {"orbit.node_deg": 100, "ground.daylight": True}
+    dark = scenario_with(midnight, "site-overflight-improved")
     with pytest.raises(InputError, match='"Cairo" has no pass in daylight within 120 days'):
-        TourPlanning(scenario_with(midnight, "site-overflight-improved"))
+        TourPlanning(dark, dark.tasks["overflight"])
 
 
 def test_the_plan_command_prints_names_as_text_in_any_locale(tmp_path):

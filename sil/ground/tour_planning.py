@@ -1,31 +1,25 @@
-"""Gives the spacecraft its sites one at a time, in their order or by a plan."""
+"""Plans a scenario's tour, within the limits of the task that will fly it."""
 
-from collections import deque
 from collections.abc import Sequence
-from math import radians
+from typing import Any
 
-from fsw.core.local import Core, nanoseconds
 from sil.environment.constants import DAY_S, EARTH_RADIUS
 from sil.files.errors import InputError
-from sil.ground.checks import guidance
 from sil.ground.passes import initial_orbit, least_share_left_by_shadow, mean_motion, predict
-from sil.ground.tours import Legs, Planner, Start, Stop, Tour
-from sil.numerics.kernels import Row
+from sil.ground.tours import Legs, Planner, Start, Tour
 from sil.scenario.schema import Scenario
 
-COMMAND_NAME = "mission plan"
-_EARLY_S = 3600.0
-"""A pass is booked from this long before its predicted time, and is the same if this near it."""
 _SHARE_PLANNED, _LEADS_RESERVED, _RESERVE_RAD = 0.9, 1.5, 1.5e-3
 """A plan's margins, on the thrust that guidance counts on, on its lead, and in phase."""
 _MOST_PLANNED_DAYS = 3660
 
 
 class TourPlanning:
-    """Plans for a scenario. Raises `InputError` if a site has no pass that counts."""
+    """`task` is the table of the guidance task. Raises `InputError` if a site has no pass that
+    counts."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, ground, task = scenario, scenario.ground, guidance(scenario)
+    def __init__(self, scenario: Scenario, task: Any) -> None:
+        self._scenario, ground = scenario, scenario.ground
         axis_m, orbit = task.nominal_axis_m, initial_orbit(scenario)
         thrust_N = 1e-3 * scenario.thrusters[task.thruster].max_thrust_mN
         acceleration = _SHARE_PLANNED * task.thrust_share * thrust_N / scenario.body.mass_kg
@@ -93,63 +87,3 @@ class TourPlanning:
         if beyond := sum(stop.time_s > run_s for stop in tour.stops):
             text += f" {beyond} of its {len(tour.stops)} sites come after the run's end."
         return text
-
-
-class Tasking:
-    """`command_id` goes with every command that it sends."""
-
-    def __init__(self, scenario: Scenario, command_id: int) -> None:
-        self._scenario, self._command_id = scenario, command_id
-        ground = scenario.ground
-        self.notes = [ground.remark] if ground.remark else []
-        self.is_done = False
-        self._is_due = ground.has_goal
-        self._left = deque(range(len(ground.sites)))
-        self._booked: dict[int, Stop] = {}
-        if ground.sites and (ground.plan != "none" or ground.daylight):
-            self._planning = TourPlanning(scenario)
-            if ground.plan != "none":
-                self._book(tour := self._planning.first_plan())
-                self.notes.append(self._planning.describe(tour))
-
-    def send_due(self, core: Core, time_ns: int) -> None:
-        if not self._is_due:
-            return
-        self._is_due = False
-        ground, epoch_ns = self._scenario.ground, self._scenario.epoch_ns
-        if phase := ground.phase:
-            at_ns = epoch_ns + nanoseconds(DAY_S * phase.at_days)
-            argument = radians(phase.latitude_argument_deg)
-            core.reach_phase(time_ns, argument, at_ns=at_ns, command_id=self._command_id)
-            return
-        number = self._left[0]
-        site, stop = ground.sites[number], self._booked.get(number)
-        earliest_s = stop.time_s - _EARLY_S if stop else site.after_days and DAY_S * site.after_days
-        core.fly_over(
-            time_ns,
-            radians(site.latitude_deg),
-            radians(site.longitude_deg),
-            site=number,
-            arcs=("ascending" if stop.is_ascending else "descending") if stop else ground.arcs,
-            daylight=ground.daylight,
-            not_before_ns=epoch_ns + nanoseconds(earliest_s) if earliest_s else 0,
-            command_id=self._command_id,
-        )
-
-    def hear(self, visit: Row) -> None:
-        if not self._scenario.ground.has_goal or self.is_done:
-            return
-        site = self._left.popleft() if self._left else -1
-        self._is_due, self.is_done = bool(self._left), not self._left
-        time_s = (int(visit["time_ns"]) - self._scenario.epoch_ns) / 1e9
-        stop = self._booked.get(site)
-        if stop and self._left and visit["is_reached"] and abs(time_s - stop.time_s) > _EARLY_S:
-            self._book(self._planning.plan(self._planning.start_at(site, time_s), self._left))
-            name = self._scenario.ground.sites[site].name
-            self.notes.append(
-                f'"{name}" was not reached on its planned pass. The rest was planned anew.'
-            )
-
-    def _book(self, tour: Tour | None) -> None:
-        self._booked = {stop.site: stop for stop in tour.stops} if tour else {}
-        self._left = deque(self._booked or self._left)
