@@ -4,23 +4,42 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+INDEX = ROOT / "docs" / "README.md"
+
+
+def prose_of(page):
+    return re.sub(r"(?ms)^```.*?^```$", "", page.read_text())
+
+
+def links_of(page):
+    """Each link or picture within the project, as its file and its anchor."""
+    found = re.findall(r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', prose_of(page))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, anchor in found]
+
+
+def headings_of(page):
+    return re.findall(r"(?m)^#+ (.*)", prose_of(page))
 
 
 def test_the_reference_pages_are_current():
-    for name, text in runpy.run_path(ROOT / "tools" / "write_reference.py")["pages"]().items():
-        assert (ROOT / "docs" / name).read_text() == text, "run tools/write_reference.py"
+    for path, text in runpy.run_path(ROOT / "tools" / "write_reference.py")["pages"]().items():
+        assert path.read_text() == text, "run tools/write_reference.py"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_link_leads_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        linked = page.parent / target if target else page
-        assert linked.exists(), target
+    for linked, anchor in links_of(page):
+        assert linked.exists()
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
+            headings = headings_of(linked)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_index_lists_every_page():
+    listed = {linked for linked, _ in links_of(INDEX)}
+    assert set(PAGES) - listed == {ROOT / "README.md", INDEX}
 
 
 def test_the_thrust_example_shows_thrust_cancelling_drag(capsys):

@@ -64,11 +64,12 @@ def failure_of(page: Path) -> str:
 
 
 def main() -> int:
-    pages = list(map(Path, sys.argv[1:])) or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    manual = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    pages = list(map(Path, sys.argv[1:])) or manual
     pages, failed = list(filter(script_of, pages)), 0
     with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), 4)) as pool:
         for page, failure in zip(pages, pool.map(failure_of, pages), strict=True):
-            print(f"{page.name}: {failure or 'passed'}", flush=True)
+            print(f"{os.path.relpath(page, ROOT)}: {failure or 'passed'}", flush=True)
             failed += bool(failure)
     return 1 if failed else 0
 

@@ -5,6 +5,8 @@ tools/venv python tools/write_reference.py
 
 import inspect
 import json
+import os
+import re
 from collections.abc import Container, Iterable, Iterator
 from math import isfinite
 from pathlib import Path
@@ -37,6 +39,7 @@ from sil.vehicle.sensors import MODELS
 from sil.vehicle.shape import PanelSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+REFERENCE = DOCS / "reference"
 ORIGIN = "<!-- Written by tools/write_reference.py. Change the declarations, not this page. -->"
 MISSIONS = (
     "leo-stationkeeping",
@@ -247,17 +250,30 @@ def bench_page() -> Iterator[str]:
         yield from spec_section(f'`protocol = "{name}"`', spec, serves, DeviceSpec.model_fields)
 
 
-def pages() -> dict[str, str]:
+def with_link_paths(text: str) -> str:
+    """A description links to a page by its file's name alone, and need not know the folder."""
+
+    def path_of(name: re.Match[str]) -> str:
+        found = list(DOCS.rglob(name[0]))
+        if len(found) != 1:
+            raise SystemExit(f"A description links to {name[0]}, which names {len(found)} pages.")
+        return os.path.relpath(found[0], REFERENCE)
+
+    return re.sub(r"(?<=\]\()[\w-]+\.md", path_of, text)
+
+
+def pages() -> dict[Path, str]:
     made = {
         "scenario-reference.md": scenario_page(),
         "flight-reference.md": flight_page(),
         "bench-reference.md": bench_page(),
     }
     return {
-        name: "\n\n".join([ORIGIN, *filter(None, parts)]) + "\n" for name, parts in made.items()
+        REFERENCE / name: with_link_paths("\n\n".join([ORIGIN, *filter(None, parts)]) + "\n")
+        for name, parts in made.items()
     }
 
 
 if __name__ == "__main__":
-    for name, text in pages().items():
-        (DOCS / name).write_text(text, encoding="utf-8")
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
