@@ -75,7 +75,7 @@ if TYPE_CHECKING:
     from sil.simulation.flight import INTERRUPTED, CoreMaker, Flight
     from sil.simulation.loop import History
     from sil.vehicle.actuators import COMMANDS
-    from sil.vehicle.faults import WIDEST
+    from sil.vehicle.faults import MAX_SIGNAL_NUMBERS
 
 __all__ = [
     "ANY_CASE",
@@ -84,12 +84,12 @@ __all__ = [
     "DAY_S",
     "INTERRUPTED",
     "MAX_DAYS",
+    "MAX_SIGNAL_NUMBERS",
     "ORIGIN_MJD",
     "PORT_BYTES",
     "SCENARIOS",
     "SECOND_NS",
     "WGS84_RADIUS",
-    "WIDEST",
     "ZERO",
     "Array",
     "Assignments",

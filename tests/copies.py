@@ -31,6 +31,13 @@ class PackageCopy:
         assert text.count(old) == 1, f"{file} has {old!r} {text.count(old)} times"
         (self.folder / file).write_text(text.replace(old, new), encoding="utf-8")
 
+    def add_module(self, source, package, after):
+        """Copies one file into a package, and adds one line to that package's list."""
+        shutil.copy(source, self.folder / package)
+        self.replace(
+            f"{package}/__init__.py", f'    "{after}",\n', f'    "{after}",\n    "{source.stem}",\n'
+        )
+
     def python(self, code):
         """Returns what the code prints. Its kernels are cached inside the copy."""
         done = subprocess.run(

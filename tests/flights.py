@@ -57,7 +57,7 @@ def fly_for(flight, seconds):
         flight.advance(end)
         history, _ = flight.take_batch()
         states.append(history.states.copy())
-        thrusters.append(history.thrusters.copy())
+        thrusters.append(history.actuators.thrusters.copy())
     return np.concatenate(states), np.concatenate(thrusters)
 
 
@@ -66,7 +66,7 @@ def place(flight, position, velocity):
 
 
 def light(flight, thrust_N, seconds, index=0):
-    thruster = flight.vehicle.thrusters[index]
+    thruster = flight.vehicle.actuators.thrusters[index]
     thruster.setting, thruster.time_left_ns = thrust_N, round(1e9 * seconds)
 
 

@@ -16,7 +16,7 @@ from hil.drivers.base import Demand, Sample
 from hil.drivers.specs import FEEDBACK
 from hil.emulators import EMULATORS
 from hil.transports import wait_for_bytes
-from sil.bench_interface import INTERRUPTED, WIDEST, Array, Device, Flight
+from sil.bench_interface import INTERRUPTED, MAX_SIGNAL_NUMBERS, Array, Device, Flight
 
 _POLL_S, _IDLE_S = 0.005, 0.05
 """The longest sleep with devices outside this process, and without."""
@@ -84,7 +84,7 @@ class Rig:
         self._core_publish = partial(self._core.calls.publish, self._core.address)
         self._core_step = partial(self._core.calls.step, self._core.address)
         self._sampled: Samples = {}
-        self._payload = np.zeros(WIDEST)
+        self._payload = np.zeros(MAX_SIGNAL_NUMBERS)
         self._payload_address = self._payload.ctypes.data
 
     def open_output(self, topic: str, message: Record, depth: int = 1) -> tuple[int, Array]:
@@ -217,7 +217,7 @@ class Rig:
         }
 
     def _respond(self, now: int, demands: dict[Device, Demand]) -> None:
-        wheels = self._flight.vehicle.wheels
+        wheels = self._flight.vehicle.actuators.wheels
         momenta = {d: float(wheels["momentum"][n]) for d, n in self._followed_wheels.items()}
         with self._guard.lock:
             for station in self._movers:

@@ -10,11 +10,13 @@ from sil.files.problems import Problem
 from sil.files.spec import Unread
 from sil.ground.agents import ground_problems
 from sil.loading.fault_checks import fault_problems
+from sil.scenario.commands import HealthCommand
+from sil.scenario.devices import find_device
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.scoring.monitors import metrics_meant, monitors_for
 from sil.scoring.monitors.budget import allocator_of
-from sil.vehicle.actuators import COMMANDS
+from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.sensors.cross_link import CrossLinkSpec
 
 MAX_TICKS = 2_000_000_000
@@ -23,7 +25,7 @@ MOST_HELD_BACK = 100_000
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
     checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems
-    for check in (*checks, _names_in_tasks, _analysis):
+    for check in (*checks, _unmanaged_devices, _names_in_tasks, _analysis):
         with suppress(Unread):
             yield from check(scenario)
 
@@ -31,6 +33,17 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
 def _orbit(scenario: Scenario) -> Iterator[Problem]:
     if (conflict := scenario.orbit.conflict_with(scenario.epoch_ns)) is not None:
         yield Problem(("orbit",), conflict)
+
+
+def _unmanaged_devices(scenario: Scenario) -> Iterator[Problem]:
+    """The core can mark only the actuators whose command is one of its own messages."""
+    for name, command in scenario.commands.items():
+        if isinstance(command, HealthCommand):
+            with suppress(LookupError):  # The command's own check reports that.
+                kind = ACTUATOR_KINDS.get(find_device(scenario, command.device).table)
+                if kind and kind.message.name not in messages():
+                    cause = f"the flight core has no manager of {kind.table} to mark it"
+                    yield Problem(("commands", name, "device"), cause)
 
 
 def _names_in_tasks(scenario: Scenario) -> Iterator[Problem]:
@@ -89,8 +102,9 @@ def _analysis(scenario: Scenario) -> Iterator[Problem]:
 
 def _hardware(scenario: Scenario) -> Iterator[Problem]:
     body = scenario.body
-    if scenario.attitude.ideal and (scenario.wheels or scenario.magnetorquers):
-        yield Problem(("attitude", "ideal"), "leaves wheels and magnetorquers nothing to turn")
+    idle = [t for t, kind in ACTUATOR_KINDS.items() if kind.is_torque_only and getattr(scenario, t)]
+    if scenario.attitude.ideal and idle:
+        yield Problem(("attitude", "ideal"), f"leaves {' and '.join(idle)} nothing to turn")
     with suppress(Unread):
         if scenario.ends_at_empty_tank and not (scenario.thrusters and body.propellant_kg > 0):
             yield Problem(("ends_at_empty_tank",), "needs a thruster and some propellant")
@@ -130,10 +144,13 @@ def _wiring(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(key, f'topic "{topic}" is written twice: here and by {writers[topic]}')
         writers.setdefault(topic, ".".join(key))
     topics = scenario.topics
-    for topic, message in COMMANDS.items():
-        if topic in topics and topics[topic].name != message:
+    for topic, message in ((kind.topic, kind.message) for kind in ACTUATOR_KINDS.values()):
+        if topic in topics and not topics[topic].fits(message):
             key = next(key for claimed, key in claims if claimed == topic)
-            yield Problem(key, f'topic "{topic}" goes to the actuators, and must carry {message}')
+            fields = ", ".join(f"{field.name} ({field.columns})" for field in message.fields)
+            cause = f'topic "{topic}" goes to the actuators, and must carry {message.name}'
+            has_name = topics[topic].name == message.name
+            yield Problem(key, cause + f" with the fields {fields}" * has_name)
     for name, task in scenario.tasks.items():
         ports = {port.name: port for port in task.declaration.ports}
         for unknown in [port for port in task.topics if port not in ports]:

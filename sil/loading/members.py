@@ -11,10 +11,11 @@ from sil.files.layers import Layer, merge, remove_key
 from sil.files.problems import Problem, from_validation, refusal
 from sil.loading.checks import conflicts, metric_problems
 from sil.scenario.schema import Scenario
+from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.sensors import cross_link
 
 OWN_TABLES = (
-    *("orbit", "attitude", "body", "panels", "sensors", "thrusters", "wheels", "magnetorquers"),
+    *("orbit", "attitude", "body", "panels", "sensors", *ACTUATOR_KINDS),
     *("forces", "tasks", "faults", "commands", "metrics"),
 )
 

@@ -11,8 +11,9 @@ from sil.files.run_folder import RESOLVED_HEADING
 from sil.files.textfile import write_new
 from sil.loading.loader import load
 from sil.scenario.schema import Scenario
+from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 
-_ORDERED_SECTIONS = {"tasks", "thrusters", "wheels", "magnetorquers", "faults", "commands"}
+_ORDERED_SECTIONS = {"tasks", *ACTUATOR_KINDS, "faults", "commands"}
 
 
 def resolved_text(scenario: Scenario) -> str:

@@ -1,17 +1,19 @@
 """What the flight code is told of its spacecraft: the nominal hardware and the planned orbit.
 
 A task parameter with one of these names takes its value from here unless the scenario sets it,
-so nothing is stated twice. Errors of scale, alignment and injection are never passed on.
+so nothing is stated twice. Errors of scale, alignment and injection are never passed on. Each
+kind of actuator brings its own entries.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Protocol
 
 from sil.environment.orbit_spec import OrbitSpec, RepeatingSpec
 from sil.environment.settings import EnvironmentSpec
-from sil.numerics.vectors import cross, vector
 from sil.scenario.formation import FormationSpec
-from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.actuators import KINDS
+from sil.vehicle.actuators.base import DataSheetEntry
 from sil.vehicle.body import BodySpec
 from sil.vehicle.shape import PanelSpec
 
@@ -38,23 +40,14 @@ class Design(Protocol):
     def panels(self) -> Mapping[str, PanelSpec]: ...
 
     @property
-    def thrusters(self) -> Mapping[str, ThrusterSpec]: ...
-
-    @property
     def tasks(self) -> Mapping[str, object]: ...
 
     @property
     def formation(self) -> FormationSpec | None: ...
 
-    def thrusters_for(self, role: str) -> dict[str, int]: ...
 
-
-def _each(devices: str, key: str, to_si: float | None = None) -> Callable[[Design], list[Any]]:
-    def values(scenario: Design) -> list[Any]:
-        stated = [getattr(device, key) for device in getattr(scenario, devices).values()]
-        return stated if to_si is None else [to_si * value for value in stated]
-
-    return values
+def _of_actuators(table: str, entry: DataSheetEntry, scenario: Design) -> Any:
+    return entry(getattr(scenario, table))
 
 
 def _gravity_coefficients(scenario: Design) -> Any:
@@ -67,22 +60,6 @@ def _gravity_coefficients(scenario: Design) -> Any:
 def _inertia(scenario: Design) -> list[list[float]]:
     parts = [scenario.body.inertia_kg_m2, *(p.mean_inertia() for p in scenario.panels.values())]
     return [[sum(part[i][j] for part in parts) for j in range(3)] for i in range(3)]
-
-
-def _levers(scenario: Design) -> list[Any]:
-    return [cross(vector(t.position_m), vector(t.direction)) for t in scenario.thrusters.values()]
-
-
-def _pairs(partners: Callable[[Any], list[str | None]]) -> Callable[[Design], list[Any]]:
-    def pairs(scenario: Design) -> list[Any]:
-        names = list(scenario.thrusters)
-        return [
-            (number, names.index(other))
-            for number, thruster in enumerate(scenario.thrusters.values())
-            for other in filter(None, partners(thruster))
-        ]
-
-    return pairs
 
 
 def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Design], Any]:
@@ -101,24 +78,9 @@ DATA_SHEET: dict[str, Callable[[Design], Any]] = {
     "formation_side": lambda s: s.formation.side_of(s.craft) if s.formation else 0,
     "inertia_kg_m2": _inertia,
     "gravity_coefficients": _gravity_coefficients,
-    "orbit_thrusters": lambda scenario: list(scenario.thrusters_for("orbit").values()),
-    "attitude_thrusters": lambda scenario: list(scenario.thrusters_for("attitude").values()),
-    "thruster_levers_m": _levers,
-    "thruster_heaters": _each("thrusters", "heating"),
-    "thruster_opposing_pairs": _pairs(lambda thruster: thruster.opposes),
-    "thruster_ganged_pairs": _pairs(lambda thruster: [thruster.fires_with]),
-    "thruster_directions": _each("thrusters", "direction"),
-    "thruster_min_thrusts_N": _each("thrusters", "min_thrust_mN", 1e-3),
-    "thruster_max_thrusts_N": _each("thrusters", "max_thrust_mN", 1e-3),
-    "thruster_flow_slopes_kg_N_s": lambda s: [t.flow_line[1] for t in s.thrusters.values()],
-    "thruster_slews_N_s": lambda s: [1e-3 * (t.slew_mN_s or 0.0) for t in s.thrusters.values()],
-    "thruster_min_on_times_s": _each("thrusters", "min_on_time_s"),
-    "thruster_start_up_times_s": _each("thrusters", "start_up_time_s"),
-    "thruster_min_off_times_s": _each("thrusters", "min_off_time_s"),
-    "wheel_axes": _each("wheels", "axis"),
-    "wheel_inertias_kg_m2": _each("wheels", "rotor_inertia_kg_m2"),
-    "wheel_max_torques_N_m": _each("wheels", "max_torque_mN_m", 1e-3),
-    "wheel_max_momenta_N_m_s": _each("wheels", "max_momentum_N_m_s"),
-    "magnetorquer_axes": _each("magnetorquers", "axis"),
-    "magnetorquer_max_dipoles_A_m2": _each("magnetorquers", "max_dipole_A_m2"),
+    **{
+        name: partial(_of_actuators, table, entry)
+        for table, kind in KINDS.items()
+        for name, entry in kind.data_sheet.items()
+    },
 }

@@ -5,12 +5,12 @@ from typing import NamedTuple, Protocol
 
 from fsw.declarations import Record
 from fsw.support.spelling import hint
-from sil.vehicle.actuators import ERROR_FORMS
+from sil.vehicle.actuators import KINDS
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
 from sil.vehicle.sensors.base import SensorSpec
 
-TABLES = ("sensors", *ERROR_FORMS)
+TABLES = ("sensors", *KINDS)
 
 
 class Hardware(Protocol):
@@ -42,7 +42,7 @@ class Device(NamedTuple):
     def error_form(self, scenario: Hardware) -> ErrorForm | None:
         """None for a device whose signal has no size to be wrong by."""
         if self.table != "sensors":
-            return ERROR_FORMS[self.table]
+            return KINDS[self.table].error
         errors = {model.message: model.error for model in SENSOR_MODELS.values()}
         form = errors.get(scenario.inputs[self.name].name)
         return form and form._replace(columns=form.columns or len(scenario.wheels))

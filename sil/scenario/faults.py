@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, create_model, model_validator
 
 from sil.files.spec import Seconds, Spec, to_numbers
-from sil.vehicle.actuators import ERROR_FORMS
+from sil.vehicle.actuators import KINDS
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
 
 
@@ -82,7 +82,8 @@ FAULT_TYPES: dict[str, type[FaultSpec]] = {
 def size_keys() -> dict[str, list[str]]:
     """Each key for an error's size, and the kinds of device that take it."""
     keys: dict[str, list[str]] = {}
-    forms = {name: model.error for name, model in SENSOR_MODELS.items()} | ERROR_FORMS
+    forms = {name: model.error for name, model in SENSOR_MODELS.items()}
+    forms |= {table: kind.error for table, kind in KINDS.items()}
     for name, form in forms.items():
         if form is not None:
             keys.setdefault(form.size_key, []).append(name)

@@ -1,12 +1,13 @@
 """The scenario: everything that a run depends on."""
 
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     PrivateAttr,
+    create_model,
     model_validator,
 )
 
@@ -23,7 +24,7 @@ from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
-from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
+from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.actuators.thruster import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
@@ -35,6 +36,7 @@ from sil.vehicle.shape import PanelSpec
 FORMAT = 1
 MAX_DAYS = 3660
 MAX_TASKS = 64
+MAX_SENSORS = 64
 MAX_FAULTS = 64
 MAX_COMMANDS = 1000
 MAX_SPACECRAFT = 64
@@ -145,8 +147,8 @@ class RequirementSpec(Spec):
         return self
 
 
-class Scenario(Spec):
-    """The keys before the first table."""
+class _BeforeActuators(Spec):
+    """The first part of `Scenario`. A table for each kind of actuator follows it."""
 
     format: int = Field(description=f"The version of the file's format: {FORMAT}")
     name: str = Field(min_length=1, max_length=100, description="By default, the file's name")
@@ -167,10 +169,31 @@ class Scenario(Spec):
     environment: EnvironmentSpec
     body: BodySpec
     panels: dict[Name, PanelSpec] = Field({}, max_length=MAX_ACTUATORS)
-    sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=4 * MAX_ACTUATORS)
-    thrusters: dict[Name, ThrusterSpec] = Field({}, max_length=MAX_ACTUATORS)
-    wheels: dict[Name, WheelSpec] = Field({}, max_length=MAX_ACTUATORS)
-    magnetorquers: dict[Name, MagnetorquerSpec] = Field({}, max_length=MAX_ACTUATORS)
+    sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=MAX_SENSORS)
+
+
+if TYPE_CHECKING:
+
+    class _WithActuators(_BeforeActuators):
+        """The tables that other code reads by name."""
+
+        thrusters: dict[str, ThrusterSpec]
+        wheels: dict[str, WheelSpec]
+
+else:
+    _WithActuators = create_model(
+        "_WithActuators",
+        __base__=_BeforeActuators,
+        **{
+            table: (dict[Name, kind.spec], Field({}, max_length=MAX_ACTUATORS))
+            for table, kind in ACTUATOR_KINDS.items()
+        },
+    )
+
+
+class Scenario(_WithActuators):
+    """The keys before the first table."""
+
     forces: Annotated[dict[Name, Force], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)

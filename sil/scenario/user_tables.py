@@ -12,7 +12,7 @@ from fsw.support.spelling import hint
 from sil.files.spec import Seconds, Spec
 from sil.scenario.tasks import with_parameters
 from sil.vehicle import user_models
-from sil.vehicle.faults import WIDEST
+from sil.vehicle.faults import MAX_SIGNAL_NUMBERS
 from sil.vehicle.sensors.base import SensorSpec
 
 STATISTICS = ("max", "min", "mean", "rms", "sum")
@@ -64,8 +64,8 @@ class OwnSensorSpec(OwnSpec, SensorSpec):
     def check_code(cls) -> None:
         if not hasattr(cls.code, "message"):
             raise CoreError('it needs an attribute like message = "GpsFix"')
-        if sum(field.columns for field in cls.message().fields) > WIDEST:
-            raise CoreError(f"its message has over {WIDEST} numbers")
+        if sum(field.columns for field in cls.message().fields) > MAX_SIGNAL_NUMBERS:
+            raise CoreError(f"its message has over {MAX_SIGNAL_NUMBERS} numbers")
 
     def record(self) -> dict[str, Any]:
         return {}

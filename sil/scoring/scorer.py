@@ -145,7 +145,7 @@ class Scorer:
     def _batch_for(
         self, monitor: Monitor, history: History, messages: Mapping[str, Array]
     ) -> Batch:
-        states, thrusters = history
+        states, thrusters = history.states, history.actuators.thrusters
         if monitor.follows is None:
             return Batch(
                 states, thrusters, messages[monitor.hears] if monitor.hears else states[:0]

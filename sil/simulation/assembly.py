@@ -9,7 +9,7 @@ from fsw.core.local import Core
 from fsw.core.task_setup import TaskSetup
 from fsw.declarations import layout, messages
 from sil.environment.propagator import further_along
-from sil.numerics.kernels import Array, Layout, Row, records
+from sil.numerics.kernels import Array, Row, records
 from sil.numerics.vectors import (
     ZERO,
     add,
@@ -28,9 +28,10 @@ from sil.scenario.user_tables import OwnSensorSpec
 from sil.simulation.fault_injection import build_faults
 from sil.simulation.loop import Vehicle
 from sil.vehicle import gusts
-from sil.vehicle.actuators import magnetorquer, thruster, wheel
+from sil.vehicle.actuators import KINDS, ByKind
+from sil.vehicle.actuators.base import SHARED_FIELDS, ActuatorKind
 from sil.vehicle.body import BODY
-from sil.vehicle.faults import WIDEST
+from sil.vehicle.faults import MAX_SIGNAL_NUMBERS
 from sil.vehicle.noise import Noise, Source
 from sil.vehicle.orbit_frames import frame_attitude, frame_rate
 from sil.vehicle.orbit_motion import ARC
@@ -126,11 +127,13 @@ class _Hardware:
         self.sources: list[Source] = []
         self.signals: dict[Device, tuple[Row, int]] = {}
 
-    def actuators(self, table: str, fields: Layout, draws: int, *more: Any) -> Array:
-        specs = getattr(self._scenario, table)
-        array = records(fields, [spec.record(*more) for spec in specs.values()])
+    def actuators(self, kind: ActuatorKind) -> Array:
+        scenario, table = self._scenario, kind.table
+        specs, centre = getattr(scenario, table), vector(scenario.body.centre_of_mass_m)
+        rows = [spec.record(centre, scenario.steps.attitude_s) for spec in specs.values()]
+        array = records(SHARED_FIELDS + kind.layout, rows)
         for name, row in zip(specs, array, strict=True):
-            self._note(Device(table, name), row, draws)
+            self._note(Device(table, name), row, kind.draws_per_tick)
             self.signals[Device(table, name)] = row, len(row["drive"])
         return array
 
@@ -138,7 +141,7 @@ class _Hardware:
         """The groups, the outlets and the samples of a `Vehicle`."""
         scenario, groups, placed = self._scenario, [], 0
         outlets = records(OUTLET, [{}] * len(scenario.sensors))
-        samples = np.zeros((len(outlets), WIDEST))
+        samples = np.zeros((len(outlets), MAX_SIGNAL_NUMBERS))
         for model in SENSOR_MODELS.values():
             specs = {n: s for n, s in scenario.sensors.items() if type(s) is model.spec}
             array = records(SCHEDULE + model.layout, [spec.record() for spec in specs.values()])
@@ -148,7 +151,9 @@ class _Hardware:
                 device = self._connect(name, outlets[number], core)
                 row["period_ticks"], row["outlet"] = device.period_ticks(scenario), number
                 self._note(device, row, model.most_draws)
-            padded = np.dtype((np.record, [*fields, ("spare", "f8", (WIDEST - width,))]))
+            padded = np.dtype(
+                (np.record, [*fields, ("spare", "f8", (MAX_SIGNAL_NUMBERS - width,))])
+            )
             groups.append((array, samples[placed : placed + len(specs)].reshape(-1).view(padded)))
             placed += len(specs)
         own = [name for name, spec in scenario.sensors.items() if isinstance(spec, OwnSensorSpec)]
@@ -176,11 +181,7 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     panels = records(
         PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()]
     )
-    thrusters = hardware.actuators(
-        "thrusters", thruster.THRUSTER, thruster.DRAWS_PER_TICK, centre, step_s
-    )
-    wheels = hardware.actuators("wheels", wheel.WHEEL, wheel.DRAWS_PER_TICK)
-    rods = hardware.actuators("magnetorquers", magnetorquer.MAGNETORQUER, 0)
+    actuators = ByKind(*map(hardware.actuators, KINDS.values()))
     air = scenario.environment.atmosphere if scenario.environment.drag else None
     winds = records(gusts.GUSTS, [gusts.record(air.gusts, step_s)] if air and air.gusts else [])
     hardware.sources += [Source("gusts", row, gusts.DRAWS_PER_TICK * batch_ticks) for row in winds]
@@ -192,7 +193,5 @@ def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Veh
     }
     faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
     noise = Noise(scenario.seed, hardware.sources + fault_sources, scenario.prefix)
-    body, arcs = _body(scenario, wheels), records(ARC, [arc])
-    return Vehicle(
-        body, panels, arcs, winds, *sensors, thrusters, wheels, rods, faults, noise.draws
-    ), noise
+    body, arcs = _body(scenario, actuators.wheels), records(ARC, [arc])
+    return Vehicle(body, panels, arcs, winds, *sensors, actuators, faults, noise.draws), noise

@@ -11,7 +11,7 @@ from sil.numerics.kernels import Row, records
 from sil.scenario.devices import Device, find_device
 from sil.scenario.faults import Delay, FaultSpec, Intermittent, Sized, Spikes
 from sil.scenario.schema import Scenario
-from sil.vehicle.faults import FAULT, KINDS, WIDEST, Faults
+from sil.vehicle.faults import FAULT, KINDS, MAX_SIGNAL_NUMBERS, Faults
 from sil.vehicle.noise import Source
 
 _NEVER = 2**62
@@ -32,7 +32,7 @@ def _record(scenario: Scenario, fault: FaultSpec, device: Device) -> dict[str, A
         "holds_between": device.table != "sensors",
     }
     if isinstance(fault, Sized) and (form := device.error_form(scenario)):
-        size = np.zeros(WIDEST)
+        size = np.zeros(MAX_SIGNAL_NUMBERS)
         size[: form.columns] = form.to_si * np.array(fault.sizes()[form.size_key])
         record |= {"size": size, "columns": form.columns, "enters": form.enters}
     if isinstance(fault, Spikes):
@@ -64,7 +64,7 @@ def build_faults(
         signals = batch_ticks // device.period_ticks(scenario) + len(named) + 1
         draws = (int(faults["columns"][index]) + 1) * signals
         sources.append(Source(f"faults.{name}", faults[index], draws))
-    store = np.zeros((faults["rows"].sum(), 2 + WIDEST))
+    store = np.zeros((faults["rows"].sum(), 2 + faults["width"][faults["rows"] > 0].max(initial=0)))
     return Faults(faults, store), sources
 
 

@@ -30,8 +30,7 @@ from sil.simulation.callbacks import Callbacks
 from sil.simulation.connection import Connection, DirectConnection
 from sil.simulation.fault_injection import idle_faults
 from sil.simulation.watches import Watches
-from sil.vehicle.actuators import COMMANDS
-from sil.vehicle.actuators.thruster import HISTORY_COLUMNS
+from sil.vehicle.actuators import KINDS, ByKind
 
 INTERRUPTED = "it was interrupted"
 _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
@@ -85,16 +84,20 @@ class Flight:
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)
         self._connection = connection = connect(self)
         self._watches = Watches(connection, self.core.topics, self.agents, mirrored)
-        outputs = (COMMANDS | {"attitude_target": "AttitudeTarget"}).items()
-        opened = {topic: connection.open_output(topic, messages()[m]) for topic, m in outputs}
-        self._link = loop.Link(connection.address, watches=self._watches.records, **opened)
+        self._link = loop.Link(
+            connection.address,
+            ByKind(*(connection.open_output(kind.topic, kind.message) for kind in KINDS.values())),
+            connection.open_output("attitude_target", messages()["AttitudeTarget"]),
+            self._watches.records,
+        )
         self._callbacks = Callbacks(scenario, self.vehicle, self.core)
         self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
         self._magnetic = self._magnetic_terms(self._epoch_ns)
         self._magnetic_day = 0
+        shapes = [(len(getattr(scenario, t)), kind.history_columns) for t, kind in KINDS.items()]
         self._history = loop.History(
             np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
-            np.zeros((self.batch_ticks, len(scenario.thrusters), HISTORY_COLUMNS)),
+            ByKind(*(np.zeros((self.batch_ticks, *shape)) for shape in shapes)),
         )
         self.core.start(self._epoch_ns)
         frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
@@ -205,7 +208,8 @@ class Flight:
         self._clocks["history_start"] = self.tick
         self._noise.refill()
         self.core.flush()
-        history = loop.History(self._history.states[:rows], self._history.thrusters[:rows])
+        noted = ByKind(*(table[:rows] for table in self._history.actuators))
+        history = loop.History(self._history.states[:rows], noted)
         return history, {name: reader.borrow() for name, reader in self._readers.items()}
 
     def notes(self) -> list[str]:

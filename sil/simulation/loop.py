@@ -24,12 +24,12 @@ from sil.numerics.vectors import (
     unit,
     vector,
 )
-from sil.vehicle.actuators.magnetorquer import command_magnetorquers, magnetorquer_torque
-from sil.vehicle.actuators.thruster import command_thrusters, fire_thrusters
-from sil.vehicle.actuators.wheel import command_wheels, spin_wheels
+from sil.vehicle.actuators import ByKind, act, corrupt_drives, take_commands
+from sil.vehicle.actuators.base import pure_torque
 from sil.vehicle.attitude_motion import disturbance_torque, take_target, turn, turn_steadily
-from sil.vehicle.faults import NOTHING, Faults, corrupt, corrupt_drive
+from sil.vehicle.faults import NOTHING, Faults, corrupt
 from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
+from sil.vehicle.outputs import Output, read_message
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
 from sil.vehicle.shape import reshape
@@ -96,21 +96,18 @@ class Vehicle(NamedTuple):
     outlets: Array
     samples: Array
     """A row of numbers for each outlet: the memory of the sensors' messages."""
-    thrusters: Array
-    wheels: Array
-    magnetorquers: Array
+    actuators: ByKind
     faults: Faults
     noise: Array
 
 
 class Link(NamedTuple):
-    """The way to a flight core. Each topic has its output's number (-1 for none) and a buffer."""
+    """The way to a flight core."""
 
     core: int
-    thruster_command: tuple[int, Array]
-    wheel_command: tuple[int, Array]
-    magnetorquer_command: tuple[int, Array]
-    attitude_target: tuple[int, Array]
+    commands: ByKind
+    """The `Output` that commands each kind of actuator."""
+    attitude_target: Output
     watches: Array
 
 
@@ -118,28 +115,16 @@ class History(NamedTuple):
     """The truth at every tick of the current batch."""
 
     states: Array
-    thrusters: Array
-
-
-@kernel
-def _has_arrived(command: tuple[int, Array], core: int, read: int) -> bool:
-    output, buffer = command
-    return output >= 0 and call_c(read, (core, output, buffer.ctypes.data, buffer.itemsize)) > 0
+    actuators: ByKind
+    """What each kind has noted, by tick, device and column."""
 
 
 @kernel
 def _take_commands(vehicle: Vehicle, link: Link, read: int, time_ns: int) -> None:
     body = vehicle.body[0]
-    while body.is_ideal and _has_arrived(link.attitude_target, link.core, read):
+    while body.is_ideal and read_message(link.attitude_target, link.core, read):
         body.bad_commands += take_target(body, link.attitude_target[1][0], time_ns)
-    while _has_arrived(link.thruster_command, link.core, read):
-        body.bad_commands += command_thrusters(vehicle.thrusters, link.thruster_command[1][0])
-    while _has_arrived(link.wheel_command, link.core, read):
-        body.bad_commands += command_wheels(vehicle.wheels, link.wheel_command[1][0])
-    while _has_arrived(link.magnetorquer_command, link.core, read):
-        body.bad_commands += command_magnetorquers(
-            vehicle.magnetorquers, link.magnetorquer_command[1][0]
-        )
+    body.bad_commands += take_commands(vehicle.actuators, link.commands, link.core, read)
 
 
 @kernel
@@ -171,21 +156,6 @@ def _publish_samples(vehicle: Vehicle, clock: Row, publish: int, core: int) -> N
 
 
 @kernel
-def _corrupt_drives(vehicle: Vehicle, tick: int, step_ns: int) -> None:
-    faults, noise = vehicle.faults, vehicle.noise
-    for jet in vehicle.thrusters:
-        jet.drive[0] = jet.gain * jet.setting
-        jet.drive[1] = min(jet.time_left_ns / step_ns, 1.0)
-        corrupt_drive(faults, jet.first_fault, jet.fault_count, jet.drive[:], tick, noise)
-    for wheel in vehicle.wheels:
-        wheel.drive[0], wheel.drive[1] = wheel.gain * wheel.setting, 1.0
-        corrupt_drive(faults, wheel.first_fault, wheel.fault_count, wheel.drive[:], tick, noise)
-    for rod in vehicle.magnetorquers:
-        rod.drive[0], rod.drive[1] = rod.dipole, 1.0
-        corrupt_drive(faults, rod.first_fault, rod.fault_count, rod.drive[:], tick, noise)
-
-
-@kernel
 def _note_state(state: Row, body: Row, time_ns: int, disturbance: Vector) -> None:
     state.time_ns = time_ns
     store(state.position_m, vector(body.position))
@@ -213,22 +183,20 @@ def _check_health(body: Row, clock: Row) -> int:
 
 @kernel
 def _move(
-    vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, thruster_history: Array
+    vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, histories: ByKind, row: int
 ) -> Vector:
-    """Advances one tick, which ends at `share` of the orbit's arc. Returns what the body felt."""
+    """Advances one tick, which ends at `share` of the orbit's arc. Returns the specific force."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
-    impulse, impulse_integral, torque = fire_thrusters(
-        vehicle.thrusters, body, step_ns, vehicle.noise, thruster_history
+    effect = act(
+        vehicle.actuators, histories, row, body, step_ns, vehicle.noise, pure_torque(disturbance)
     )
-    impulse = add_scaled(impulse, step_s, vector(body.own_force))
-    impulse_integral = add_scaled(impulse_integral, 0.5 * step_s**2, vector(body.own_force))
-    torque = add(torque, disturbance)
-    torque = add(torque, magnetorquer_torque(vehicle.magnetorquers, vector(body.magnetic_field)))
+    impulse = add_scaled(effect.impulse, step_s, vector(body.own_force))
+    impulse_integral = add_scaled(effect.impulse_integral, 0.5 * step_s**2, vector(body.own_force))
     if body.is_ideal:
         turn_steadily(body, step_s)
     else:
-        turn(body, step_s, torque, spin_wheels(vehicle.wheels, step_s, vehicle.noise))
+        turn(body, step_s, effect.torque, effect.rotor_torque)
 
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
@@ -281,9 +249,7 @@ def advance(
             if clock.callback_tick < 0:
                 return CALLBACK_FAILED
 
-        scene = Scene(
-            seconds, body, vehicle.wheels, vehicle.thrusters, forces.sky, sky_start_s, vehicle.noise
-        )
+        scene = Scene(seconds, body, vehicle.actuators, forces.sky, sky_start_s, vehicle.noise)
         sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
         _publish_samples(vehicle, clock, publish, link.core)
         is_woken = False
@@ -294,13 +260,13 @@ def advance(
             is_woken = _read_watches(link.watches, link.core, read)
 
         if len(vehicle.faults.records):
-            _corrupt_drives(vehicle, tick, clock.step_ns)
+            corrupt_drives(vehicle.actuators, vehicle.faults, tick, clock.step_ns, vehicle.noise)
 
         row = tick - clock.history_start
         disturbance = disturbance_torque(body)
         _note_state(history.states[row], body, time_ns, disturbance)
         share = (into_arc + 1) / clock.orbit_ticks
-        felt = _move(vehicle, clock.step_ns, share, disturbance, history.thrusters[row])
+        felt = _move(vehicle, clock.step_ns, share, disturbance, history.actuators, row)
         store(history.states[row].felt_m_s2, felt)
         clock.tick += 1
         if is_woken:

@@ -7,7 +7,6 @@ gets in one tick. Each fault of the device changes that row in turn, or withhold
 from math import sqrt
 from typing import NamedTuple
 
-from fsw.declarations import MAX_ACTUATORS
 from sil.numerics.kernels import Array, Layout, Row, kernel
 from sil.numerics.vectors import quaternion, store_quaternion, turned, vector
 from sil.vehicle.draws import NOISY, draw
@@ -18,7 +17,8 @@ ADDED_TO_EACH, ADDED_TO_ALL, AS_A_TURN = range(3)
 """How an error enters a signal: number by number, one for all, or turning a quaternion."""
 NOTHING = -1
 """In place of the tick at which a signal was valid."""
-WIDEST = MAX_ACTUATORS
+MAX_SIGNAL_NUMBERS = 128
+"""The most that a sensor's message may have. So many still fit in one packet to a node."""
 
 
 class ErrorForm(NamedTuple):
@@ -46,14 +46,14 @@ FAULT: Layout = [
     ("width", "i8"),  # Of the signal.
     ("columns", "i8"),  # Of the error.
     ("enters", "i8"),
-    ("size", "f8", WIDEST),
-    ("error", "f8", WIDEST),
+    ("size", "f8", MAX_SIGNAL_NUMBERS),
+    ("error", "f8", MAX_SIGNAL_NUMBERS),
     ("spike_below", "f8"),  # The quantile of a normal draw that has the spikes' probability.
     ("cycle_ticks", "i8"),
     ("off_ticks", "i8"),
     ("delay_ticks", "i8"),
     ("holds_between", "i8"),  # An actuator keeps its last drive until the next gets through.
-    ("held", "f8", WIDEST),
+    ("held", "f8", MAX_SIGNAL_NUMBERS),
     ("has_held", "i8"),
     # Rows of the store, each a due tick, a tick of validity and a signal.
     ("first_row", "i8"),

@@ -66,7 +66,7 @@ class Force(Model):
 
 class Sensor(Model):
     message: str | Record
-    """A built-in one's name, or one from `fsw.message`, of at most 16 numbers."""
+    """A built-in one's name, or one from `fsw.message`, of at most 128 numbers."""
 
     def sample(self, truth: Truth) -> Mapping[str, Any] | None:
         """The message's fields, or None for no message this time."""

@@ -90,3 +90,22 @@ def test_a_metric_that_fails_is_null_and_the_run_goes_on(tmp_path):
 def test_a_mistake_is_refused(settings, message):
     with pytest.raises(sil.InputError, match=message):
         fly_bare(settings, 10)
+
+
+WIDE = {"code_file": str(Path(__file__).parent / "wide.py"), "period_s": 1}
+
+
+def test_faults_reach_every_number_of_the_widest_message():
+    faults = {
+        "frozen": {"type": "stuck", "device": "imager", "start_s": 3, "duration_s": 2},
+        "late": {"type": "delay", "device": "imager", "start_s": 7, "delay_s": 2},
+    }
+    lines = fly_bare({"sensors.imager": WIDE, "faults": faults}, 11).topic("imager")
+    assert lines["t_s"].tolist() == list(range(9))
+    taken_s = np.array([0, 1, 2, 2, 2, 5, 6, 7, 8])
+    assert np.array_equal(lines["counts"], 1000 * taken_s[:, None] + np.arange(128))
+
+
+def test_a_wider_message_is_refused():
+    with pytest.raises(sil.InputError, match="TooWide: its message has over 128 numbers"):
+        fly_bare({"sensors.too_wide": WIDE}, 1)

@@ -1,14 +1,24 @@
+from collections.abc import Callable, Sequence
 from math import exp, expm1, floor, inf, sqrt
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fsw.declarations import messages
 from sil.environment.constants import STANDARD_GRAVITY
-from sil.files.spec import ANY_CASE, Direction, ImperfectSpec, Seconds, Spec, Triple
+from sil.files.spec import ANY_CASE, Direction, Seconds, Spec, Triple
 from sil.numerics.kernels import Array, Layout, Row, kernel
 from sil.numerics.vectors import ZERO, Vector, add_scaled, cross, subtract, vector
-from sil.vehicle.draws import NOISY, draw
-from sil.vehicle.faults import DRIVEN
+from sil.vehicle.actuators.base import (
+    ActuatorKind,
+    ActuatorSpec,
+    DataSheetEntry,
+    Effect,
+    Tick,
+    of_each,
+)
+from sil.vehicle.draws import draw
+from sil.vehicle.faults import ErrorForm
 
 
 class HeaterSpec(Spec):
@@ -21,7 +31,7 @@ class HeaterSpec(Spec):
     cool_down_s: Seconds = Field(description="From hot to cold")
 
 
-class ThrusterSpec(ImperfectSpec):
+class ThrusterSpec(ActuatorSpec):
     """A thruster, throttled like a Hall thruster or fired in bursts."""
 
     direction: Direction = Field(description="Of the force on the body")
@@ -124,8 +134,6 @@ class ThrusterSpec(ImperfectSpec):
 
 
 THRUSTER: Layout = [
-    *NOISY,
-    *DRIVEN,
     ("direction", "f8", 3),
     ("leverage", "f8", 3),
     ("min_thrust", "f8"),
@@ -165,7 +173,6 @@ THRUSTER: Layout = [
     ("firing_error", "f8"),
     ("firing_impulse", "f8"),
 ]
-DRAWS_PER_TICK = 3
 
 THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTORY_COLUMNS = range(
     8
@@ -258,13 +265,14 @@ def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> 
 
 
 @kernel
-def fire_thrusters(
-    thrusters: Array, body: Row, step_ns: int, noise: Array, history: Array
-) -> tuple[Vector, Vector, Vector]:
-    """One tick: the impulse, its integral over the tick, and the mean torque, in body axes.
+def _drive(thruster: Row, step_ns: int) -> tuple[float, float]:
+    return thruster.gain * thruster.setting, min(thruster.time_left_ns / step_ns, 1.0)
 
-    A firing that starts or ends inside the tick counts for exactly its length.
-    """
+
+@kernel
+def _fire_all(thrusters: Array, tick: Tick) -> Effect:
+    """A firing that starts or ends inside the tick counts for exactly its length."""
+    body, step_ns, noise, history = tick.body, tick.step_ns, tick.noise, tick.history
     step_s = 1e-9 * step_ns
     total = integral = torque = ZERO
     for index in range(len(thrusters)):
@@ -303,4 +311,51 @@ def fire_thrusters(
         history[index, POWER] = energy / step_s + thruster.is_heating * thruster.heater_power
         history[index, ON_TIME] = on_s
         history[index, PROPELLANT] = used
-    return total, integral, torque
+    return Effect(total, integral, torque, ZERO)
+
+
+def _derived(value: Callable[[ThrusterSpec], Any]) -> DataSheetEntry:
+    return lambda specs: list(map(value, specs.values()))
+
+
+def _with_role(role: str) -> DataSheetEntry:
+    return lambda specs: [number for number, one in enumerate(specs.values()) if one.role == role]
+
+
+def _pairs(partners: Callable[[ThrusterSpec], Sequence[str | None]]) -> DataSheetEntry:
+    return lambda specs: [
+        (number, list(specs).index(other))
+        for number, spec in enumerate(specs.values())
+        for other in filter(None, partners(spec))
+    ]
+
+
+KIND = ActuatorKind(
+    table="thrusters",
+    spec=ThrusterSpec,
+    layout=THRUSTER,
+    topic="thruster_command",
+    message=messages()["ThrusterCommand"],
+    command=command_thrusters,
+    drive=_drive,
+    act=_fire_all,
+    error=ErrorForm("size_mN", 1e-3, 1),
+    draws_per_tick=3,
+    history_columns=HISTORY_COLUMNS,
+    data_sheet={
+        "orbit_thrusters": _with_role("orbit"),
+        "attitude_thrusters": _with_role("attitude"),
+        "thruster_levers_m": _derived(lambda t: cross(vector(t.position_m), vector(t.direction))),
+        "thruster_heaters": of_each("heating"),
+        "thruster_opposing_pairs": _pairs(lambda thruster: thruster.opposes),
+        "thruster_ganged_pairs": _pairs(lambda thruster: [thruster.fires_with]),
+        "thruster_directions": of_each("direction"),
+        "thruster_min_thrusts_N": of_each("min_thrust_mN", 1e-3),
+        "thruster_max_thrusts_N": of_each("max_thrust_mN", 1e-3),
+        "thruster_flow_slopes_kg_N_s": _derived(lambda thruster: thruster.flow_line[1]),
+        "thruster_slews_N_s": _derived(lambda thruster: 1e-3 * (thruster.slew_mN_s or 0.0)),
+        "thruster_min_on_times_s": of_each("min_on_time_s"),
+        "thruster_start_up_times_s": of_each("start_up_time_s"),
+        "thruster_min_off_times_s": of_each("min_off_time_s"),
+    },
+)

@@ -3,14 +3,22 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from sil.files.spec import Direction, ImperfectSpec
+from fsw.declarations import messages
+from sil.files.spec import Direction
 from sil.numerics.kernels import Array, Layout, Row, kernel
 from sil.numerics.vectors import ZERO, Vector, add_scaled, vector
-from sil.vehicle.draws import NOISY, draw
-from sil.vehicle.faults import DRIVEN
+from sil.vehicle.actuators.base import (
+    ActuatorKind,
+    ActuatorSpec,
+    Effect,
+    Tick,
+    of_each,
+)
+from sil.vehicle.draws import draw
+from sil.vehicle.faults import ErrorForm
 
 
-class WheelSpec(ImperfectSpec):
+class WheelSpec(ActuatorSpec):
     """A reaction wheel under torque command, without friction."""
 
     axis: Direction = Field(description="Spin axis")
@@ -29,7 +37,7 @@ class WheelSpec(ImperfectSpec):
             )
         return self
 
-    def record(self) -> dict[str, Any]:
+    def record(self, centre_of_mass_m: Vector = ZERO, step_s: float = 1.0) -> dict[str, Any]:
         return {
             "axis": self.true_axis(self.axis),
             "inertia": self.rotor_inertia_kg_m2,
@@ -42,8 +50,6 @@ class WheelSpec(ImperfectSpec):
 
 
 WHEEL: Layout = [
-    *NOISY,
-    *DRIVEN,
     ("axis", "f8", 3),
     ("inertia", "f8"),
     ("max_torque", "f8"),
@@ -53,7 +59,6 @@ WHEEL: Layout = [
     ("setting", "f8"),
     ("momentum", "f8"),
 ]
-DRAWS_PER_TICK = 1
 
 
 @kernel
@@ -68,9 +73,14 @@ def command_wheels(wheels: Array, command: Row) -> int:
 
 
 @kernel
-def spin_wheels(wheels: Array, step_s: float, noise: Array) -> Vector:
-    """One tick (Garulli et al. 2011, eq. 18). Returns the mean torque on the rotors."""
-    total = ZERO
+def _drive(wheel: Row, step_ns: int) -> tuple[float, float]:
+    return wheel.gain * wheel.setting, 1.0
+
+
+@kernel
+def _spin(wheels: Array, tick: Tick) -> Effect:
+    """One tick (Garulli et al. 2011, eq. 18)."""
+    total, step_s, noise = ZERO, 1e-9 * tick.step_ns, tick.noise
     root_step = sqrt(step_s)
     for index in range(len(wheels)):
         wheel = wheels[index]
@@ -81,4 +91,25 @@ def spin_wheels(wheels: Array, step_s: float, noise: Array) -> Vector:
         momentum = min(max(wheel.momentum + gained, -wheel.max_momentum), wheel.max_momentum)
         total = add_scaled(total, (momentum - wheel.momentum) / step_s, vector(wheel.axis))
         wheel.momentum = momentum
-    return total
+    return Effect(ZERO, ZERO, ZERO, total)
+
+
+KIND = ActuatorKind(
+    table="wheels",
+    spec=WheelSpec,
+    layout=WHEEL,
+    topic="wheel_command",
+    message=messages()["WheelCommand"],
+    command=command_wheels,
+    drive=_drive,
+    act=_spin,
+    error=ErrorForm("size_mN_m", 1e-3, 1),
+    draws_per_tick=1,
+    data_sheet={
+        "wheel_axes": of_each("axis"),
+        "wheel_inertias_kg_m2": of_each("rotor_inertia_kg_m2"),
+        "wheel_max_torques_N_m": of_each("max_torque_mN_m", 1e-3),
+        "wheel_max_momenta_N_m_s": of_each("max_momentum_N_m_s"),
+    },
+    is_torque_only=True,
+)

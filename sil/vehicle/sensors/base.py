@@ -32,8 +32,8 @@ class Scene(NamedTuple):
 
     seconds: float
     body: Row
-    wheels: Array
-    thrusters: Array
+    actuators: Any
+    """The records of each kind of actuator, under the name of its table."""
     sky: Array
     sky_start_s: float
     noise: Array

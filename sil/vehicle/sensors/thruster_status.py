@@ -14,8 +14,8 @@ class ThrusterStatusSpec(SensorSpec):
 
 @kernel
 def sample(sensor: Row, scene: Scene, status: Row) -> bool:
-    for index in range(len(scene.thrusters)):
-        status.is_firing[index] = scene.thrusters[index].is_firing
+    for index in range(len(scene.actuators.thrusters)):
+        status.is_firing[index] = scene.actuators.thrusters[index].is_firing
     return True
 
 

@@ -20,8 +20,8 @@ class WheelSpeedsSpec(SensorSpec):
 
 @kernel
 def sample(sensor: Row, scene: Scene, message: Row) -> bool:
-    for index in range(len(scene.wheels)):
-        wheel = scene.wheels[index]
+    for index in range(len(scene.actuators.wheels)):
+        wheel = scene.actuators.wheels[index]
         error = sensor.sigma * draw(scene.noise, sensor)
         message.speed_rad_s[index] = wheel.momentum / wheel.inertia + error
     return True

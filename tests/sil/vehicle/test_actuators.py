@@ -74,21 +74,21 @@ def test_thruster_scale_and_alignment_follow_equation_14():
 def test_wheel_scale_and_alignment_follow_equation_18():
     errors = {"scale_error_ppm": 300, "misalignment_mrad": [0.3, 0.4, 0.5]}
     flight = bare_flight({"wheels.a": WHEEL | errors})
-    command_wheels(flight.vehicle.wheels, command("WheelCommand", torque_N_m=0.01))
+    command_wheels(flight.vehicle.actuators.wheels, command("WheelCommand", torque_N_m=0.01))
     expected = 0.010003 * np.array([-0.4e-3, 0.3e-3, 1])
     assert fly_for(flight, 2)[0]["wheel_momentum_N_m_s"][1] == pytest.approx(expected, rel=1e-6)
 
 
 def test_a_wheel_keeps_its_torque_and_momentum_limits():
     flight = bare_flight({"wheels.a": {**WHEEL, "max_momentum_N_m_s": 0.11}})
-    command_wheels(flight.vehicle.wheels, command("WheelCommand", torque_N_m=-1.0))
+    command_wheels(flight.vehicle.actuators.wheels, command("WheelCommand", torque_N_m=-1.0))
     momentum = fly_for(flight, 9)[0]["wheel_momentum_N_m_s"][:, 2]
     assert momentum == pytest.approx(-np.minimum(0.02 * np.arange(9), 0.11))
 
 
 def test_a_rod_keeps_its_limit_and_has_its_scale_error():
     rod = {"axis": [1, 0, 0], "max_dipole_A_m2": 5, "scale_error_ppm": 1000}
-    rods = bare_flight({"magnetorquers.a": rod}).vehicle.magnetorquers
+    rods = bare_flight({"magnetorquers.a": rod}).vehicle.actuators.magnetorquers
     command_magnetorquers(rods, command("MagnetorquerCommand", dipole_A_m2=-8.0))
     assert rods["dipole"] == pytest.approx([-5.005])
 
@@ -99,7 +99,7 @@ def test_a_rod_keeps_its_limit_and_has_its_scale_error():
 def test_a_thruster_keeps_its_range_draws_power_and_shuts_itself_off(asked_N, thrust_N, power_W):
     flight = bare_flight({"thrusters.main": THRUSTER})
     asked = command("ThrusterCommand", thrust_N=asked_N, on_time_s=2.5)
-    command_thrusters(flight.vehicle.thrusters, asked)
+    command_thrusters(flight.vehicle.actuators.thrusters, asked)
     history = fly_for(flight, 4)[1][:, 0]
     assert history[:, THRUST] == pytest.approx(thrust_N * np.array([1, 1, 0.5, 0]))
     assert history[:, POWER] == pytest.approx(power_W * np.array([1, 1, 0.5, 0]))
@@ -123,7 +123,7 @@ def test_a_thruster_that_is_lit_too_soon_waits_out_its_off_time(off_s, bad_comma
     light(flight, 0.1, 3)
     fly_for(flight, 3 + off_s)
     again = command("ThrusterCommand", thrust_N=0.1, on_time_s=20)
-    assert command_thrusters(flight.vehicle.thrusters, again) == bad_commands
+    assert command_thrusters(flight.vehicle.actuators.thrusters, again) == bad_commands
     assert fly_for(flight, 30)[1][:, 0, THRUST].sum() == pytest.approx(0.1 * thrust_s)
 
 
@@ -143,7 +143,7 @@ def test_heat_raises_the_thrust_and_not_the_flow():
     for heaters, seconds in ((1, 5), (0, 3)):
         order = command("ThrusterCommand", thrust_N=0.01, on_time_s=100)
         order["heaters"] = heaters
-        command_thrusters(flight.vehicle.thrusters, order)
+        command_thrusters(flight.vehicle.actuators.thrusters, order)
         ticks.append(fly_for(flight, seconds)[1][:, 0])
     history = np.concatenate(ticks)
     assert history[:, THRUST] / 0.01 == pytest.approx([1.25, 1.75, 2.25, 2.75, 3, 2.5, 1.5, 1])

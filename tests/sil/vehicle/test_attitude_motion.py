@@ -56,7 +56,7 @@ def test_wheels_only_move_momentum_around_inside_a_tumbling_body():
             "wheels": {name: {**wheel, "axis": axis} for name, axis in axes.items()},
         }
     )
-    flight.vehicle.wheels["setting"] = 1e-4, -5e-5, 0.0, 2e-5, -1e-4
+    flight.vehicle.actuators.wheels["setting"] = 1e-4, -5e-5, 0.0, 2e-5, -1e-4
     states, _ = fly_for(flight, 2000)
     assert np.ptp(states["wheel_momentum_N_m_s"], axis=0).max() > 0.1
     momentum = inertial_momentum(states, np.array(inertia))
@@ -95,7 +95,7 @@ def test_the_residual_dipole_and_the_rods_feel_ppigrfs_field():
     fixed = earth_axes_at_start(flight)
     position = fixed.T @ case["r_itrf_m"]
     place(flight, position, 7500 * np.cross(position, [0.6, 0, 0.8]) / np.linalg.norm(position))
-    flight.vehicle.magnetorquers["dipole"] = 2.0
+    flight.vehicle.actuators.magnetorquers["dipole"] = 2.0
     dipole = np.add([0.3, -0.2, 0.1], [0, 1.2, 1.6])
     assert distance(measured_torque(flight), np.cross(dipole, fixed.T @ case["b_itrf_T"])) < 1e-8
 

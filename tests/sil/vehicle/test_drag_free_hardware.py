@@ -39,7 +39,7 @@ def test_a_command_is_rounded_to_the_resolution():
     flight = bare_flight({"thrusters.main": THRUSTER | {"resolution_mN": 0.4}})
     command = records(layout(messages()["ThrusterCommand"].fields), [{}])[0]
     command["thrust_N"][0], command["on_time_s"][0] = 5.35e-3, 10
-    command_thrusters(flight.vehicle.thrusters, command)
+    command_thrusters(flight.vehicle.actuators.thrusters, command)
     assert fly_for(flight, 1)[1][0, 0, THRUST] == pytest.approx(5.2e-3)
 
 

@@ -135,11 +135,14 @@ def driven(device, **fault):
     vehicle, outputs = flight.vehicle, []
     for level in range(1, 21):
         light(flight, 1e-3 * level * (device == "main"), 1.0 * (device == "main"))
-        vehicle.wheels["setting"][1], vehicle.magnetorquers["dipole"] = 1e-3 * level, level
-        before = vehicle.wheels["momentum"][1]
+        vehicle.actuators.wheels["setting"][1], vehicle.actuators.magnetorquers["dipole"] = (
+            1e-3 * level,
+            level,
+        )
+        before = vehicle.actuators.wheels["momentum"][1]
         thrust = fly_for(flight, 1)[1][0, 0, 0]
-        torque = vehicle.wheels["momentum"][1] - before
-        rod_level = vehicle.magnetorquers["drive"][0, 0]
+        torque = vehicle.actuators.wheels["momentum"][1] - before
+        rod_level = vehicle.actuators.magnetorquers["drive"][0, 0]
         outputs.append({"main": 1e3 * thrust, "b": 1e3 * torque, "rod": rod_level}[device])
     return outputs
 
@@ -173,7 +176,7 @@ def test_a_rods_fault_reaches_the_body():
         settings | {"faults.f": {"type": "bias", "device": "rod", "start_s": 0, "size_A_m2": 7}}
     )
     commanded = bare_flight(settings)
-    commanded.vehicle.magnetorquers["dipole"] = 7
+    commanded.vehicle.actuators.magnetorquers["dipole"] = 7
     rates = [fly_for(flight, 50)[0]["rate_rad_s"] for flight in (biased, commanded)]
     assert np.array_equal(*rates)
     assert np.abs(rates[0][-1] - rates[0][0]).max() > 1e-4
