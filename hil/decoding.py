@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fsw.support.spelling import hint
-from hil.protocols import DECODED, heard_in, module_of, nsp, stim300
+from hil.protocols import DECODED, module_of, nsp, protocols_in, stim300
 from hil.protocols.scanner import Frame, Scanner, Values
 from sil.bench_interface import InputError
 
@@ -58,7 +58,7 @@ def print_measurements(
             measurements += 1
         sys.stdout.flush()
 
-    others = " and ".join(other for other in heard_in(start) if other != protocol)
+    others = " and ".join(other for other in protocols_in(start) if other != protocol)
     if not scanner.counts:
         cause = f"It holds {others}" if others else "Was it recorded at the right baud rate?"
         raise InputError(f"{path}: no {protocol} frame. {cause if start else 'It is empty'}")

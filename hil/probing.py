@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from contextlib import closing
 
-from hil.protocols import heard_in
+from hil.protocols import protocols_in
 from hil.transports import has_baud_rate, open_port, wait_for_bytes
 from hil.transports.port import Port
 from hil.transports.serial_ports import SerialPort
@@ -17,11 +17,11 @@ _POLL_S = 0.01
 
 
 def _listen(port: Port, seconds: float) -> bytes:
-    heard, end = b"", time.monotonic() + seconds
-    while len(heard) < _ENOUGH_BYTES and time.monotonic() < end:
+    received, end = b"", time.monotonic() + seconds
+    while len(received) < _ENOUGH_BYTES and time.monotonic() < end:
         wait_for_bytes([port], _POLL_S)
-        heard += port.read()
-    return heard
+        received += port.read()
+    return received
 
 
 def probe_visibly(name: str, bauds: Sequence[int] | None, seconds: float) -> bool:
@@ -33,14 +33,14 @@ def probe_visibly(name: str, bauds: Sequence[int] | None, seconds: float) -> boo
                 if baud and isinstance(port, SerialPort) and not port.set_baud(baud):
                     print(f"{baud} baud: the port cannot run at this rate.", file=sys.stderr)
                     continue
-                heard, at = _listen(port, seconds), f" at {baud} baud" if baud else ""
-                for protocol, counts in (found := heard_in(heard)).items():
+                received, at = _listen(port, seconds), f" at {baud} baud" if baud else ""
+                for protocol, counts in (found := protocols_in(received)).items():
                     kinds = ", ".join(f"{count} x {kind}" for kind, count in counts.most_common(6))
                     print(f"{name}: {protocol}{at} ({kinds})")
                 if found:
                     return True
-                print(f"{len(heard)} bytes{at}, and no frame.", file=sys.stderr)
-                total += len(heard)
+                print(f"{len(received)} bytes{at}, and no frame.", file=sys.stderr)
+                total += len(received)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}.") from None
     cause = (

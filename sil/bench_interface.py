@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         utc_day,
     )
     from sil.files import run_folder
+    from sil.files.aliases import current_key, translated
     from sil.files.catalog import Catalog
     from sil.files.errors import InputError
     from sil.files.json_schema import schema_text
@@ -121,6 +122,7 @@ __all__ = [
     "apply",
     "check_format",
     "conjugate",
+    "current_key",
     "date_of",
     "descriptions",
     "find_device",
@@ -154,6 +156,7 @@ __all__ = [
     "tai_minus_utc_s",
     "tai_of_unix",
     "to_unit",
+    "translated",
     "turn_between",
     "turned",
     "typed_setting",

@@ -73,10 +73,10 @@ class Pair:
         self.driver = DRIVERS[protocol].driver(*place, self.to_device.extend, on_datagrams=False)
         self.emulator = EMULATORS[protocol](*place, self.to_driver.extend, on_datagrams=False)
 
-    def greet(self, arm=False):
+    def initialise(self, arm=False):
         if arm:
             self.driver.arm()
-        self.driver.greet(self.now)
+        self.driver.initialise(self.now)
         self.exchange()
         return self
 
@@ -184,8 +184,8 @@ def discharge(supply, dt):
     return [float(supply.level > 0 and not getattr(supply, "is_starved", False))]
 
 
-def until(condition, patience_s=120):
-    deadline = time.monotonic() + patience_s
+def until(condition, timeout_s=120):
+    deadline = time.monotonic() + timeout_s
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)

@@ -60,7 +60,7 @@ def toy(defect, repair=sealed):
     ],
 )
 def test_a_planted_defect_is_found_behind_a_checksum(defect, sign):
-    outcome = fuzz(toy(defect), seed=1, cases=CASES, patience_s=1)
+    outcome = fuzz(toy(defect), seed=1, cases=CASES, timeout_s=1)
     assert sign in outcome.defect
     assert outcome.last_input[0] > len(outcome.last_input)
 

@@ -19,7 +19,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = ("wheel", "sdist", "git")
 # Root writes whatever the permissions say, unless it gives up that power.
-OBEYING = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] * (os.geteuid() == 0)
+UNPRIVILEGED = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] * (os.geteuid() == 0)
 OWN_TASK = ROOT / "tests" / "own" / "damper.cpp"
 
 
@@ -49,11 +49,11 @@ def check(source: str, place: Path) -> None:
     call(sys.executable, "-m", "venv", venv)
     call("pip", "install", built(source), cwd=work, env=environment)
     call("chmod", "-R", "a-w", venv)
-    if subprocess.run([*OBEYING, "touch", venv / "x"], capture_output=True).returncode == 0:
+    if subprocess.run([*UNPRIVILEGED, "touch", venv / "x"], capture_output=True).returncode == 0:
         sys.exit("The environment could not be made read-only.")
 
     def use(*command: object, home: Path = place) -> None:
-        call(*OBEYING, *command, cwd=work, env=environment | {"HOME": str(home)})
+        call(*UNPRIVILEGED, *command, cwd=work, env=environment | {"HOME": str(home)})
 
     use("sil", "run", "leo-stationkeeping")
     run = work / "runs" / "leo-stationkeeping"

@@ -64,7 +64,7 @@ def fly(job: tuple[str, int]) -> dict[str, float | None]:
     return sil.run(scenario, seed=job[1], settings=settings).metrics
 
 
-def spread(values: list[float | None], style: str) -> str:
+def statistics_of(values: list[float | None], style: str) -> str:
     known = [value for value in values if value is not None]
     ends = [format(end(known), style) for end in (min, max)] if known else []
     return " to ".join(dict.fromkeys(ends))
@@ -83,7 +83,9 @@ def main() -> None:
         results = pool.map(fly, [(name, seed) for name in names for seed in seeds])
         for name in names:
             runs = [next(results) for _ in seeds]
-            cells = (spread([run[key] for run in runs], style) for key, style in METRICS.items())
+            cells = (
+                statistics_of([run[key] for run in runs], style) for key, style in METRICS.items()
+            )
             print(name, *cells, sep=" | ", flush=True)
 
 

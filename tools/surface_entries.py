@@ -212,7 +212,7 @@ def table_keys(subject, spec):
         traits = [REQUIRED] if field.is_required() else []
         if isinstance(field.default, bool | int | float | str | list):
             traits.append(f"default {json.dumps(field.default)}")
-        names = [name, *(old for old, new in getattr(spec, "aliases", {}).items() if new == name)]
+        names = [name, *(old for old, new in spec.key_aliases.items() if new == name)]
         yield from under_each_name(subject, names, traits)
         for one in names:
             for inner, *traits in inner_keys(f"{subject} > {one}", field.rebuild_annotation()):

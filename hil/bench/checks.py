@@ -13,7 +13,8 @@ Conflicts = Iterator[tuple[str, str]]
 
 
 def fitting_of(spec: DeviceSpec, scenario: Scenario) -> Fitting:
-    """A `LookupError` has the cause."""
+    """Finds the scenario's devices that a bench table serves. Raises `LookupError` with the
+    cause."""
     served = [find_device(scenario, name) for name in spec.serves]
     return Fitting(scenario, served, spec.mode == "real")
 

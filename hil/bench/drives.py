@@ -20,8 +20,8 @@ _LONGEST_S = 1e9
 
 
 class Drive:
-    """One command topic. The truth reads the core's message first, to count its bad values, and
-    then the one that it obeys."""
+    """One command topic. The truth first reads the core's message, to count its bad values, and
+    then the message that its actuators follow."""
 
     def __init__(self, topic: str, scenario: Scenario, core: Core) -> None:
         table, self._field = DRIVEN_TOPICS[topic]
@@ -36,8 +36,8 @@ class Drive:
             self._ranges.append((record.get("min_thrust", -most), most))
         self.buffer = np.zeros(1, layout(STAMP + messages()[COMMANDS[topic]].fields))
         """What the truth reads."""
-        self._obeyed = self.buffer.copy()
-        self._levels = self._obeyed[self._field][0]
+        self._applied = self.buffer.copy()
+        self._levels = self._applied[self._field][0]
         self._off_at_ns = np.zeros(len(self._levels), np.int64)
         self._from_core: Array | None = None
         self._changed_at: int | None = None
@@ -47,7 +47,7 @@ class Drive:
             return {}
         self._from_core, self._changed_at = message, now
         if self._is_timed:  # No driver switches a heater, so the truth's follow the core.
-            self._obeyed["heaters"] = message["heaters"]
+            self._applied["heaters"] = message["heaters"]
         levels = message[self._field][0].tolist()
         on_times_s = message["on_time_s"][0].tolist() if self._is_timed else [inf] * len(levels)
         return {
@@ -55,8 +55,8 @@ class Drive:
             for device, level, on_time_s in zip(self._places, levels, on_times_s, strict=False)
         }
 
-    def obey(self, now: int, demands: Mapping[Device, Demand]) -> None:
-        """Those of its own table."""
+    def apply_demands(self, now: int, demands: Mapping[Device, Demand]) -> None:
+        """Passes those demands that are for its own actuators on to the truth."""
         for device in demands.keys() & self._places.keys():
             place, (level, on_time_s) = self._places[device], demands[device]
             least, most = self._ranges[place]
@@ -66,13 +66,13 @@ class Drive:
             self._changed_at = now
 
     def fill_buffer(self) -> bool:
-        """With the next message for the truth, if there is one."""
+        """Puts the next message for the truth into the buffer. Returns whether there was one."""
         if self._from_core is not None:
             self.buffer[:], self._from_core = self._from_core, None
         elif self._changed_at is not None:
             if self._is_timed:
-                self._obeyed["on_time_s"] = np.maximum(self._off_at_ns - self._changed_at, 0) / 1e9
-            self.buffer[:], self._changed_at = self._obeyed, None
+                self._applied["on_time_s"] = np.maximum(self._off_at_ns - self._changed_at, 0) / 1e9
+            self.buffer[:], self._changed_at = self._applied, None
         else:
             return False
         return True

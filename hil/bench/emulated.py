@@ -14,7 +14,7 @@ from hil.transports import open_pair, wait_for_bytes
 from hil.transports.line import Line
 from sil.bench_interface import Device
 
-_PATIENCE_S = 2.0
+_TIMEOUT_S = 2.0
 
 
 class Emulated(DrivenStation):
@@ -69,7 +69,7 @@ class Emulated(DrivenStation):
 
     def respond(self, now: int, wheel_momenta: Mapping[Device, float]) -> Mapping[Device, Demand]:
         self._now = now
-        self.driver.tend(now)
+        self.driver.run_timers(now)
         self.poll()
         return self._emulator.take_demands()
 
@@ -86,20 +86,20 @@ class Emulated(DrivenStation):
         return super().troubles + self._device_line.troubles
 
     def _await(self, line: Line) -> bytes:
-        """Bytes that are on their way."""
+        """Waits for bytes that have been sent and have not yet arrived."""
         self._device_line.received.clear()
         self._device_line.sent.clear()
-        deadline = time.monotonic() + _PATIENCE_S
+        deadline = time.monotonic() + _TIMEOUT_S
         while not (chunk := line.receive()):
             if line.port is None or time.monotonic() > deadline:
                 raise NotReady(f"bytes were lost on the {self.spec.link} to an emulator")
-            wait_for_bytes([line.port], _PATIENCE_S)
+            wait_for_bytes([line.port], _TIMEOUT_S)
         return chunk
 
 
 class Facing(Station):
     """An emulator on a port, for a user's flight computer. Our core keeps the simulated sensors,
-    and the actuators obey that computer alone."""
+    and only that computer commands the actuators."""
 
     def __init__(self, name: str, spec: DeviceSpec, fitting: Fitting, pace: Pace) -> None:
         super().__init__(name, spec, fitting, open_line(spec))

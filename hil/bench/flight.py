@@ -36,12 +36,13 @@ from sil.bench_interface import (
 )
 
 _REAL_TIME_BATCH_NS = 10 * 10**9
-"""What a killed process loses of the log."""
+"""A batch is this short in real time, since a process that is killed loses its last batch."""
 _REAL_TIME_SPAN_S, _LOCKSTEP_SPAN_TICKS = 0.25, 500
 
 
 def ready(setup: LoadedBench) -> "BenchFlight":
-    """Opens every port, and hears each real device without commanding it. Raises `InputError`."""
+    """Opens every port, and waits for each real device's data without commanding it. Raises
+    `InputError`."""
     is_live = setup.is_armed and any(
         spec.mode == "real" and isinstance(spec, ActuatorSpec)
         for spec in setup.bench.devices.values()
@@ -100,7 +101,7 @@ class BenchFlight(Flight):
         self._records = BenchRecords(stations, self.pace)
         self._real_actuators = [s for s in stations if isinstance(s, Real) and s.actuator]
         self._is_live = is_live
-        if self._is_live:  # These would leave no time to switch off.
+        if self._is_live:  # These signals would leave no time to switch off.
             self.stop_signals += [signal.SIGTSTP, signal.SIGQUIT]
             spare = signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM
             self.stop_signals += [s for s in spare if signal.getsignal(s) == signal.SIG_DFL]

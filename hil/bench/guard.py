@@ -10,14 +10,14 @@ from hil.bench.pace import Pace
 from hil.bench.station import DrivenStation, Station
 
 OFF, UNCONFIRMED = "off, read back", "NOT CONFIRMED OFF"
-_PATIENCE_S, _REPEAT_S, _POLL_S = 3.0, 0.25, 0.002
+_TIMEOUT_S, _REPEAT_S, _POLL_S = 3.0, 0.25, 0.002
 _LOCK_S, _PAUSE_S = 0.5, 0.025
 
 
 class Guard:
     def __init__(self, stations: Iterable[Station]) -> None:
         self.lock = threading.RLock()
-        """Held by whoever works the stations."""
+        """Any thread that uses the stations holds this lock."""
         self.stall: str | None = None
         """Set once the loop has stalled."""
         self._stations = [station for station in stations if isinstance(station, DrivenStation)]
@@ -33,7 +33,7 @@ class Guard:
         self._watcher.start()
 
     def finish(self) -> None:
-        """Returns when every armed actuator has said that it is off, or patience has run out."""
+        """Returns when every armed actuator has reported that it is off, or after a timeout."""
         was_done = self._is_done.is_set()
         self._is_done.set()
         if self._watcher is not None:
@@ -55,14 +55,14 @@ class Guard:
                 self.lock.release()
 
     def _switch_off(self) -> None:
-        is_locked = self.lock.acquire(timeout=_LOCK_S)  # A loop that hangs with it is no excuse.
+        is_locked = self.lock.acquire(timeout=_LOCK_S)  # The loop may hang while it holds the lock.
         left = [s for s in self._stations if s.actuator is not None and s.actuator.is_armed]
         left = [station for station in left if station.off_state != OFF]
         left.sort(key=lambda station: not station.fitting.is_real)
         began = repeat_at = time.monotonic()
         for station in left:
             station.off_state = UNCONFIRMED
-        while left and (now := time.monotonic()) < began + _PATIENCE_S:
+        while left and (now := time.monotonic()) < began + _TIMEOUT_S:
             if now >= repeat_at:
                 repeat_at = now + _REPEAT_S
                 _each(station.switch_off for station in left)
@@ -77,7 +77,8 @@ class Guard:
 
 
 def _each(calls: Iterable[Callable[[], None]]) -> None:
-    """One that fails must not keep the other actuators on. It stays unconfirmed."""
+    """Acts on each station. One that fails stays unconfirmed, and must not keep the other actuators
+    on."""
     for call in calls:
         with suppress(Exception):
             call()

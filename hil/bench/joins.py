@@ -35,7 +35,8 @@ class ErrorJoin:
         self._sum, self._count = add(self._sum, error), self._count + 1
 
     def added_to(self, signal: Sample | None) -> Sample | None:
-        """None if the sensor has given nothing since the last call."""
+        """The truth's signal with the real error added, or None if the sensor has sent nothing
+        since the last call."""
         total, count = self._sum, self._count
         self._sum, self._count = ZERO, 0
         if signal is None or not count:
@@ -48,7 +49,7 @@ class ErrorJoin:
 
 class ResponseJoin:
     """Makes the truth's actuators do what the real ones are measured to do. Without a fresh
-    reading, a wheel keeps its speed, and a thruster or a rod is off."""
+    reading, a wheel keeps its speed, and a thruster or a magnetorquer is off."""
 
     def __init__(self, fitting: Fitting) -> None:
         self._fitting = fitting

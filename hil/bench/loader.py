@@ -1,6 +1,7 @@
 """From a name or a file to a checked bench and its scenario, and back to text."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from sil.bench_interface import (
     Problem,
     Scenario,
     check_format,
+    current_key,
     flatten,
     load,
     name_of,
@@ -31,6 +33,7 @@ from sil.bench_interface import (
     refusal,
     run_folder,
     setting,
+    translated,
     validated,
 )
 
@@ -56,7 +59,7 @@ class LoadedBench(NamedTuple):
         return f"{place_of(self.layers, ('devices', device, 'port'))}: devices.{device}"
 
     def resolved_text(self) -> str:
-        """For the run folder, beside the resolved scenario."""
+        """The resolved bench file, which the run folder holds beside the resolved scenario."""
         data = self.bench.model_dump(exclude_none=True, exclude={"settings"})
         heading = "# Fully resolved: `hil run` on this file runs the same bench again.\n"
         return heading + tomlkit.dumps(data | {"scenario": run_folder.SCENARIO})
@@ -76,8 +79,11 @@ def load_bench(
     own = [layer for layer in settings if all(map(_is_for_bench, layer.data))]
     layers, others = [*files, *own], [layer for layer in settings if layer not in own]
     data: dict[str, Any] = {}
-    for layer in layers:
+    for at, layer in enumerate(layers):
         check_format(layer, layers, "bench file", FORMAT)
+        layer = layers[at] = translated(
+            layer, partial(current_key, Bench, stated=[data, layer.data])
+        )
         overlay(data, layer, layer.data)
     if "scenario" not in data and "duration_days" in data:
         raise InputError(f"{files[-1].label}: this is a scenario. A bench file names one.")

@@ -13,7 +13,7 @@ class Pace:
     def __init__(self, epoch_ns: int, busy_wait_s: float) -> None:
         self.busy_wait_s = busy_wait_s
         self.started_ns: int | None = None
-        """By `time.monotonic_ns`."""
+        """When the clock started, by `time.monotonic_ns`."""
         self.reached_ns = epoch_ns
         """The bench time up to which the loop has done its work."""
         self.overruns = 0
@@ -32,7 +32,7 @@ class Pace:
         return self.started_ns
 
     def now(self) -> int:
-        """The epoch, until the start."""
+        """The bench time. Before the start, it is the epoch."""
         if self.started_ns is None:
             return self._epoch_ns
         return self._epoch_ns + time.monotonic_ns() - self.started_ns
@@ -41,7 +41,7 @@ class Pace:
         latency_ns = self.now() - release_ns
         self.overruns += latency_ns > frame_period_ns
         self.logged.append((release_ns, latency_ns / 1e3))
-        self._latencies_us[float(f"{latency_ns / 1e3:.3g}")] += 1  # So memory stays flat.
+        self._latencies_us[float(f"{latency_ns / 1e3:.3g}")] += 1  # This bounds the memory.
 
     def timing(self) -> dict[str, Any]:
         levels = sorted(self._latencies_us)

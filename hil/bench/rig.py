@@ -70,7 +70,8 @@ class Rig:
             for sensor in sensors.values()
             if (kind := scenario.sensors[sensor.name].type) in FEEDBACK.values()
         }
-        """For each sensor of actuators, those on a port, and their places in its message."""
+        """For each sensor that reports on actuators: those actuators that are on a port, and their
+        places in its message."""
         self._moving_receivers = {
             device
             for device, station in self._owners.items()
@@ -223,4 +224,4 @@ class Rig:
             for station in self._movers:
                 demands |= station.respond(now, momenta)
         for drive in self._drives if demands else ():
-            drive.obey(now, demands)
+            drive.apply_demands(now, demands)

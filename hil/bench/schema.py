@@ -13,7 +13,8 @@ MAX_DEVICES = 64
 
 
 def _on_ports(tables: Any) -> Any:
-    """Leaves the simulated devices out, and lets the others serve their namesakes."""
+    """Leaves the simulated devices out. Any other that does not say what it serves is given the
+    scenario's device of its own name."""
     if not isinstance(tables, dict):
         return tables
     return {
@@ -31,13 +32,22 @@ class Bench(Spec):
 
     format: int = Field(description=f"The version of the file's format: {FORMAT}")
     description: str = Field("", description="One line, for `hil list`")
-    scenario: str = Field(min_length=1, description="A shipped name, or a path from this file")
-    node: str | None = Field(None, description="The address of an `fsw-node` to be the core")
+    scenario: str = Field(
+        min_length=1, description="The scenario to fly: a shipped name, or a path from this file"
+    )
+    node: str | None = Field(None, description="The address of an `fsw-node` that runs the core")
     stall_s: float = Field(
-        1.0, ge=0.05, le=60, description="With the loop this far behind, real actuators go off"
+        1.0,
+        ge=0.05,
+        le=60,
+        description="Real actuators are switched off if the loop falls this far behind",
     )
     busy_wait_s: float = Field(
-        0.0, ge=0, le=1, description="Before each tick it spins this long, since waking up is slow"
+        0.0,
+        ge=0,
+        le=1,
+        description="The loop busy-waits this long before each tick, since waking from sleep is "
+        "slow",
     )
     settings: dict[str, Any] = Field({}, description="Changes to the scenario, by its own keys")
     devices: Annotated[dict[Name, _Device], BeforeValidator(_on_ports)] = Field(

@@ -1,4 +1,5 @@
-"""One table of a bench file, at work. This is what the loop knows of all three kinds."""
+"""A station is one table of a bench file at run time. The loop knows all three kinds of station
+through this interface."""
 
 from abc import ABC, abstractmethod
 from collections import Counter, deque
@@ -7,7 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from hil.drivers import DRIVERS
-from hil.drivers.base import ActuatorDriver, Demand, Driver, Party, Sample
+from hil.drivers.base import ActuatorDriver, Demand, Driver, Endpoint, Sample
 from hil.drivers.clock import DeviceClock
 from hil.drivers.specs import DeviceSpec, Fitting
 from hil.emulators.base import Truth
@@ -15,7 +16,7 @@ from hil.transports import open_port
 from hil.transports.line import Line
 from sil.bench_interface import Device
 
-AnyParty = TypeVar("AnyParty", bound=Party)
+AnyEndpoint = TypeVar("AnyEndpoint", bound=Endpoint)
 
 
 class NotReady(Exception):
@@ -36,13 +37,13 @@ class Station:
     def __init__(self, name: str, spec: DeviceSpec, fitting: Fitting, line: Line) -> None:
         self.name, self.spec, self.fitting = name, spec, fitting
         self.line = line
-        """The end whose bytes are stored."""
+        """The end of the port whose bytes are stored in the run folder."""
         self.samples = 0
-        """Valid ones, of the device with the most."""
+        """The count of valid samples, for the served device that has the most."""
         self.off_state: str | None = None
         self._counts: Counter[Device] = Counter()
         self._recent: deque[int] = deque(maxlen=32)
-        self._parties: list[Party] = []
+        self._parties: list[Endpoint] = []
 
     def begin(self, *, arm: bool) -> None:
         """Starts afresh, and returns once the device is ready. Raises `NotReady`."""
@@ -51,11 +52,12 @@ class Station:
         """Does the work that does not wait for a tick."""
 
     def sense(self, now: int, truth: Truth) -> None:
-        """Comes first in a tick for which it has some truth. Without a port outside this process,
-        that is ahead of the wall clock."""
+        """Takes the truth's samples, as the first call of a tick that has any. If no port is
+        outside this process, the call comes ahead of the wall clock."""
 
     def settle(self) -> None:
-        """Follows once every station has sensed, so that their bytes travel at the same time."""
+        """Waits for its bytes. It is called once every station has sensed, so that their bytes
+        travel at the same time."""
 
     def measured(self, device: Device, simulated: Sample | None) -> list[Sample]:
         """What the core gets of a sensor that is due."""
@@ -101,7 +103,7 @@ class Station:
             "state": self.off_state or self.state,
         }
 
-    def _party(self, kind: type[AnyParty], line: Line) -> AnyParty:
+    def _party(self, kind: type[AnyEndpoint], line: Line) -> AnyEndpoint:
         return kind(self.spec, self.fitting, line.send, on_datagrams=line.is_datagram)
 
     def _count(self, device: Device, time_ns: int) -> None:
@@ -112,15 +114,16 @@ class Station:
 
 
 class DrivenStation(Station, ABC):
-    """One with our driver on its line."""
+    """A station that has one of our drivers on its line."""
 
     driver: Driver
     actuator: ActuatorDriver | None = None
-    """The driver again, if it is one of actuators."""
+    """The same driver if it drives actuators, and otherwise None."""
 
     @abstractmethod
     def switch_off(self) -> None:
-        """Once; `poll` and repeat it until the driver says that all is off."""
+        """Sends the off command once. Call `poll` and repeat it until the driver reports that all
+        is off."""
 
     def _new_driver(self, now: int, *, arm: bool) -> None:
         self.driver = self._party(DRIVERS[self.spec.protocol].driver, self.line)
@@ -131,7 +134,7 @@ class DrivenStation(Station, ABC):
             self.actuator = self.driver
             if arm:
                 self.actuator.arm()
-        self.driver.greet(now)
+        self.driver.initialise(now)
 
     def _take_samples(self, arrival_ns: int) -> list[Sample]:
         samples = self.driver.take_samples()

@@ -43,7 +43,7 @@ class Demand(NamedTuple):
     on_time_s: float = inf
 
 
-class Party(ABC):
+class Endpoint(ABC):
     """Either end of a line: a driver or an emulator."""
 
     framings: ClassVar[Sequence[Framing]] = ()
@@ -57,7 +57,7 @@ class Party(ABC):
 
     @property
     def frames(self) -> int:
-        """Good ones so far."""
+        """The count of good frames so far."""
         return self._scanner.counts.total()
 
     @property
@@ -76,9 +76,10 @@ class Party(ABC):
     def _take(self, frame: Frame, now: int) -> None: ...
 
 
-class Driver(Party):
+class Driver(Endpoint):
     has_absolute_time: ClassVar[bool] = False
-    """Otherwise its samples' times count from whenever the device's clock began."""
+    """Whether its samples have absolute times. If not, they count from the start of the device's
+    clock."""
 
     def __init__(self, spec: Any, fitting: Fitting, send: Send, *, on_datagrams: bool) -> None:
         self._samples: list[Sample] = []
@@ -97,14 +98,15 @@ class Driver(Party):
     def columns(self, device: Device) -> dict[str, str]:
         return COLUMNS[self._fitting.kind_of(device)]
 
-    def greet(self, now: int) -> None:
-        """Sets the device up: at first, and after a silence, since it may have been reset."""
+    def initialise(self, now: int) -> None:
+        """Configures the device: at the start, and again after a silence, since it may have been
+        reset."""
 
-    def tend(self, now: int) -> None:
-        """Does what the passing of time calls for."""
+    def run_timers(self, now: int) -> None:
+        """Handles timers and periodic requests."""
 
     def take_samples(self) -> list[Sample]:
-        """Valid ones only: in SI, and in the spacecraft's axes."""
+        """Takes the valid samples, which are in SI units and in the spacecraft's axes."""
         samples, self._samples = self._samples, []
         return samples
 
@@ -116,7 +118,7 @@ class Driver(Party):
 
 
 class ActuatorDriver(Driver):
-    """Until `arm`, it sends only questions. After `switch_off`, it obeys no command."""
+    """It sends only queries until `arm`, and ignores all commands after `switch_off`."""
 
     has_absolute_time = True  # A reading has the time at which it was asked for.
 
@@ -135,10 +137,10 @@ class ActuatorDriver(Driver):
     @property
     @abstractmethod
     def is_off(self) -> bool:
-        """Whether the device has said so since `switch_off`."""
+        """Whether the device has reported that it is off since `switch_off`."""
 
     def arm(self) -> None:
-        """Call it before `greet`."""
+        """Allows commands. Call it before the device is configured."""
         self.is_armed = True
 
     @abstractmethod

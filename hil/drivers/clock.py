@@ -15,7 +15,8 @@ class DeviceClock:
         self._lag_ns = self._earlier_lag_ns = 0
 
     def stamp(self, device_ns: int, arrival_ns: int) -> int:
-        """Never after the arrival, nor before the previous stamp."""
+        """The sample's bench time, which is never after its arrival or before the previous
+        stamp."""
         lag_ns = arrival_ns - device_ns
         if self._device_ns is None or device_ns < self._device_ns:  # New, or reset.
             self._lag_ns = self._earlier_lag_ns = lag_ns

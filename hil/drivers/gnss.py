@@ -14,7 +14,8 @@ from sil.bench_interface import DAY_NS, Triple
 NO_FIX = "a sample had no valid fix"
 ROLLOVER_DAYS = 1024 * 7
 _LOWEST_M = 6.3e6
-"""From the Earth's centre. Receivers without a fix send zeros under a good checksum."""
+"""The least distance from the Earth's centre that counts as a fix. Receivers without one send zeros
+under a good checksum."""
 
 
 class GnssSpec(SensorSpec):
@@ -22,7 +23,9 @@ class GnssSpec(SensorSpec):
 
     kinds: ClassVar[dict[str, int]] = {"gps": 1}
 
-    at_rest_ecef_m: Triple | None = Field(None, description="For `error`: the surveyed antenna")
+    at_rest_ecef_m: Triple | None = Field(
+        None, description="The surveyed position of the antenna, for the join `error`"
+    )
 
     def at_rest(self, kind: str) -> tuple[str, list[float] | None]:
         return "at_rest_ecef_m", self.at_rest_ecef_m
@@ -45,7 +48,7 @@ class GnssDriver(Driver):
         self._latest_ns: int | None = None
 
     def _fix(self, time_ns: int, ecef_m: Sequence[float] | None, now: int) -> None:
-        """Of two messages for one epoch, the first counts."""
+        """Takes a fix. If two messages are for the same epoch, only the first counts."""
         time_ns += rollovers_behind(time_ns, now) * ROLLOVER_DAYS * DAY_NS
         if ecef_m is None or hypot(*ecef_m) < _LOWEST_M:
             self.troubles[NO_FIX] += 1

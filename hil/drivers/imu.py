@@ -14,7 +14,7 @@ class ImuSpec(MountedSpec):
     """An inertial unit."""
 
     at_rest_deg_h: Triple | None = Field(
-        None, description="For `error`: the Earth's rate in body axes, as the bench stands"
+        None, description="The Earth's rate in body axes as the bench stands, for the join `error`"
     )
 
     def at_rest(self, kind: str) -> tuple[str, list[float] | None]:

@@ -6,7 +6,7 @@ from hil.protocols.scanner import Frame, Values
 from sil.bench_interface import DAY_NS, ORIGIN_MJD, date_of, mjd_of, parse_utc, utc_day
 
 _MEASURED = (1, 2, 4, 5)
-"""GGA's qualities but the estimated, manual and simulated ones."""
+"""GGA's fix qualities, without the estimated, manual and simulated ones."""
 _DATE_LASTS_S = 600.0
 
 
@@ -58,10 +58,10 @@ class NmeaDriver(GnssDriver):
         if self._waiting is not None and self._dated is not None:
             self._date(self._waiting, *self._dated, now)
 
-    def _date(self, fix: Values, day: date, dated_s: float, heard: int, now: int) -> None:
+    def _date(self, fix: Values, day: date, dated_s: float, received_ns: int, now: int) -> None:
         apart_s = _seconds(fix["utc_time"]) - dated_s
         midnights = round(-apart_s / 86400)
-        if max(abs(apart_s + 86400 * midnights), (now - heard) / 1e9) > _DATE_LASTS_S:
+        if max(abs(apart_s + 86400 * midnights), (now - received_ns) / 1e9) > _DATE_LASTS_S:
             return
         self._waiting = None
         try:

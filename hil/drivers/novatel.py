@@ -10,7 +10,7 @@ from sil.bench_interface import ANY_CASE
 
 _NOT_MEASURED = ("NONE", "FIXEDPOS", "FIXEDHEIGHT", "PROPAGATED")
 _TIME_IS_SET = range(100, 200)
-"""From COARSE to FINESTEERING."""
+"""The time statuses from COARSE to FINESTEERING."""
 
 
 class NovatelSpec(GnssSpec):
@@ -20,7 +20,9 @@ class NovatelSpec(GnssSpec):
         "binary", description="The form that is asked for and emulated: `binary` or `ascii`"
     )
     configure: Annotated[Literal["com1", "com2", "com3", "none"], ANY_CASE] = Field(
-        "com1", description="The receiver's port to log BESTXYZ on; with `none`, it only listens"
+        "com1",
+        description="The receiver's port on which to log BESTXYZ. With `none`, the driver only "
+        "listens",
     )
 
 
@@ -28,7 +30,7 @@ class NovatelDriver(GnssDriver):
     framings = novatel.FRAMINGS
     _spec: NovatelSpec
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         if self._spec.configure != "none":
             log = f"{self._spec.configure} BESTXYZ{self._spec.logs[0]}".upper()
             self._send(f"LOG {log} ONTIME {self.period_ns / 1e9:g}\r\n".encode())

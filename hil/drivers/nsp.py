@@ -26,23 +26,36 @@ class NspSpec(ActuatorSpec):
     kinds: ClassVar[dict[str, int]] = {"wheels": MAX_ACTUATORS}
 
     model: Annotated[Literal["rw4-12", "rw-0.003", "sinclair-2014"], ANY_CASE] = Field(
-        description="`rw4-12`, `rw-0.003` or `sinclair-2014`, which gives the next three"
+        description="`rw4-12`, `rw-0.003` or `sinclair-2014`. It gives init_address, torque_mode "
+        "and speed_file"
     )
-    init_address: int | None = Field(None, ge=0, lt=2**32, description="Of the application")
-    torque_mode: int | None = Field(None, ge=1, le=255, description="The mode's number")
-    speed_file: int | None = Field(None, ge=1, le=255, description="The file's number")
+    init_address: int | None = Field(
+        None, ge=0, lt=2**32, description="The address at which INIT starts the wheel's application"
+    )
+    torque_mode: int | None = Field(
+        None, ge=1, le=255, description="The number of the wheel's torque mode"
+    )
+    speed_file: int | None = Field(
+        None, ge=1, le=255, description="The number of the file that holds the wheel's speed"
+    )
     addresses: Annotated[list[_Byte], AS_LIST] = Field(
-        [0x20], description="One for each wheel that it serves"
+        [0x20], description="The NSP address of each wheel that it serves"
     )
-    is_reversed: bool = Field(False, description="Its positive spin is against the scenario's axis")
+    is_reversed: bool = Field(
+        False, description="Whether the wheel's positive spin is opposite to the scenario's axis"
+    )
     max_speed_rad_s: float | None = Field(
-        None, gt=0, description="Bench limit; a real one needs it"
+        None, gt=0, description="The bench's limit on the speed. A real wheel needs one"
     )
-    max_torque_mN_m: float | None = Field(None, gt=0, description="Bench limit, below the wheel's")
+    max_torque_mN_m: float | None = Field(
+        None, gt=0, description="The bench's limit on the torque, which is below the wheel's own"
+    )
     rotor_inertia_kg_m2: float | None = Field(
-        None, gt=0, description="Of a real rotor, for the speed limit; by default, the scenario's"
+        None,
+        gt=0,
+        description="The inertia of a real rotor, for the speed limit; by default, the scenario's",
     )
-    timeout_s: float = Field(0.1, gt=0, le=10, description="For a reply")
+    timeout_s: float = Field(0.1, gt=0, le=10, description="How long to wait for a reply")
 
     @property
     def numbers(self) -> nsp.Model:
@@ -69,7 +82,7 @@ class _Wheel:
     max_torque: float
     wanted: float = 0.0
     sent: float | None = None
-    """None when the wheel may not have it."""
+    """The torque that was last sent, or None if the wheel may not have received it."""
     speed: float = 0.0
     read_ns: int | None = None
     has_answered: bool = False
@@ -106,7 +119,7 @@ class NspDriver(ActuatorDriver):
     def is_off(self) -> bool:
         return all(wheel.is_idle for wheel in self._wheels.values())
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         for wheel in self._wheels.values():
             self._request(wheel, nsp.PING, b"", now)
             self._start(wheel, now)
@@ -116,12 +129,12 @@ class NspDriver(ActuatorDriver):
         for wheel in self._wheels.values():
             self._request(wheel, nsp.READ_FILE, self._speed_file, now)
 
-    def tend(self, now: int) -> None:
+    def run_timers(self, now: int) -> None:
         asked = self._requests.current
-        patience_ns = (
+        timeout_ns = (
             _READ_BACK_NS if asked and asked[1:] == (nsp.READ_FILE, _MODE_FILE) else _HURRIED_NS
         )
-        if asked and self._requests.is_overdue(now, patience_ns if self._is_shut else inf):
+        if asked and self._requests.is_overdue(now, timeout_ns if self._is_shut else inf):
             wheel = self._wheels[asked[0]]
             self.troubles[f"wheel 0x{wheel.address:02X} did not answer in time"] += 1
             wheel.sent = None

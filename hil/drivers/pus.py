@@ -6,7 +6,7 @@ from pydantic import Field
 
 from fsw.declarations import MAX_ACTUATORS
 from fsw.node.packets import slip
-from hil.drivers.base import ActuatorDriver, Demand, Party
+from hil.drivers.base import ActuatorDriver, Demand, Endpoint
 from hil.drivers.specs import ActuatorSpec
 from hil.protocols import pus
 from hil.protocols.scanner import Frame
@@ -23,13 +23,13 @@ class PusSpec(ActuatorSpec):
         "mass": 1,
     }
 
-    apid: int = Field(0x42, ge=0, le=2046, description="Of the unit")
+    apid: int = Field(0x42, ge=0, le=2046, description="The unit's application process identifier")
     max_on_time_s: float | None = Field(
         None, gt=0, description="Bench limit: how long a thruster runs on after its last command"
     )
 
 
-class PusParty(Party):
+class PusEndpoint(Endpoint):
     """Either end: packets go bare in datagrams, and in SLIP on a stream."""
 
     framings = pus.FRAMINGS
@@ -38,7 +38,7 @@ class PusParty(Party):
     def _prepare(self) -> None:
         self._count = 0
         self._thrusters = self._fitting.of_kind("thrusters")
-        self._rods = self._fitting.of_kind("magnetorquers")
+        self._magnetorquers = self._fitting.of_kind("magnetorquers")
         self._gauges = self._fitting.of_kind("mass")
 
     def receive(self, chunk: bytes, now: int) -> None:
@@ -50,7 +50,7 @@ class PusParty(Party):
         self._send(raw if self._on_datagrams else slip(raw))
 
 
-class PusDriver(PusParty, ActuatorDriver):
+class PusDriver(PusEndpoint, ActuatorDriver):
     has_absolute_time = False
 
     def _prepare(self) -> None:
@@ -72,7 +72,7 @@ class PusDriver(PusParty, ActuatorDriver):
         is_firing = self._fitting.is_real and any(status.is_firing)
         return not (is_firing or any(status.is_on) or any(status.dipoles_A_m2))
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         self._tell(pus.PING)
         self.ask(now)
 
@@ -84,7 +84,7 @@ class PusDriver(PusParty, ActuatorDriver):
 
     def _command(self, now: int, demands: Mapping[Device, Demand]) -> None:
         data = dict.fromkeys(pus.ENTRIES, b"")
-        for device in filter(demands.__contains__, self._thrusters + self._rods):
+        for device in filter(demands.__contains__, self._thrusters + self._magnetorquers):
             kind, values = self._entry(device, demands[device])
             data[kind] += pus.ENTRIES[kind].pack(*values)
         for kind, entries in data.items():
@@ -93,10 +93,10 @@ class PusDriver(PusParty, ActuatorDriver):
 
     def _entry(self, device: Device, demand: Demand) -> tuple[tuple[int, int], tuple[float, ...]]:
         spec = self._fitting.spec_of(device)
-        if device in self._rods:
+        if device in self._magnetorquers:
             most = spec.max_dipole_A_m2
             dipole = self._limited(demand.level, -most, most, "dipole")
-            return pus.SET_DIPOLES, (self._rods.index(device), dipole)
+            return pus.SET_DIPOLES, (self._magnetorquers.index(device), dipole)
         channel = self._thrusters.index(device)
         thrust = self._limited(demand.level, 0.0, 1e-3 * spec.max_thrust_mN, "thrust")
         on_time_s = min(demand.on_time_s, self._spec.max_on_time_s or inf, 1e9) * (thrust > 0.0)
@@ -123,14 +123,14 @@ class PusDriver(PusParty, ActuatorDriver):
         if (
             not status
             or len(status.is_on) < len(self._thrusters)
-            or (len(status.dipoles_A_m2) < len(self._rods))
+            or (len(status.dipoles_A_m2) < len(self._magnetorquers))
         ):
             self.troubles["a status was malformed, or had too few channels"] += 1
             return
         self._status, time_ns = status, message.time_ns
         for device, is_firing in zip(self._thrusters, status.is_firing, strict=False):
             self._deliver(device, time_ns, [float(is_firing), is_firing * self._thrusts[device]])
-        for device, dipole in zip(self._rods, status.dipoles_A_m2, strict=False):
+        for device, dipole in zip(self._magnetorquers, status.dipoles_A_m2, strict=False):
             self._deliver(device, time_ns, [dipole])
         if self._gauges and not isnan(left_kg := status.propellant_kg):
             body = self._fitting.scenario.body

@@ -19,7 +19,8 @@ class SagittaSpec(MountedSpec):
     kinds: ClassVar[dict[str, int]] = {"star_tracker": 1}
 
     at_rest_q_body_from_inertial: Rotation | None = Field(
-        None, description="For `error`: the attitude that a star simulator shows it"
+        None,
+        description="The attitude that a star simulator shows the tracker, for the join `error`",
     )
 
     def at_rest(self, kind: str) -> tuple[str, list[float] | None]:
@@ -43,7 +44,7 @@ class SagittaDriver(Driver):
     def is_ready(self) -> bool:
         return self._unix_minus_tai_ns is not None and self._awaited is None
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         self._request(ACTION, BOOT, b"\x01")
 
     def _request(self, kind: int, identity: int, data: bytes) -> None:

@@ -14,7 +14,8 @@ from hil.protocols.scanner import Frame
 from sil.bench_interface import Device
 
 _UNSET, _DRAINING, _CHECKING, _SET = range(4)
-"""How far the supply's limits are: its old errors are read, then the settings are checked."""
+"""The stages of setting the supply's limits. Its old errors are read first, and then the settings
+are checked."""
 _MOST_OLD_ERRORS = 64
 
 
@@ -23,14 +24,30 @@ class ScpiSpec(ActuatorSpec):
 
     kinds: ClassVar[dict[str, int]] = {"thrusters": 1}
 
-    thrust_mN: list[PositiveFloat] = Field(min_length=2, description="Rising points of the map")
-    voltage_V: list[PositiveFloat] = Field(min_length=2, description="At each; linear between")
-    current_A: float = Field(gt=0, description="Of a steady discharge; above half of it, it is lit")
-    max_voltage_V: float = Field(gt=0, le=1e5, description="Bench limit")
-    max_current_A: float = Field(ge=1e-3, le=1e4, description="Bench limit, set in the supply")
-    ignition_s: float = Field(5.0, gt=0, le=1e6, description="On and dark for longer is reported")
+    thrust_mN: list[PositiveFloat] = Field(
+        min_length=2, description="The thrusts of the map from thrust to voltage, in rising order"
+    )
+    voltage_V: list[PositiveFloat] = Field(
+        min_length=2,
+        description="The voltage at each of those thrusts. The map is linear between them",
+    )
+    current_A: float = Field(
+        gt=0,
+        description="The current of a steady discharge. Above half of it, the thruster counts as "
+        "lit",
+    )
+    max_voltage_V: float = Field(gt=0, le=1e5, description="The bench's limit on the voltage")
+    max_current_A: float = Field(
+        ge=1e-3, le=1e4, description="The bench's limit on the current, which is set in the supply"
+    )
+    ignition_s: float = Field(
+        5.0,
+        gt=0,
+        le=1e6,
+        description="A thruster that is on but not lit for longer than this is reported",
+    )
     source_prefix: bool = Field(False, description="Sends `:SOUR:VOLT`, as for a Keithley 2260B")
-    timeout_s: float = Field(1.0, gt=0, le=10, description="For a reply")
+    timeout_s: float = Field(1.0, gt=0, le=10, description="How long to wait for a reply")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -50,7 +67,7 @@ class ScpiSpec(ActuatorSpec):
             yield "thrust_mN", f"must cover the thruster's range, {least:g} to {most:g}"
 
     def thrust_at(self, voltage_V: float) -> float:
-        """In N, at the steady current."""
+        """The thrust in newtons, at the steady current."""
         is_enough = voltage_V >= 0.95 * self.voltage_V[0]
         return 1e-3 * float(np.interp(voltage_V, self.voltage_V, self.thrust_mN)) * is_enough
 
@@ -69,7 +86,7 @@ class ScpiDriver(ActuatorDriver):
         self._wanted_V = self._measured_V = 0.0
         self._off_at_ns = 0
         self._set_V: float | None = None
-        """None while the output is off."""
+        """The voltage that is set, or None while the output is off."""
         self._lit_by_ns: int | None = None
 
     @property
@@ -83,7 +100,7 @@ class ScpiDriver(ActuatorDriver):
     def columns(self, device: Device) -> dict[str, str]:
         return super().columns(device) | {"voltage_V": "V", "current_A": "A"}
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         self._stage = _UNSET
         self._find_step(now)
 
@@ -91,7 +108,7 @@ class ScpiDriver(ActuatorDriver):
         self._query(scpi.MEASURE_VOLTAGE, now)
         self._query(scpi.MEASURE_CURRENT, now)
 
-    def tend(self, now: int) -> None:
+    def run_timers(self, now: int) -> None:
         if self._queries.is_overdue(now):
             self.troubles["the supply did not answer in time"] += 1
             self._find_step(now)
@@ -119,7 +136,8 @@ class ScpiDriver(ActuatorDriver):
         return f"{self._prefix}:CURR {self._spec.max_current_A:.10g}"
 
     def _switch_on(self, voltage_V: float) -> None:
-        """With the limit each time, since a supply that has rebooted is back at its own."""
+        """Switches on, and sets the current limit again, since a supply that has rebooted is back
+        at its own."""
         self._set(self._current_limit(), self._voltage(voltage_V), scpi.ON)
 
     def _query(self, line: str, now: int) -> None:

@@ -12,7 +12,7 @@ from sil.bench_interface import ANY_CASE, Device, Scenario, Spec, to_unit
 FEEDBACK = {"wheels": "wheel_speeds", "thrusters": "thruster_status"}
 """The type of sensor that reports on each kind of actuator."""
 AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-"""For a list that may be given as its one entry."""
+"""Lets a list of one entry be written as that entry alone."""
 
 
 def _to_rotation(numbers: list[float]) -> list[float]:
@@ -30,7 +30,7 @@ class DeviceSpec(Spec):
     kinds: ClassVar[dict[str, int]]
     """The types of sensor and the tables of actuators that it can serve, and how many of each."""
 
-    protocol: str = Field(description="What it speaks")
+    protocol: str = Field(description="The device's protocol")
     mode: Annotated[Literal["simulated", "emulated", "real"], ANY_CASE] = Field(
         description="`simulated` (the rest of the table is then ignored), `emulated` or `real`"
     )
@@ -38,16 +38,25 @@ class DeviceSpec(Spec):
         min_length=1, description="The scenario's devices on it; by default, the table's name"
     )
     link: Annotated[Literal["pty", "udp", "tcp"], ANY_CASE] = Field(
-        "pty", description="Between an emulator and its driver: `pty`, `udp` or `tcp`"
+        "pty",
+        description="The connection between an emulator and its driver: `pty`, `udp` or `tcp`",
     )
     port: str | None = Field(
-        None, min_length=1, description="A real device's; or where an emulator faces your computer"
+        None,
+        min_length=1,
+        description="The port of a real device, or that on which an emulator faces your computer",
     )
-    baud: int | None = Field(None, ge=50, le=20_000_000, description="Of a serial `port`")
+    baud: int | None = Field(
+        None, ge=50, le=20_000_000, description="The baud rate of a serial `port`"
+    )
     join: Annotated[Literal["monitor", "error", "response"], ANY_CASE] | None = Field(
         None, description="How a real device joins the loop: `monitor`, `error` or `response`"
     )
-    start_s: float = Field(3.0, gt=0, le=600, description="How long a real one may take to answer")
+    start_timeout_s: float = Field(
+        3.0, gt=0, le=600, description="How long a real device may take to answer at the start"
+    )
+
+    key_aliases: ClassVar = {"start_s": "start_timeout_s"}
 
     def conflicts(self, fitting: "Fitting") -> Iterator[tuple[str, str]]:
         """Each key that does not suit the scenario or the mode, and why."""
@@ -74,7 +83,11 @@ class ActuatorSpec(DeviceSpec):
     """An actuator, which answers only when asked."""
 
     poll_period_s: float = Field(
-        0.1, ge=1e-3, le=10, description="Between readings of a real one, which its limits act on"
+        0.1,
+        ge=1e-3,
+        le=10,
+        description="The time between readings of a real actuator. The bench's limits act on "
+        "those readings",
     )
 
 
@@ -97,7 +110,7 @@ class Fitting(NamedTuple):
 
     @property
     def periods_ns(self) -> list[int]:
-        """Of the scenario's sensors that it serves, or that report on its actuators."""
+        """The periods of the scenario's sensors that it serves, or that report on its actuators."""
         feedback = [FEEDBACK.get(device.table) for device in self.served]
         return [
             nanoseconds(sensor.period_s)

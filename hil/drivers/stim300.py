@@ -19,10 +19,14 @@ class Stim300Spec(ImuSpec):
     kinds: ClassVar[dict[str, int]] = {"gyro": 1}
 
     gyro_unit: Annotated[Literal["rate", "incremental", "average", "integrated"], ANY_CASE] = Field(
-        "average", description="As ordered: `rate`, `incremental`, `average` or `integrated`"
+        "average",
+        description="The gyro's output unit that the device was ordered with: `rate`, "
+        "`incremental`, `average` or `integrated`",
     )
     rate_hz: Literal[125, 250, 500, 1000, 2000] | None = Field(
-        None, description="As ordered, to count a real unit's lost samples"
+        None,
+        description="The sample rate that the device was ordered with, from which lost samples "
+        "are counted",
     )
 
     def conflicts(self, fitting: Fitting) -> Iterator[tuple[str, str]]:
@@ -40,7 +44,7 @@ class Stim300Driver(ImuDriver):
         self._counter: int | None = None
         self._angle_deg: list[float] | None = None
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         self._send(stim300.ASK_CONFIGURATION)
 
     def _take(self, frame: Frame, now: int) -> None:

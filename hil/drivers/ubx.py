@@ -20,7 +20,8 @@ class UbxSpec(GnssSpec):
 
     configure: Annotated[Literal["valset", "msg", "none"], ANY_CASE] = Field(
         "valset",
-        description="Asks for it by `valset` (newer modules, UART1) or `msg` (older), or `none`",
+        description="How to ask for NAV-PVT: `valset` (newer modules, on UART1), `msg` (older "
+        "ones) or `none`",
     )
 
     def conflicts(self, fitting: Fitting) -> Iterator[tuple[str, str]]:
@@ -38,7 +39,7 @@ class UbxDriver(GnssDriver):
     framings = ubx.FRAMINGS
     _spec: UbxSpec
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         if self._spec.configure != "none":
             self._send(ubx.request_pvt(by_valset=self._spec.configure == "valset"))
 

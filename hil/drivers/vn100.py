@@ -19,9 +19,17 @@ class Vn100Spec(ImuSpec):
 
     kinds: ClassVar[dict[str, int]] = {"gyro": 1, "magnetometer": 1}
 
-    divisor: int = Field(16, ge=1, le=800, description="A real unit sends at 800 Hz over this")
-    configure: bool = Field(True, description="Sets that output up on port 1; else only listens")
-    at_rest_nT: Triple | None = Field(None, description="For `error`: the field, in body axes")
+    divisor: int = Field(
+        16, ge=1, le=800, description="A real unit sends at 800 Hz divided by this"
+    )
+    configure: bool = Field(
+        True,
+        description="Whether to set up the binary output on port 1. Otherwise the driver only "
+        "listens",
+    )
+    at_rest_nT: Triple | None = Field(
+        None, description="The magnetic field on the bench in body axes, for the join `error`"
+    )
 
     def at_rest(self, kind: str) -> tuple[str, list[float] | None]:
         if kind == "gyro":
@@ -47,7 +55,7 @@ class Vn100Driver(ImuDriver):
     def is_ready(self) -> bool:
         return self._time_ns is not None
 
-    def greet(self, now: int) -> None:
+    def initialise(self, now: int) -> None:
         if self._spec.configure:
             divisor = self._packet_ns // _BASE_PERIOD_NS
             self._send(nmea.sentence("VNWRG", "06", "0"))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from hil.drivers.base import Demand, Party, Sample, Send
+from hil.drivers.base import Demand, Endpoint, Sample, Send
 from hil.drivers.specs import Fitting
 from hil.protocols.scanner import Frame
 from sil.bench_interface import Device
@@ -20,7 +20,7 @@ def within_f32(value: float) -> float:
     return min(max(value, -3e38), 3e38)
 
 
-class Emulator(Party):
+class Emulator(Endpoint):
     """It turns the truth's samples into a device's bytes, and commands back into demands."""
 
     wants_velocity: ClassVar[bool] = False
@@ -34,12 +34,12 @@ class Emulator(Party):
         """Takes the truth in, and sends whatever the device would send unasked."""
 
     def take_demands(self) -> dict[Device, Demand]:
-        """Those that it has accepted since the last call."""
+        """Takes the demands that it has accepted since the last call."""
         demands, self._demands = self._demands, {}
         return demands
 
     def _prepare(self) -> None:
-        """Many have no state of their own."""
+        """Does nothing here, since many emulators have no state of their own."""
 
     def _take(self, frame: Frame, now: int) -> None:
-        """Many take no commands."""
+        """Does nothing here, since many emulators take no commands."""

@@ -39,7 +39,8 @@ class Stim300Emulator(_Unit):
 
 
 class Vn100Emulator(_Unit):
-    """It always sends the driver's layout, and echoes a write to a register without obeying."""
+    """It always sends the driver's layout. It echoes a write to a register, and otherwise ignores
+    it."""
 
     framings = vn100.FRAMINGS
 

@@ -22,7 +22,7 @@ class NspEmulator(Emulator):
             wheel = self._fitting.spec_of(device)
             self._speeds[device] = wheel.initial_momentum_N_m_s / wheel.rotor_inertia_kg_m2
         self._modes: dict[int, bytes] = {}
-        """Of the wheels that have left their bootloaders."""
+        """The modes of the wheels that have left their bootloaders."""
 
     def sense(self, now: int, truth: Truth) -> None:
         for sample in filter(None, truth.values()):

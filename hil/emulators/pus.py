@@ -2,7 +2,7 @@ from math import nan
 
 from fsw.core.local import nanoseconds
 from hil.drivers.base import Demand
-from hil.drivers.pus import PusParty
+from hil.drivers.pus import PusEndpoint
 from hil.emulators.base import Emulator, Truth
 from hil.protocols import pus
 from hil.protocols.scanner import Frame
@@ -12,14 +12,15 @@ from sil.bench_interface import Device
 _LONGEST_S = 1e9
 
 
-class PusEmulator(PusParty, Emulator):
-    """The reference for the unit's side of the interface. It obeys a command whole, or not."""
+class PusEmulator(PusEndpoint, Emulator):
+    """The reference for the unit's side of the interface. It carries out a command completely or
+    not at all."""
 
     def _prepare(self) -> None:
         super()._prepare()
         self._off_at_ns = dict.fromkeys(self._thrusters, self._epoch_ns)
         self._is_firing = dict.fromkeys(self._thrusters, False)
-        self._dipoles = dict.fromkeys(self._rods, 0.0)
+        self._dipoles = dict.fromkeys(self._magnetorquers, 0.0)
         self._propellant_kg = nan
 
     def sense(self, now: int, truth: Truth) -> None:
@@ -58,15 +59,15 @@ class PusEmulator(PusParty, Emulator):
         self._transmit(pus.Message(False, self._spec.apid, kind, data, 0, now - self._epoch_ns))
 
     def _demands_in(self, command: pus.Message) -> dict[Device, Demand] | int:
-        """Or the code to refuse it with."""
+        """The command's demands, or the code with which to refuse it."""
         if command.kind == pus.ALL_OFF:
-            return dict.fromkeys(self._thrusters + self._rods, Demand(0.0, 0.0))
+            return dict.fromkeys(self._thrusters + self._magnetorquers, Demand(0.0, 0.0))
         if command.kind not in pus.ENTRIES:
             return {} if command.kind in (pus.PING, pus.ASK_STATUS) else pus.UNKNOWN_COMMAND
         entry = pus.ENTRIES[command.kind]
         if len(command.data) % entry.size:
             return pus.MALFORMED
-        channels = self._rods if command.kind == pus.SET_DIPOLES else self._thrusters
+        channels = self._magnetorquers if command.kind == pus.SET_DIPOLES else self._thrusters
         demands = {}
         for channel, *values in entry.iter_unpack(command.data):
             if channel >= len(channels):

@@ -14,12 +14,12 @@ def module_of(protocol: str) -> ModuleType:
     return import_module(f"{__name__}.{protocol}")
 
 
-def heard_in(data: bytes) -> dict[str, Counter[str]]:
+def protocols_in(data: bytes) -> dict[str, Counter[str]]:
     """The protocols that some bytes hold, each with its count of frames by kind."""
-    heard = {}
+    found = {}
     for protocol in (*DECODED, "pus"):
         frames = Scanner(module_of(protocol).FRAMINGS).feed(data)
         # One short checksum can hold by chance.
         if len(frames) > 1 or any(len(frame.data) > len(data) / 100 for frame in frames):
-            heard[protocol] = Counter(frame.kind for frame in frames)
-    return heard
+            found[protocol] = Counter(frame.kind for frame in frames)
+    return found

@@ -14,7 +14,7 @@ from sil.bench_interface import format_utc
 
 KNOT_M_S = 1852 / 3600
 _FIRST_YEAR = 1980
-"""Of the hundred that a two-digit year is taken to be in."""
+"""The first of the hundred years in which a two-digit year is taken to lie."""
 _SENTENCE = re.compile(rb"\$([A-Z][A-Z0-9]{3,7})(?:,.*)?\*([0-9A-Fa-f]{2})")
 _NUMBER = re.compile(r"[+-]?(?:\d{1,15}\.?\d*|\.\d+)")
 _TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d|60)(?:\.(\d*))?")

@@ -70,7 +70,7 @@ def unpack(frame: Frame) -> Message:
 
 
 def decode(frame: Frame, model: Model = MODELS["rw4-12"]) -> Values | None:
-    """Of a wheel's reply to READ FILE."""
+    """The values in a wheel's reply to READ FILE."""
     reply = unpack(frame)
     if reply.command != READ_FILE or not reply.is_acknowledged:
         return None

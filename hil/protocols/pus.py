@@ -95,4 +95,4 @@ def _identify(raw: bytes) -> str | None:
 
 
 FRAMINGS = [slip_framing("pus", packets.MAX_PACKET, _identify)]
-"""On a byte stream. A datagram carries one packet, without SLIP."""
+"""The framing on a byte stream. A datagram carries one packet, without SLIP."""

@@ -111,7 +111,7 @@ class Decoder:
 
 
 def counts_of(gyro: Sequence[float], gyro_unit: str) -> list[int]:
-    """From deg/s, or from degrees for the units that give an angle."""
+    """Converts to counts from deg/s, or from degrees for the units that give an angle."""
     scale = _RATE_PER_DEG_S if gyro_unit in ("rate", "average") else _ANGLE_PER_DEG
     counts = [round(scale * value) for value in gyro]
     if gyro_unit == "integrated":

@@ -12,7 +12,8 @@ from hil.protocols.scanner import Frame, Framing, Values, measure_text
 BINARY, ASCII = "vectornav_binary", "vectornav_ascii"
 BASE_RATE_HZ = 800
 FLIGHT_FIELDS = 0x0601
-"""Of the common group: time, unfiltered acceleration and rate, and the magnetic field."""
+"""The bits of the common group for time, unfiltered acceleration and rate, and the magnetic
+field."""
 
 _FIELD_SIZES = {
     0x01: (8, 8, 8, 12, 16, 12, 24, 12, 12, 24, 20, 28, 2, 4, 8),
@@ -36,7 +37,7 @@ _FIELDS: dict[tuple[int, int], dict[str, str]] = {
     (0x10, 1): {"ypr_deg": "3f"},
     (0x10, 2): {"q_xyzw": "4f"},
 }
-"""By group and bit. The others are skipped."""
+"""The known fields, by group and bit. The others are skipped."""
 _YMR_KEYS = ("ypr_deg", "mag_gauss", "filtered_accel_m_s2", "filtered_gyro_rad_s")
 _SENTENCE = re.compile(rb"\$((VN[A-Z]{3})[^*]*)\*([0-9A-Fa-f]{2}|[0-9A-Fa-f]{4}|XX)[\r\n]")
 
@@ -98,7 +99,7 @@ FRAMINGS = [
 
 
 def fields_of(frame: Frame) -> list[str]:
-    """Of a sentence, its kind first."""
+    """The fields of a sentence, with its kind first."""
     return frame.data[1:].partition(b"*")[0].decode().split(",")
 
 
@@ -122,7 +123,7 @@ def decode(frame: Frame) -> Values | None:
 def encode_flight_fields(
     time_startup_ns: int, gyro_rad_s: Sequence[float], mag_gauss: Sequence[float]
 ) -> bytes:
-    """In free fall and vacuum, at 20 deg C."""
+    """Encodes a packet as in free fall and vacuum, at 20 deg C."""
     values = time_startup_ns, 0.0, 0.0, 0.0, *gyro_rad_s, *mag_gauss, 20.0, 0.0
     data = struct.pack("<BHQ11f", 0x01, FLIGHT_FIELDS, *values)
     return b"\xfa" + data + crc_hqx(data, 0).to_bytes(2)

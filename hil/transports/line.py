@@ -21,7 +21,7 @@ class Line:
         self.is_datagram = port.is_datagram
         self.troubles: Counter[str] = Counter()
         self.received, self.sent = bytearray(), bytearray()
-        """For the owner to store and clear."""
+        """The bytes that the owner is to store and then clear."""
         self.received_count = self.sent_count = 0
         self._reopen = reopen
         self._reopened: Port | None = None
@@ -47,7 +47,7 @@ class Line:
         return chunk
 
     def drain(self, take: Callable[[bytes], None]) -> None:
-        """Gives `take` what has come. A flood does not keep it from returning."""
+        """Gives `take` what has arrived. It returns even if bytes keep arriving."""
         for _ in range(_MOST_CHUNKS):
             if not (chunk := self.receive()):
                 return

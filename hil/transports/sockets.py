@@ -8,8 +8,8 @@ from hil.transports.port import CHUNK, Port, PortError
 
 Address = tuple[str, int]
 
-_PATIENCE_S = 2
-"""For a connection to be made, and for its data to be acknowledged."""
+_TIMEOUT_S = 2
+"""The time allowed for a connection to be made, and for its data to be acknowledged."""
 _CAUSES = {
     errno.ECONNREFUSED: "nothing is listening there",
     errno.EADDRINUSE: "it is busy: another program listens there",
@@ -20,7 +20,7 @@ _CAUSES = {
 def _opened(kind: socket.SocketKind, address: Address, *, listens: bool) -> socket.socket:
     end = socket.socket(socket.AF_INET, kind)
     try:
-        end.settimeout(_PATIENCE_S)
+        end.settimeout(_TIMEOUT_S)
         if not listens:
             end.connect(address)
         elif kind == socket.SOCK_DGRAM:
@@ -47,7 +47,7 @@ class Connected(Port):
         if not self.is_datagram:
             end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             # Or a pulled cable would go unnoticed, and old commands arrive once it is back.
-            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * _PATIENCE_S)
+            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * _TIMEOUT_S)
 
     @property
     def address(self) -> Address:
@@ -85,7 +85,7 @@ def connect_tcp(address: Address) -> Connected:
 
 
 class UdpListener(Connected):
-    """It hears only the first host that sends, and answers to `peer`, that host's latest port."""
+    """It accepts only the first host that sends, and answers to `peer`, that host's latest port."""
 
     def __init__(self, address: Address) -> None:
         super().__init__(_opened(socket.SOCK_DGRAM, address, listens=True))

@@ -107,7 +107,7 @@ class Journal:
         self._note(row, self._append(row))
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """In the order of the runs, one at a time."""
+        """Yields the journal's rows one at a time, in the order of the runs."""
         for run in sorted(self._offsets):
             self._file.seek(self._offsets[run])
             yield json.loads(self._file.readline())

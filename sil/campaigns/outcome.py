@@ -31,7 +31,8 @@ def pass_rate(passed: int, runs: int) -> str:
 
 
 def _margin(requirement: Mapping[str, Any]) -> float:
-    """To the nearer limit, as a share of it. A limit of zero that is kept says nothing."""
+    """The distance to the nearer limit, as a share of that limit. A limit of zero that is kept
+    gives no margin."""
     value, margins = requirement["value"], [inf]
     if value is None:
         return -inf
@@ -63,7 +64,7 @@ def _ranked(row: dict[str, Any]) -> Ranked:
     return Ranked(_margin(worst), row["run"], why, row)
 
 
-class Spread(NamedTuple):
+class Distribution(NamedTuple):
     name: str
     values: Any
     requirement: Mapping[str, Any] | None
@@ -83,14 +84,14 @@ class Spread(NamedTuple):
 
 
 class Outcome:
-    """It keeps 8 bytes for each metric of each run."""
+    """Gathers the runs' results. It keeps 8 bytes for each metric of each run."""
 
     def __init__(self, rows: Iterable[dict[str, Any]], swept: Iterable[str]) -> None:
         self.runs = self.passed = self.broke_off = 0
         self.worst: list[Ranked] = []
         self.unjudged: set[str] = set()
         self.by_value: dict[str, dict[str, list[int]]] = {key: {} for key in swept}
-        """For each value of each sweep, the runs that passed, and all."""
+        """For each value of each sweep, how many runs passed and how many there were."""
         self._metrics = defaultdict[str, "array[float]"](lambda: array("d"))
         self._drawn = defaultdict[str, "array[float]"](lambda: array("d"))
         self._required: dict[str, Mapping[str, Any]] = {}
@@ -120,11 +121,11 @@ class Outcome:
                 self._drawn[key].append(value)
 
     @property
-    def metrics(self) -> list[Spread]:
-        """Of the runs that reached their end; those with a requirement first."""
+    def metrics(self) -> list[Distribution]:
+        """The metrics of the runs that reached their end. Those with a requirement come first."""
         names = dict.fromkeys([*self._required, *self._metrics])
         return [
-            Spread(
+            Distribution(
                 name,
                 np.array(self._metrics[name]),
                 self._required.get(name),
@@ -136,8 +137,8 @@ class Outcome:
         ]
 
     @property
-    def drawn(self) -> list[Spread]:
-        return [Spread(key, np.array(values), None, 0) for key, values in self._drawn.items()]
+    def drawn(self) -> list[Distribution]:
+        return [Distribution(key, np.array(values), None, 0) for key, values in self._drawn.items()]
 
     def notes(self, planned: int) -> list[str]:
         notes = []

@@ -111,7 +111,8 @@ class Plan:
         return one
 
     def _stated(self, key: str) -> Any:
-        """A spacecraft has the shared value, unless it states its own."""
+        """A key's value in the scenario. A spacecraft has the shared value unless it states its
+        own."""
         parts = split_key(key)
         for path in (parts, parts[2:] if parts[0] == "spacecraft" else parts):
             value: Any = self._nominal

@@ -17,7 +17,7 @@ Result = Future[dict[str, Any]]
 
 _CONNECT_S = 10
 _bundles: list[Bundle] = []
-"""In a local worker, its one."""
+"""In a local worker process, this holds that worker's one bundle."""
 
 
 class Pool(Protocol):
@@ -115,7 +115,7 @@ class DaskPool:
         self._executor = self._client.get_executor(pure=False)
 
     def room(self) -> int:
-        """Two for each, so that none waits for the next. Workers may come and go."""
+        """Two runs for each worker, so that none waits for its next. Workers may come and go."""
         return 2 * max(len(self._client.nthreads()), 1)
 
     def submit(self, job: Job) -> Result:

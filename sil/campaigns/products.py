@@ -42,7 +42,7 @@ def write_products(journal: Journal, plan: Plan, scenario: Scenario) -> Outcome:
             cells += [*map(row["metrics"].get, names), missed, row["failure"]]
             writer.writerow(map(_cell, cells))
             commands.write(f"{command_of(journal, row)}  # run {row['run']}\n")
-    spreads = [one for one in (*outcome.metrics, *outcome.drawn) if np.ptp(one.values) > 0]
+    varying = [one for one in (*outcome.metrics, *outcome.drawn) if np.ptp(one.values) > 0]
     text = page(
         "campaign",
         scenario=scenario,
@@ -51,7 +51,7 @@ def write_products(journal: Journal, plan: Plan, scenario: Scenario) -> Outcome:
         is_whole=outcome.runs >= plan.runs,
         pass_rate=pass_rate,
         worst=[(one, command_of(journal, one.row)) for one in outcome.worst],
-        figures=[histogram_figure(one.name, one.values, one.requirement) for one in spreads],
+        figures=[histogram_figure(one.name, one.values, one.requirement) for one in varying],
     )
     run_folder.write_whole(folder / run_folder.REPORT, text)
     return outcome

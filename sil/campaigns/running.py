@@ -33,7 +33,8 @@ _WORST_SHOWN = 3
 
 
 def _rows(pool: Pool, jobs: Iterator[Job]) -> Iterator[dict[str, Any]]:
-    """As they end. A run whose worker dies is flown again, up to `_TRIES` times in all."""
+    """Yields each run's row as it ends. A run whose worker dies is flown again, up to `_TRIES`
+    times in all."""
     flying: dict[Result, Job] = {}
     again, tries, lost_in_a_row = deque[Job](), Counter[int](), 0
     while lost_in_a_row < _MOST_LOST_IN_A_ROW:

@@ -33,7 +33,7 @@ class Bundle(NamedTuple):
 
 
 class LostRun(Exception):
-    """The worker, not the scenario, is why the run has no result."""
+    """The run has no result because of its worker, and not because of the scenario."""
 
 
 def installed_version() -> str:
@@ -95,7 +95,7 @@ def failure(job: Job, cause: str) -> dict[str, Any]:
 
 
 def fly_job(bundle: Bundle, job: Job) -> dict[str, Any]:
-    """A line of the campaign's journal."""
+    """Flies one run, and returns its line of the campaign's journal."""
     with _one_at_a_time:  # Python tasks, and the atmosphere's Fortran, have global state.
         try:
             root = _root_of(bundle)

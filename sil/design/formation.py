@@ -72,7 +72,8 @@ class FormationDesign:
         return gains
 
     def eigenvalues(self) -> NDArray[np.complex128]:
-        """Of the closed loop, in rad/s: the law's six, and the predictor's nine if there is one."""
+        """The closed loop's eigenvalues in rad/s: the law's six, and the predictor's nine if there
+        is one."""
         return np.sort(np.linalg.eigvals(self._closed_loop()[0]).astype(np.complex128))
 
     def leak(self, hz: ArrayLike) -> NDArray[np.float64]:
@@ -105,9 +106,9 @@ class FormationDesign:
 
     def _closed_loop(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The state matrix, and the command for a state."""
-        plant, push = self._plant(), np.eye(9, 3, k=-3)
+        plant, input_matrix = self._plant(), np.eye(9, 3, k=-3)
         if self.observer_rad_s is None:
-            return plant[:6, :6] - push[:6] @ self.gains(), -self.gains()
+            return plant[:6, :6] - input_matrix[:6] @ self.gains(), -self.gains()
         omega, (q, s) = self.rate_rad_s, self.observer_rad_s
         along, across = (3.0 * q, 3.0 * q * q, q**3), (3.0 * s, 2.0 * s * s, s * omega**2)
         correction = np.vstack([np.diag([a, b, b]) for a, b in zip(along, across, strict=True)])
@@ -115,8 +116,8 @@ class FormationDesign:
         law = -np.hstack([self.gains(), np.eye(3)])
         loop = np.block(
             [
-                [plant[:6, :6], push[:6] @ law],
-                [correction @ np.eye(3, 6), plant + push @ law - correction @ np.eye(3, 9)],
+                [plant[:6, :6], input_matrix[:6] @ law],
+                [correction @ np.eye(3, 6), plant + input_matrix @ law - correction @ np.eye(3, 9)],
             ]
         )
         return loop, np.hstack([np.zeros((3, 6)), law])

@@ -35,23 +35,23 @@ class InTrackDesign:
 
     def gains(self) -> NDArray[np.float64]:
         """K, for `gains_per_s2`. The acceleration is the drag's, less K times the errors."""
-        plant, push = self._sampled()
+        plant, input_matrix = self._sampled()
         sizes = np.array([self.axis_m, self.phase_m, self.eccentricity_m, self.eccentricity_m])
         with np.errstate(all="ignore"):
             weights = np.diag((self.acceleration_m_s2 / (self.rate_rad_s**2 * sizes)) ** 2)
             try:
-                cost = solve_discrete_are(plant, push, weights, np.eye(1))
+                cost = solve_discrete_are(plant, input_matrix, weights, np.eye(1))
             except (ValueError, np.linalg.LinAlgError):
                 cost = np.zeros((4, 4))
-        gains = (push.T @ cost @ plant) / (1.0 + push.T @ cost @ push)
-        if not np.abs(np.linalg.eigvals(plant - push @ gains)).max() < 1.0 - 1e-12:
+        gains = (input_matrix.T @ cost @ plant) / (1.0 + input_matrix.T @ cost @ input_matrix)
+        if not np.abs(np.linalg.eigvals(plant - input_matrix @ gains)).max() < 1.0 - 1e-12:
             raise InputError("the weights are too far apart to solve for stable gains.")
         return np.asarray(self.rate_rad_s**2 * gains[0])
 
     def eigenvalues(self) -> NDArray[np.complex128]:
-        """Of the closed loop, in rad/s, while the thrust is within its range."""
-        plant, push = self._sampled()
-        poles = np.linalg.eigvals(plant - push * self.gains() / self.rate_rad_s**2)
+        """The closed loop's eigenvalues in rad/s, while the thrust is within its range."""
+        plant, input_matrix = self._sampled()
+        poles = np.linalg.eigvals(plant - input_matrix * self.gains() / self.rate_rad_s**2)
         return np.sort(np.log(poles.astype(np.complex128)) / self.period_s)
 
     def _sampled(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

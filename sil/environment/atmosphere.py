@@ -47,7 +47,7 @@ def jacchia71(path: Places, weather: Indices) -> Array:
 
 
 def nrlmsise00(path: Places, weather: Indices, *, three_hourly: bool = False) -> Array:
-    """As `jacchia71`. The density includes anomalous oxygen."""
+    """Returns rows as `jacchia71` does. The density includes anomalous oxygen."""
     import pymsis
 
     def twice(values: Array) -> Array:
@@ -87,7 +87,8 @@ class Fluctuations:
         self._values = [sqrt(variance) * self._generator.standard_normal()]
 
     def logarithms(self, seconds: Array) -> Array:
-        """At rising times, which start no earlier than those of the last call did."""
+        """The factor's logarithms at rising times, which start no earlier than those of the last
+        call."""
         rows = seconds / _FLUCTUATION_SPACING_S
         missing = floor(rows[-1]) + 2 - self._first - len(self._values)
         for draw in self._generator.standard_normal(max(missing, 0)).tolist():

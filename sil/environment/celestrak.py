@@ -21,7 +21,7 @@ _DATE_ORDERS = {"year first": (0, 1, 2), "day first": (2, 1, 0), "month first": 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 Mistakes = list[tuple[int, str]]
-"""Each one's line and cause."""
+"""The line and the cause of each mistake."""
 
 
 class Day(NamedTuple):
@@ -33,7 +33,7 @@ class Day(NamedTuple):
 
 
 def read_celestrak(path: Path) -> list[Day]:
-    """In order of date."""
+    """Reads the file's days, in order of date."""
     lines = read_text(path, MAX_FILE_BYTES).split("\n")
     is_text = any(line.lower().split()[:1] == ["begin"] for line in lines)
     mistakes: Mistakes = []
@@ -130,7 +130,8 @@ def _date(text: str, order: tuple[int, int, int]) -> int | None:
 
 
 def _dates(path: Path, texts: list[tuple[int, str]]) -> Sequence[int | None]:
-    """A spreadsheet may have put the day or the month first. The rows being daily tells which."""
+    """Parses the dates. A spreadsheet may have put the day or the month first, and the right order
+    is the one in which the rows are a day apart."""
     readings = [[_date(text, order) for _, text in texts] for order in _DATE_ORDERS.values()]
     whole = {tuple(day for day in days if day is not None) for days in readings if None not in days}
     if not whole:

@@ -62,7 +62,8 @@ def _day(mjd: int) -> Array:
 
 
 def orientation(epoch_ns: int, seconds: Array) -> Orientation:
-    """At some seconds after an epoch. The daily values are interpolated linearly."""
+    """The orientation at some seconds after an epoch. The daily values are interpolated
+    linearly."""
     rows = []
     for elapsed in seconds.tolist():
         day, fraction = divmod(utc_mjd(epoch_ns + round(elapsed * 1e9)), 1.0)
@@ -89,7 +90,7 @@ def cirs_from_gcrf(time_ns: int) -> Array:
 
 
 def rotation_angle(time_ns: int) -> float:
-    """Of the Earth, from the origin of the equator of date."""
+    """The Earth rotation angle, measured from the origin of the equator of date."""
     return float(erfa.era00(*_at(time_ns)[2]))
 
 

@@ -19,7 +19,7 @@ class Elements(NamedTuple):
 
 
 def true_anomaly(mean_anomaly: float, eccentricity: float) -> float:
-    """In the same revolution as the mean anomaly."""
+    """The true anomaly, in the same revolution as the mean anomaly."""
     mean = remainder(mean_anomaly, tau)
     eccentric = pi if mean >= 0.0 else -pi  # From here Newton's method converges for any ellipse.
     for _ in range(100):
@@ -37,7 +37,7 @@ def true_anomaly(mean_anomaly: float, eccentricity: float) -> float:
 
 
 def mean_anomaly_of(anomaly: float, eccentricity: float) -> float:
-    """From the true anomaly."""
+    """The mean anomaly that belongs to a true anomaly."""
     eccentric = atan2(sqrt(1.0 - eccentricity**2) * sin(anomaly), eccentricity + cos(anomaly))
     return eccentric - eccentricity * sin(eccentric)
 

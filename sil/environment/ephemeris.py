@@ -22,7 +22,7 @@ _SUN, _BARYCENTRE, _EARTH, _MOON = (0, 10), (0, 3), (3, 399), (3, 301)
 
 
 def analytic(epoch_ns: int, seconds: Array) -> tuple[Array, Array]:
-    """ERFA's series."""
+    """The positions by ERFA's analytic series."""
     whole, part = tt_julian_date(epoch_ns)
     dates = whole, part + seconds / DAY_S
     # The bare function, since the wrapper warns of dates a few days past 2099.

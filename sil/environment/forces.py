@@ -53,9 +53,9 @@ class Forces(NamedTuple):
     sky: Array
     air: Array
     tides: Array
-    """From the sky table's start on, the weights of the gravity terms that the tides change."""
+    """The weights of the gravity terms that the tides change, from the sky table's start on."""
     tide_places: Array
-    """Where those terms stand."""
+    """The places of the tidal terms in the table of gravity terms."""
     stages: Array
     """What the last `coast_step` found at each stage; the first is at its start."""
 

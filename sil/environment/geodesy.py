@@ -7,6 +7,7 @@ from sil.numerics.vectors import Vector, norm
 
 @kernel
 def height(position: Vector) -> float:
-    """Above the WGS 84 ellipsoid, to about 100 m: GCRF's z axis stands in for the Earth's."""
+    """The height above the WGS 84 ellipsoid, to about 100 m. GCRF's z axis stands in for the
+    Earth's."""
     radius = norm(position)
     return radius - WGS84_RADIUS * (1.0 - WGS84_FLATTENING * (position[2] / radius) ** 2)

@@ -34,12 +34,13 @@ class GravityField(NamedTuple):
         return rows
 
     def constants(self, degree: int) -> dict[str, float]:
-        """For the force model's settings."""
+        """The field's constants, as the force model's settings take them."""
         j2 = -sqrt(5.0) * self.truncated(2, 0)[row_of(2, 0), 0] * (degree >= 2)
         return {"gravity_degree": degree, "mu": self.mu, "radius": self.radius, "j2": j2}
 
     def tide_free(self) -> "GravityField":
-        """Without the permanent tide, which the solid tides bring in. Unknown counts as free."""
+        """The field without the permanent tide, which the solid tides add. A field whose tide
+        system is unknown counts as tide-free."""
         coefficients = self.coefficients.copy()
         coefficients[row_of(2, 0), 0] -= _PERMANENT_C20.get(self.tide_system, 0.0)
         return self._replace(coefficients=coefficients, tide_system="tide_free")

@@ -19,7 +19,7 @@ _FALL, COSINE, SINE = range(3)
 
 
 def row_of(degree: Any, order: Any) -> Any:
-    """In a table of coefficients; for numbers or arrays."""
+    """The row of a degree and an order in a table of coefficients. It takes numbers or arrays."""
     return degree * (degree + 1) // 2 + order
 
 
@@ -30,7 +30,7 @@ def row_count(degree: int) -> int:
 
 @cache
 def degrees_and_orders(degree: int) -> tuple[Array, Array]:
-    """Of each row of such a table."""
+    """The degree and the order of each row of a table of coefficients."""
     degrees, orders = np.tril_indices(degree + 1)
     return degrees, orders
 

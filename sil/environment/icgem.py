@@ -18,7 +18,7 @@ _SIGMA_COLUMNS = {"no": 0, "formal": 2, "calibrated": 2, "calibrated_and_formal"
 _TIDE_SYSTEMS = ("tide_free", "zero_tide", "mean_tide", "unknown")
 _YEAR_DAYS = 365.25
 _LARGEST_TERM = 2.0
-"""Normalised. The central term is 1, and every other is far less."""
+"""The bound on a normalised coefficient. The central term is 1, and every other is far less."""
 
 Header = dict[str, tuple[str, int]]
 """Each keyword's value and line."""
@@ -35,7 +35,7 @@ def _number(word: str) -> float:
 
 
 def _day(word: str) -> float:
-    """Of yyyymmdd or yyyymmdd.hhmm."""
+    """The day of a date that is written as yyyymmdd or yyyymmdd.hhmm."""
     day, _, clock = word.partition(".")
     clock = clock.ljust(4, "0")
     try:
@@ -98,7 +98,7 @@ def _weight(kind: str, extra: list[str], today: float, origin: float | None) -> 
 
 
 def read_icgem(path: Path, degree: int, epoch_ns: int) -> GravityField:
-    """Up to `degree`. Terms that vary in time take their values at the epoch."""
+    """Reads the field up to `degree`. Terms that vary in time take their values at the epoch."""
     numbered = enumerate(read_text(path, MAX_FILE_BYTES).lower().split("\n"), 1)
     lines = ((number, words) for number, line in numbered if (words := line.split()))
     header = _read_header(path, lines)

@@ -59,7 +59,8 @@ _VELOCITY_WEIGHTS, _POSITION_WEIGHTS = (
 
 @kernel
 def _main_pull(settings: Row, position: Vector) -> Vector:
-    """J2 acts about GCRF's z here. What that misses is part of the rest."""
+    """The acceleration of the point mass and J2. J2 acts about GCRF's z axis here, and the error of
+    that goes into the remaining forces."""
     inverse_square = 1.0 / dot(position, position)
     central = -settings.mu * inverse_square * sqrt(inverse_square)
     oblate = 1.5 * settings.j2 * settings.radius**2 * inverse_square

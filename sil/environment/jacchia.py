@@ -35,7 +35,7 @@ Profile = tuple[float, float]
 def exospheric_temperature(
     latitude: float, hour_angle: float, declination: float, f107: float, f107_mean: float
 ) -> float:
-    """Before geomagnetic heating."""
+    """The exospheric temperature before geomagnetic heating."""
     night_minimum = 379.0 + 3.24 * f107_mean + 1.3 * (f107 - f107_mean)
     lagged = hour_angle + radians(-37.0 + 6.0 * sin(hour_angle + radians(43.0)))
     night: float = sin(0.5 * abs(latitude + declination)) ** 2.2

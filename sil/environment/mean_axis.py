@@ -9,8 +9,9 @@ from sil.numerics.vectors import Vector, cross, dot, norm
 
 @kernel
 def mean_axis(position: Vector, velocity: Vector, j2: float) -> float:
-    """About the z axis, to some tens of metres. The energy is constant, so the Keplerian part
-    swings against J2's potential; this takes that potential at its mean over the orbit instead."""
+    """The mean semi-major axis, to some tens of metres, with J2 acting about the z axis. The total
+    energy is constant, so its Keplerian part oscillates against J2's potential. This replaces that
+    potential by its mean over the orbit."""
     radius, momentum = norm(position), cross(position, velocity)
     strength = 0.5 * j2 * EARTH_MU * EARTH_RADIUS**2
     energy = 0.5 * dot(velocity, velocity) - EARTH_MU / radius

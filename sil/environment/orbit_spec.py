@@ -73,10 +73,12 @@ class StateSpec(OrbitSpec):
 
     type: Literal["state"] = "state"
     frame: Annotated[Literal["gcrf", "itrf"], ANY_CASE] = Field(
-        "gcrf", description='Or "itrf", where the velocity is against the turning Earth'
+        "gcrf",
+        description='The frame of the state: "gcrf", or "itrf", where the velocity is relative to '
+        "the Earth",
     )
-    position_m: Triple = Field(description="From the Earth's centre")
-    velocity_m_s: Triple = Field(description="In the same frame")
+    position_m: Triple = Field(description="The position from the Earth's centre")
+    velocity_m_s: Triple = Field(description="The velocity, in the same frame as the position")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -91,7 +93,7 @@ class StateSpec(OrbitSpec):
         return self
 
     def _inertial_state(self) -> State:
-        """In the stated frame's axes."""
+        """The position and the inertial velocity, in the stated frame's axes."""
         position, rate = vector(self.position_m), EARTH_RATE if self.frame == "itrf" else 0.0
         return position, add_scaled(vector(self.velocity_m_s), rate, cross((0, 0, 1), position))
 
@@ -109,15 +111,21 @@ _FORMS = ((*_CLASSICAL, "mean_anomaly_deg"), (*_CLASSICAL, "true_anomaly_deg"), 
 
 
 class ElementsSpec(OrbitSpec):
-    semi_major_axis_km: float = Field(gt=0, description="From the Earth's centre")
-    inclination_deg: float = Field(ge=0, le=180, description="Inclination")
+    semi_major_axis_km: float = Field(gt=0, description="The semi-major axis")
+    inclination_deg: float = Field(ge=0, le=180, description="The inclination to the equator")
     node_deg: Degrees = Field(description="Right ascension of the ascending node")
-    eccentricity: float | None = Field(None, ge=0, description="With the perigee and one anomaly")
+    eccentricity: float | None = Field(
+        None,
+        ge=0,
+        description="The eccentricity. It goes with perigee_deg and one of the two anomalies",
+    )
     perigee_deg: Degrees | None = Field(None, description="Argument of perigee")
     mean_anomaly_deg: Degrees | None = Field(None, description="Mean anomaly")
     true_anomaly_deg: Degrees | None = Field(None, description="True anomaly")
     eccentricity_x: float | None = Field(
-        None, description="e cos(perigee). This and the next two replace the four above"
+        None,
+        description="e cos(perigee). With eccentricity_y and latitude_argument_deg, it replaces "
+        "the eccentricity, the perigee and the anomaly",
     )
     eccentricity_y: float | None = Field(None, description="e sin(perigee)")
     latitude_argument_deg: Degrees | None = Field(None, description="Perigee plus mean anomaly")
@@ -154,7 +162,9 @@ class OsculatingElementsSpec(ElementsSpec):
 
     type: Literal["osculating-elements"] = "osculating-elements"
     frame: Annotated[Literal["gcrf", "of-date"], ANY_CASE] = Field(
-        "gcrf", description='Or "of-date" (CIRS), in which a geostationary orbit has no inclination'
+        "gcrf",
+        description='The frame of the elements: "gcrf", or "of-date" (CIRS), in which a '
+        "geostationary orbit has no inclination",
     )
 
     def state(self, epoch_ns: int) -> State:
@@ -168,7 +178,8 @@ class MeanElementsSpec(ElementsSpec):
     type: Literal["mean-elements"] = "mean-elements"
     theory: Annotated[Literal["brouwer-lyddane", "eckstein-hechler"], ANY_CASE] = Field(
         "brouwer-lyddane",
-        description='J2, for any orbit; or "eckstein-hechler": J2 to J6, best below e = 0.005',
+        description='"brouwer-lyddane" has J2 and suits any orbit. "eckstein-hechler" has J2 to '
+        "J6, and is best below e = 0.005",
     )
 
     @model_validator(mode="after")
@@ -190,8 +201,10 @@ class GeostationarySpec(OrbitSpec):
     The Earth's ellipticity then pulls it towards 75 degrees east or 105 west."""
 
     type: Literal["geostationary"] = "geostationary"
-    longitude_deg: Degrees = Field(description="East of Greenwich")
-    inclination_deg: float = Field(0.0, ge=0, le=15, description="To the equator of date")
+    longitude_deg: Degrees = Field(description="The longitude, east of Greenwich")
+    inclination_deg: float = Field(
+        0.0, ge=0, le=15, description="The inclination to the equator of date"
+    )
     node_deg: Degrees = Field(0.0, description="Right ascension of the ascending node")
 
     def state(self, epoch_ns: int) -> State:
@@ -207,7 +220,9 @@ class RepeatingSpec(OrbitSpec):
 
     type: Literal["repeating"] = "repeating"
     cycle: RepeatCycleSpec | None = None
-    table_file: str = Field("", description="From `sil design-orbit`; it replaces `[orbit.cycle]`")
+    table_file: str = Field(
+        "", description="A guidance table from `sil design-orbit`, which replaces `[orbit.cycle]`"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -234,8 +249,8 @@ class TleSpec(OrbitSpec):
     """A two-line element set, which SGP4 carries to the epoch over at most 30 days."""
 
     type: Literal["tle"] = "tle"
-    line1: str = Field(description="Its first line")
-    line2: str = Field(description="Its second line")
+    line1: str = Field(description="The first line of the element set")
+    line2: str = Field(description="The second line of the element set")
 
     @field_validator("line1")
     @classmethod

@@ -28,7 +28,8 @@ class BrokeOff(Exception):
 
 @kernel
 def _accurate_step_s(degree: int, position: Vector) -> float:
-    """Two degrees of a circular orbit at this radius; less where harmonics above 70 ripple."""
+    """The time for two degrees of a circular orbit at this radius. It is shorter for a field whose
+    harmonics go above degree 70."""
     radians = 0.036 * min(1.0, 70.0 / max(degree, 1))
     return min(radians * (norm(position) ** 3 / EARTH_MU) ** 0.5, _LONGEST_STEP_S)
 
@@ -112,7 +113,7 @@ def coast(
 def further_along(
     spec: ForcesSpec, epoch_ns: int, start: tuple[Vector, Vector], distance_m: float
 ) -> tuple[Vector, Vector]:
-    """The state on the same free fall that is ahead by this much, as a mean over a revolution."""
+    """The state on the same unpowered orbit that is this far ahead, as a mean over a revolution."""
     axis_m = 1.0 / (2.0 / norm(start[0]) - dot(start[1], start[1]) / EARTH_MU)
     period_s = tau * (axis_m**3 / EARTH_MU) ** 0.5
     free = spec.model_copy(update={"drag": False, "radiation_pressure": False})

@@ -16,10 +16,12 @@ def _days(count: int) -> str:
 class RepeatCycleSpec(Spec):
     """A Sun-synchronous, frozen orbit whose ground track repeats."""
 
-    revolutions: int = Field(ge=1, le=1000, description="In one cycle")
-    days: int = Field(ge=1, le=60, description="Of one cycle")
+    revolutions: int = Field(ge=1, le=1000, description="The number of revolutions in one cycle")
+    days: int = Field(ge=1, le=60, description="The length of one cycle")
     local_time_h: float = Field(ge=0, le=24, description="Mean solar time at the ascending node")
-    gravity_degree: int = Field(24, ge=2, le=70, description="Of the field in which it is closed")
+    gravity_degree: int = Field(
+        24, ge=2, le=70, description="The degree of the gravity field in which the orbit repeats"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

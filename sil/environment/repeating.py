@@ -24,7 +24,7 @@ from sil.numerics.kernels import Array, compiled, kernel, records
 from sil.numerics.vectors import Vector, cross, dot, norm, store, vector
 
 TIME, LONGITUDE, RADIUS, RADIAL_SPEED, ACROSS_SPEED, INCLINATION, COLUMNS = range(7)
-"""Of a node's row."""
+"""The columns of a node's row."""
 _CLOSED_M, _REPEATS_M = 0.01, 10.0
 _ROUGH_DEGREE = 5
 
@@ -84,7 +84,7 @@ def _gravity_alone(degree: int) -> Forces:
 
 
 def _steps(degree: int) -> int:
-    """In one revolution."""
+    """The number of integration steps in one revolution."""
     return max(128, 5 * degree)
 
 
@@ -97,7 +97,7 @@ class GuidanceTable:
         self.period_s = self.cycle_s / cycle.revolutions
         self.step_s = self.period_s / _steps(cycle.gravity_degree)
         self.origin_ns = parse_utc("2000-01-01T00:00:00")
-        """A cycle starts then."""
+        """A time at which a cycle starts."""
 
     @cached_property
     def path(self) -> Array:
@@ -141,9 +141,10 @@ def _first_guess(cycle: RepeatCycleSpec) -> Array:
     return np.array([radius, dot(position, velocity) / radius, norm(momentum) / radius, tilt])
 
 
-def _gaps_m(first: Array, last: Array, cycle_s: float) -> Array:
-    """From closing, each times the radius: phase, longitude and eccentricity, which the correction
-    nulls; then axis and inclination, which follow unless the field resonates with the track."""
+def _closure_errors_m(first: Array, last: Array, cycle_s: float) -> Array:
+    """How far a cycle is from closing, with each error multiplied by the radius. The correction
+    nulls the first four: phase, longitude and the eccentricity vector. The last two, semi-major
+    axis and inclination, follow unless the field resonates with the track."""
 
     def shape(node: Array) -> Array:
         radius, out, across = node[RADIUS:INCLINATION]
@@ -158,25 +159,28 @@ def _gaps_m(first: Array, last: Array, cycle_s: float) -> Array:
 
 @cache
 def design(cycle: RepeatCycleSpec) -> GuidanceTable:
-    """By Newton's method on the first node, with the slopes of a rougher field."""
+    """Closes the cycle by Newton's method on the first node, with the Jacobian of a field of lower
+    degree."""
     cycle_s, steps = DAY_S * cycle.days, _steps(cycle.gravity_degree)
     nodes, path = np.zeros((cycle.revolutions + 1, COLUMNS)), np.empty((steps + 1, 2, 3))
     nodes[0, LONGITUDE] = remainder(radians(15.0 * cycle.local_time_h), tau)
 
-    def gaps(forces: Forces, start: Array) -> Array:
+    def closure_errors(forces: Forces, start: Array) -> Array:
         nodes[0, RADIUS:] = start
         compiled(_fly)(forces, cycle_s / cycle.revolutions / steps, nodes, path)
-        return _gaps_m(nodes[0], nodes[-1], cycle_s)
+        return _closure_errors_m(nodes[0], nodes[-1], cycle_s)
 
     start, rough = _first_guess(cycle), _gravity_alone(min(cycle.gravity_degree, _ROUGH_DEGREE))
-    nudges, unmoved = np.diag([1.0, 1e-3, 1e-3, 1e-7]), gaps(rough, start)
-    slopes = np.column_stack([(gaps(rough, start + nudge) - unmoved)[:4] for nudge in nudges])
+    increments, nominal = np.diag([1.0, 1e-3, 1e-3, 1e-7]), closure_errors(rough, start)
+    jacobian = np.column_stack(
+        [(closure_errors(rough, start + increment) - nominal)[:4] for increment in increments]
+    )
     forces = _gravity_alone(cycle.gravity_degree)
     for _ in range(20):
-        missed = gaps(forces, start)
+        missed = closure_errors(forces, start)
         if not np.abs(missed[:4]).max() > _CLOSED_M:
             break
-        start = start - nudges @ np.linalg.solve(slopes, missed[:4])
+        start = start - increments @ np.linalg.solve(jacobian, missed[:4])
     if not np.abs(missed).max() < _REPEATS_M:
         raise InputError(
             f"No orbit of {cycle.revolutions} revolutions in {cycle.days} days repeats at that "

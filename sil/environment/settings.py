@@ -21,13 +21,20 @@ _KEYS_OF_HISTORY = ("weather_file", "weather_from_utc")
 
 
 class GustsSpec(Spec):
-    """Gauss-Markov changes of the air at every step, drawn apart for each spacecraft."""
+    """Gauss-Markov changes of the density and the wind at every step. Each spacecraft draws its
+    own."""
 
-    density_percent: float = Field(0.0, ge=0, le=30, description="Rms of the density's")
-    density_time_s: float = Field(80.0, gt=0, description="Its correlation time")
-    cross_wind_m_s: float = Field(0.0, ge=0, le=1000, description="Rms along the orbit normal")
-    vertical_wind_m_s: float = Field(0.0, ge=0, le=1000, description="Rms along the radius")
-    wind_time_s: float = Field(600.0, gt=0, description="Their correlation time")
+    density_percent: float = Field(0.0, ge=0, le=30, description="The rms change of the density")
+    density_time_s: float = Field(
+        80.0, gt=0, description="The correlation time of the density's changes"
+    )
+    cross_wind_m_s: float = Field(
+        0.0, ge=0, le=1000, description="The rms wind along the orbit normal"
+    )
+    vertical_wind_m_s: float = Field(
+        0.0, ge=0, le=1000, description="The rms wind along the radius"
+    )
+    wind_time_s: float = Field(600.0, gt=0, description="The correlation time of the wind")
 
 
 class AtmosphereSpec(Spec):
@@ -36,37 +43,61 @@ class AtmosphereSpec(Spec):
     model: Annotated[Literal["jacchia71", "nrlmsise00", "uniform"], ANY_CASE] = Field(
         description='"jacchia71", "nrlmsise00", or "uniform", which needs no weather'
     )
-    density_kg_m3: float | None = Field(None, gt=0, le=1e-6, description='Of "uniform" air')
+    density_kg_m3: float | None = Field(
+        None, gt=0, le=1e-6, description='The density of the model "uniform"'
+    )
     weather: Annotated[Literal["constant", "history"], ANY_CASE] = Field(
         "constant",
-        description='The four indices below, or "history": the record and then a forecast',
+        description='"constant" takes the indices from this table. "history" takes the record, '
+        "and then a forecast",
     )
     f107_sfu: float | None = Field(None, ge=40, le=500, description="Solar flux at 10.7 cm")
-    f107_mean_sfu: float | None = Field(None, ge=50, le=400, description="Its mean over 81 days")
-    kp: float | None = Field(None, ge=0, le=9, description="For Jacchia; by default, from ap")
-    ap: float | None = Field(None, ge=0, le=400, description="For NRLMSISE-00; by default, from kp")
+    f107_mean_sfu: float | None = Field(
+        None, ge=50, le=400, description="The 81-day mean of the solar flux"
+    )
+    kp: float | None = Field(
+        None,
+        ge=0,
+        le=9,
+        description="The geomagnetic index for Jacchia's model; by default, it follows from ap",
+    )
+    ap: float | None = Field(
+        None,
+        ge=0,
+        le=400,
+        description="The geomagnetic index for NRLMSISE-00; by default, it follows from kp",
+    )
     weather_file: str = Field(
-        "", description="A CelesTrak file, text or CSV, to use as the history; implies it"
+        "",
+        description="A CelesTrak file, text or CSV, to use as the history. It implies weather = "
+        '"history"',
     )
     weather_from_utc: UtcText | None = Field(
-        None, description="The run starts in the history's weather of this time; implies history"
+        None,
+        description="The run starts in the recorded weather of this time. It implies weather = "
+        '"history"',
     )
     three_hourly_ap: bool = Field(
         False, description="Drives NRLMSISE-00 with the last 57 hours of ap, not the daily Ap"
     )
     remove_flares: bool = Field(
-        True, description="Replaces a recorded F10.7 above 1.3 times its five-day median by that"
+        True,
+        description="Replaces a recorded F10.7 by its five-day median, where it is above 1.3 "
+        "times that median",
     )
     table_spacing_s: float = Field(
         30.0,
         ge=30,
         le=150,
-        description="Between the model's values along the path; a cubic joins them",
+        description="The time between evaluations of the model along the path. A cubic "
+        "interpolates them",
     )
     fluctuation_percent: float = Field(
         0.0, ge=0, le=100, description="Rms of seeded random changes of the density"
     )
-    fluctuation_time_s: float = Field(10800.0, ge=300, description="Their correlation time")
+    fluctuation_time_s: float = Field(
+        10800.0, ge=300, description="The correlation time of the density's random changes"
+    )
     gusts: GustsSpec | None = None
 
     @model_validator(mode="before")
@@ -94,27 +125,44 @@ class AtmosphereSpec(Spec):
 class TorquesSpec(Spec):
     """The disturbance torques."""
 
-    gravity_gradient: bool = Field(description="Of a spherical Earth")
-    aerodynamic: bool = Field(description="The drag, acting at the body's centre of pressure")
-    solar: bool = Field(description="The radiation pressure, acting at its own centre")
-    magnetic: bool = Field(description="On the body's residual dipole")
+    gravity_gradient: bool = Field(
+        description="Whether the gravity gradient of a spherical Earth acts"
+    )
+    aerodynamic: bool = Field(
+        description="Whether the drag acts at body.drag_centre_m, and so gives a torque"
+    )
+    solar: bool = Field(
+        description="Whether the radiation pressure acts at its own centre, and so gives a torque"
+    )
+    magnetic: bool = Field(
+        description="Whether the Earth's field acts on the body's residual dipole"
+    )
 
 
 class ForcesSpec(Spec):
     """The forces on the orbit."""
 
-    gravity_degree: int = Field(ge=0, le=120, description="0 is a point mass")
-    gravity_order: int | None = Field(None, ge=0, description="By default, the degree")
+    gravity_degree: int = Field(
+        ge=0, le=120, description="The degree of the gravity field; 0 is a point mass"
+    )
+    gravity_order: int | None = Field(
+        None, ge=0, description="The order of the gravity field; by default, its degree"
+    )
     gravity_file: str = Field("", description="An ICGEM file to use in place of EGM96")
     solid_tides: Annotated[Literal["none", "step1", "step1+2"], ANY_CASE] = Field(
         description='"none", or the IERS\'s "step1" or "step1+2"'
     )
-    ocean_tides_degree: int = Field(ge=0, le=30, description="Of FES2004, from 2 up; 0 is none")
+    ocean_tides_degree: int = Field(
+        ge=0, le=30, description="The degree of FES2004's ocean tides, from 2 up; 0 is none"
+    )
     ephemeris_file: str = Field("", description="A JPL .bsp file to use in place of ERFA's series")
-    sun: bool = Field(description="The Sun's gravity")
-    moon: bool = Field(description="The Moon's gravity")
-    radiation_pressure: bool = Field(description="On a sphere, with the Earth's conical shadow")
-    drag: bool = Field(description="Needs the atmosphere table")
+    sun: bool = Field(description="Whether the Sun's gravity acts")
+    moon: bool = Field(description="Whether the Moon's gravity acts")
+    radiation_pressure: bool = Field(
+        description="Whether solar radiation pressure acts, as on a sphere, with the Earth's "
+        "conical shadow"
+    )
+    drag: bool = Field(description="Whether drag acts. It needs the table `atmosphere`")
     atmosphere: AtmosphereSpec | None = None
 
     @model_validator(mode="after")
@@ -141,7 +189,9 @@ class ForcesSpec(Spec):
 class EnvironmentSpec(ForcesSpec):
     """The forces, the torques and the magnetic field."""
 
-    magnetic_degree: int = Field(ge=1, le=13, description="Of IGRF-14; 1 is a tilted dipole")
+    magnetic_degree: int = Field(
+        ge=1, le=13, description="The degree of the magnetic field IGRF-14; 1 is a tilted dipole"
+    )
     reentry_height_km: float = Field(
         120.0, ge=90, description="Below this height the run stops, as a re-entry"
     )

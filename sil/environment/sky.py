@@ -19,7 +19,7 @@ def sky_knots(sky: Array, start_s: float, seconds: float) -> Knots:
 
 @kernel
 def body_position(sky: Array, at: Knots, body: int) -> Vector:
-    """Of SUN or MOON, in GCRF."""
+    """The position of SUN or MOON in GCRF."""
     return (
         interpolate(sky, at, body),
         interpolate(sky, at, body + 1),

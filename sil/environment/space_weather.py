@@ -31,13 +31,13 @@ _FORECAST_AP = 15.0
 
 
 class Indices(NamedTuple):
-    """At some times, with the lags that the models want."""
+    """The indices at some times, with the lags that the models need."""
 
     f107: Array
-    """Of the day before."""
+    """The solar flux of the day before."""
     f107_mean: Array
     kp: Array
-    """Of 6.7 hours before."""
+    """The Kp of 6.7 hours before."""
     ap: Array
     """NRLMSISE-00's seven: daily; now, 3, 6 and 9 h before; means of 12 to 33 and 36 to 57 h."""
 
@@ -79,7 +79,8 @@ class RecordedWeather:
         self._ap = self._values[:, _AP:].ravel()
 
     def notes(self, last_mjd: float) -> list[str]:
-        """Which weather a run has flown that ends then, and what stood in for missing data."""
+        """Says which weather a run has flown up to this time, and what stood in for missing
+        data."""
         first = self._first + _DAYS_BEFORE
         last = min(max(floor(last_mjd + self._shift_days), first), int(self._days[-1]))
         is_used = self._days <= last
@@ -150,7 +151,8 @@ class RecordedWeather:
                 raise InputError(f"{self._source}:{row['line']}: {name} is {shown}.")
 
     def _remove_flares(self, days: Array) -> None:
-        """A flare during the day's one measurement says nothing of the day's ultraviolet."""
+        """Removes solar flares. One during the day's only measurement says nothing about that day's
+        ultraviolet flux."""
         known = days[np.isfinite(days["values"][:, _FLUX])]
         around = np.interp(
             self._days[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, _FLUX]

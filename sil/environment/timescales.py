@@ -32,7 +32,7 @@ def leap_seconds() -> tuple[list[int], list[int]]:
 
 
 def tai_minus_utc_s(mjd: int) -> int:
-    """On a UTC day. Past the table no more leap seconds are assumed."""
+    """TAI - UTC on a UTC day. No more leap seconds are assumed after the table's end."""
     days, offsets = leap_seconds()
     return offsets[max(bisect_right(days, mjd) - 1, 0)]
 
@@ -78,7 +78,7 @@ def utc_day(time_ns: int) -> tuple[int, int]:
 
 
 def unix_minus_tai_ns(time_ns: int) -> int:
-    """What makes a TAI time a Unix time, which leaves the leap seconds out."""
+    """The offset that turns a TAI time into a Unix time, which leaves the leap seconds out."""
     return (int(_ORIGIN.timestamp()) - tai_minus_utc_s(utc_day(time_ns)[0])) * SECOND_NS
 
 

@@ -43,7 +43,7 @@ def epoch_of(satellite: Any) -> int:
 
 
 def state_at(satellite: Any, time_ns: int) -> tuple[Vector, Vector]:
-    """In GCRF."""
+    """The position and the velocity in GCRF."""
     from sgp4.api import SGP4_ERRORS
 
     from sil.environment.earth_orientation import gcrf_from_teme

@@ -27,9 +27,7 @@ _PATH_GRAVITY_DEGREE = 2
 
 class World:
     """The forces over a span of time. Building it refuses files and dates that would fail later.
-
-    Its tables depend on the orbit alone, not on who asks when.
-    """
+    Its tables depend only on the orbit, and not on the times at which they are asked for."""
 
     def __init__(self, spec: ForcesSpec, epoch_ns: int, duration_s: float, seed: int) -> None:
         self._spec, self._epoch_ns = spec, epoch_ns

@@ -26,6 +26,8 @@ def _table(spec: type[Spec]) -> Schema:
             properties[name]["description"] = field.description
         if isinstance(field.default, bool | int | float | str | list):
             properties[name]["default"] = field.default
+    for old, new in spec.key_aliases.items():
+        properties[old] = properties[new] | {"description": f"The old name of {new}"}
     meaning = " ".join(cleandoc(spec.__doc__ or "").split())
     return {
         "type": "object",
@@ -54,7 +56,8 @@ def _chosen(chooser: ChosenBy) -> Schema:
 
 
 def _named_tables(kind: Any) -> Schema:
-    """One that is named for a type, and states none, is of that type."""
+    """The schema of tables under names. One that is named for a type, and states none, has that
+    type."""
     schema = {"type": "object", "additionalProperties": (each := _value(kind))}
     chooser = next((note for note in get_args(kind) if isinstance(note, ChosenBy)), None)
     if chooser and chooser.own_spec_of:

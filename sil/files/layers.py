@@ -34,7 +34,9 @@ class Layer(NamedTuple):
     label: str
     data: dict[str, Any]
     text: str | None = None
-    """Of a file."""
+    """The file's text, or None for a setting."""
+    renamed: Mapping[Key, Key] = {}
+    """The key in `data` for each that the text has under an old name."""
 
     def places(self) -> Iterator[tuple[Key, str]]:
         """Each key that the layer sets, and its place as an error shows it."""
@@ -47,7 +49,8 @@ class Layer(NamedTuple):
                 table = split_key(header[1])
                 yield table, f"{self.label}:{number}"
             elif assignment := _ASSIGNMENT.match(line):
-                yield table + split_key(assignment[1]), f"{self.label}:{number}"
+                key = table + split_key(assignment[1])
+                yield self.renamed.get(key, key), f"{self.label}:{number}"
 
 
 def split_key(dotted: str) -> Key:
@@ -84,7 +87,8 @@ def place_of(layers: list[Layer], *keys: Key) -> str:
 
 
 def _within_limits(layer: Layer) -> Layer:
-    """TOML's parser takes depths and integers that nothing after it could handle."""
+    """Refuses the depths and the integers that TOML's parser accepts but later code cannot
+    handle."""
     level: list[Any] = [layer.data]
     for _ in range(MAX_DEPTH):
         if any(isinstance(item, int) and abs(item) > 1e300 for item in level):
@@ -120,7 +124,7 @@ def read_file(path: Path) -> Layer:
 
 
 def read_files(name: str, catalog: Catalog) -> list[Layer]:
-    """The file, after those that it extends."""
+    """Reads a file and those that it extends. The base comes first, and the file itself last."""
     layers: list[Layer] = []
     paths = [catalog.find(name)]
     while True:
@@ -161,7 +165,7 @@ def setting(label: str, dotted: str, value: Any) -> Layer:
 
 
 def typed_dispersion(assignment: str) -> Layer:
-    """From KEY=DISPERSION on a command line."""
+    """The layer for KEY=DISPERSION on a command line."""
     dotted, equals, text = assignment.partition("=")
     if not equals:
         raise InputError(f"--vary {assignment}: expected KEY=DISPERSION.")
@@ -169,7 +173,7 @@ def typed_dispersion(assignment: str) -> Layer:
 
 
 def typed_setting(assignment: str) -> Layer:
-    """From KEY=VALUE on a command line. A value that is not TOML is text."""
+    """The layer for KEY=VALUE on a command line. A value that is not TOML is text."""
     label = f"--set {assignment}"
     dotted, equals, text = assignment.partition("=")
     if not equals:
@@ -190,7 +194,7 @@ def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any
 
 
 def remove_key(base: MutableMapping[str, Any], dotted: str) -> bool:
-    """False if it is not there."""
+    """Removes a dotted key. Returns False if it is not there."""
     *tables, last = split_key(dotted) or ("",)
     holder: Any = base
     for name in tables:

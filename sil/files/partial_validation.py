@@ -1,4 +1,5 @@
-"""Reads what is sound in a file that has mistakes, so that its conflicts can be told with them."""
+"""Validates the valid parts of a file that has mistakes, so that one refusal can also report the
+conflicts among those parts."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -22,10 +23,10 @@ _STRICT = ConfigDict(strict=True, allow_inf_nan=False)
 class PartialValidator:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
-        """Among the sound keys of one table."""
+        """The conflicts among the valid keys of single tables."""
 
     def table(self, spec: type[Table], given: Any, key: Key = ()) -> Table:
-        """Asking it for a key that has a mistake raises `Unread`."""
+        """Builds the table from its valid keys. Asking it for any other key raises `Unread`."""
         with suppress(ValueError):
             return spec.model_validate(given)
         if not isinstance(given, dict):
@@ -81,8 +82,8 @@ class PartialValidator:
 def further_problems(
     spec: type[Table], data: dict[str, Any], check: Callable[[Table], Iterable[Problem]]
 ) -> Iterator[Problem]:
-    """Those that `check` finds among the sound keys. It may meet values that it was never meant
-    for, and then says no more: the file is being refused already."""
+    """The problems that `check` finds among the valid keys. If it fails on a value that it was not
+    written for, it just stops, since the file is being refused anyway."""
     validator = PartialValidator()
     with suppress(Exception):
         table = validator.table(spec, data)

@@ -1,9 +1,9 @@
 """What every table of a scenario is built from."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from math import hypot
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import (
     AfterValidator,
@@ -31,7 +31,10 @@ class Spec(BaseModel):
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
     )
 
-    if not TYPE_CHECKING:  # Or any name would pass for a key.
+    key_aliases: ClassVar[Mapping[str, str]] = {}
+    """The present name of each key that has been renamed, by its old name."""
+
+    if not TYPE_CHECKING:  # A type checker would otherwise accept any name as a key.
 
         def __getattr__(self, name: str) -> Any:
             if name in type(self).model_fields:
@@ -101,7 +104,7 @@ def _to_lower(text: Any) -> Any:
 
 
 def to_numbers(value: Any) -> list[float]:
-    """For a key that takes one number or a list."""
+    """Validates a key that takes one number or a list, and returns a list."""
     numbers = value if isinstance(value, list) else [value]
     if not numbers or not all(type(n) in (int, float) and abs(n) < 1e300 for n in numbers):
         raise ValueError("must be a finite number, or a list of them")
@@ -109,7 +112,7 @@ def to_numbers(value: Any) -> list[float]:
 
 
 ANY_CASE = BeforeValidator(_to_lower)
-"""For a choice among words."""
+"""Lets a choice among words be written in any letter case."""
 Triple = Annotated[list[float], Field(min_length=3, max_length=3)]
 
 

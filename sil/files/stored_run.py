@@ -68,7 +68,7 @@ def _timed(log: FlightLog, topic: str) -> Array:
 
 
 def events_in(log: FlightLog) -> list[Event]:
-    """Of one spacecraft."""
+    """The events in the log of one spacecraft."""
     log.require({"event_kinds": [_EVENT_KIND], "names": {str: [str]}})
     about, rows = log.about, _timed(log, "events")
     kinds = [EventKind(*(kind[key] for key in _EVENT_KIND)) for kind in about["event_kinds"]]
@@ -124,8 +124,9 @@ class StoredRun:
 
     @property
     def requirements(self) -> list[dict[str, Any]]:
-        """Each with metric, min, max, paper, value, t_s (of a peak or a trough, else None), and
-        passed (None if it was not judged)."""
+        """A dict for each requirement, with metric, min, max, paper, value, t_s and passed. t_s is
+        the time of a peak or a trough, or else None. passed is None if the requirement was not
+        judged."""
         return list(self.summary["requirements"])
 
     @property

@@ -10,7 +10,7 @@ from sil.files.errors import InputError
 
 SEPARATORS = ",;\t|"
 MOST_MISTAKES = 20
-"""Of one file, in one message."""
+"""The most mistakes of one file that one message lists."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,10 +20,10 @@ _MARKS = (
 
 
 def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
-    """UTF-8, UTF-16 or UTF-32, with any line ends.
+    """Reads UTF-8, UTF-16 or UTF-32, with any line ends.
 
-    A byte of some legacy code page becomes U+FFFD. The caller refuses that where it matters, and
-    is spared it in a comment; or it asks again with a `code_page`.
+    A byte of a legacy code page becomes U+FFFD. The caller may refuse that where it matters and
+    ignore it in a comment, or read the file again with a `code_page`.
     """
     try:
         with path.open("rb") as file:
@@ -57,7 +57,8 @@ def csv_rows(
 
 
 def as_cell(text: str) -> str:
-    """For a CSV file. A spreadsheet would run text that starts as a formula does."""
+    """Escapes text for a CSV file, since a spreadsheet would run text that starts like a
+    formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 

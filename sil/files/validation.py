@@ -25,7 +25,8 @@ def validated(
     layers: list[Layer],
     check: Callable[[Checked], Iterable[Problem]] = lambda _: (),
 ) -> Checked:
-    """If a table has a mistake, the refusal also has what `check` finds among the sound keys."""
+    """Validates the data. If a table has a mistake, the refusal also has what `check` finds among
+    the valid keys."""
     offers: dict[str, list[str]] = {}
     try:
         return spec.model_validate(data, context=offers)

@@ -24,13 +24,13 @@ _LONGEST_S = 2 * DAY_S
 
 
 @kernel
-def _fly(forces: Forces, areas: Areas, kicks: Array, states: Array) -> None:
-    """Each row of `kicks` is added at that row's time, along the velocity and the orbit normal."""
+def _fly(forces: Forces, areas: Areas, delta_vs: Array, states: Array) -> None:
+    """Adds each row of `delta_vs` at that row's time, along the velocity and the orbit normal."""
     position, velocity = vector(states[0]), vector(states[0, 3:])
     for row in range(1, len(states)):
         normal = unit(cross(position, velocity))
-        velocity = add_scaled(velocity, kicks[row - 1, 0], unit(velocity))
-        velocity = add_scaled(velocity, kicks[row - 1, 1], normal)
+        velocity = add_scaled(velocity, delta_vs[row - 1, 0], unit(velocity))
+        velocity = add_scaled(velocity, delta_vs[row - 1, 1], normal)
         position, velocity = coast_step(
             forces, areas, (row - 1) * _STEP_S, _STEP_S, position, velocity
         )
@@ -39,18 +39,19 @@ def _fly(forces: Forces, areas: Areas, kicks: Array, states: Array) -> None:
 
 
 def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[list[int], Array]:
-    """In the scenario's field, with the drag that the spacecraft reports held constant."""
+    """Propagates in the scenario's gravity field, with the drag that the spacecraft last
+    reported."""
     start_ns = int(node["time_ns"])
     span_s = min((int(node["predicted_ns"]) - start_ns) / 1e9, _LONGEST_S)
     times_s = _STEP_S * np.arange(_STEPS_IN_A_ROW * int(span_s / _STEP_S / _STEPS_IN_A_ROW + 1) + 1)
-    kicks = np.zeros((len(times_s), 2))
-    kicks[:, 0] = -_STEP_S * node["acceleration_m_s2"] / 3.0
-    kicks[0] /= 2.0
+    delta_vs = np.zeros((len(times_s), 2))
+    delta_vs[:, 0] = -_STEP_S * node["acceleration_m_s2"] / 3.0
+    delta_vs[0] /= 2.0
     for burn in burns:
         # Shared between the two nearest rows, so that its mean time is right.
         middle_s = (burn["start_ns"] - start_ns) / 1e9 + 0.5 * burn["duration_s"]
         shares = np.maximum(1.0 - np.abs(times_s - middle_s) / _STEP_S, 0.0)
-        kicks += np.outer(shares, [burn["along_m_s"], burn["across_m_s"]])
+        delta_vs += np.outer(shares, [burn["along_m_s"], burn["across_m_s"]])
 
     spec = EnvironmentSpec.model_validate(scenario["environment"] | {"drag": False})
     world, states, body = (
@@ -61,7 +62,7 @@ def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[list
     states[0] = *node["position_m"], *node["velocity_m_s"]
     world.look_ahead(0.0, states[0, :3], states[0, 3:])
     sunlight = body["solar_coefficient"] * body["solar_area_m2"] / float(node["mass_kg"])
-    compiled(_fly)(world.forces, Areas(0.0, sunlight), kicks, states)
+    compiled(_fly)(world.forces, Areas(0.0, sunlight), delta_vs, states)
     times_ns = [start_ns + round(1e9 * seconds) for seconds in times_s[::_STEPS_IN_A_ROW]]
     return times_ns, states[::_STEPS_IN_A_ROW]
 
@@ -83,7 +84,8 @@ def _manoeuvre(scenario: dict[str, Any], burn: Any, mass_kg: float) -> Manoeuvre
 def write_forecast(
     run: StoredRun, stem: Path, *, at_days: float | None = None, overwrite: bool = False
 ) -> tuple[Path, Path]:
-    """As of the last node by that time. Returns the paths of the OPM and the OEM."""
+    """Writes the forecast as of the last node before `at_days`. Returns the paths of the OPM and
+    the OEM."""
     topics = run.log.topics if "spacecraft" not in run.log.about else {}
     topic_of = {message.name: topic for topic, message in topics.items()}
     if not {"NodeReport", "BookedBurn"} <= topic_of.keys():

@@ -24,11 +24,11 @@ from sil.numerics.vectors import apply, cross, dot, matrix, unit
 from sil.scenario.schema import Scenario
 
 _LEAST_SUN = sin(radians(0.5))
-"""Above the horizon by this much, the Sun is up in the spacecraft's own reckoning too."""
+"""The sine of an elevation at which the spacecraft's own Sun model also has the Sun up."""
 
 
 class Circle(NamedTuple):
-    """About the equator of date."""
+    """A circular orbit, about the equator of date."""
 
     mean_axis_m: float
     inclination: float
@@ -37,7 +37,7 @@ class Circle(NamedTuple):
 
 
 class Passes(NamedTuple):
-    """By site, then in the order of time. A pass that does not count has an infinite time."""
+    """The passes by site, then in order of time. One that does not count has an infinite time."""
 
     time_s: Array
     phase: Array
@@ -73,7 +73,8 @@ def mean_motion(axis_m: float) -> float:
 def least_share_left_by_shadow(
     scenario: Scenario, orbit: Circle, axis_m: float, until_s: float
 ) -> float:
-    """Of the thrust, as guidance reckons it, at the longest eclipses before that time."""
+    """The share of the thrust that guidance can count on in the longest eclipses before
+    `until_s`."""
     times_s, tilt = np.linspace(0.0, until_s, 200), orbit.inclination
     oblate = 1.5 * scenario.environment.j2 * (EARTH_RADIUS / axis_m) ** 2
     nodes = orbit.node - mean_motion(axis_m) * oblate * cos(tilt) * times_s

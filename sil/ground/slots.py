@@ -9,7 +9,7 @@ from sil.scenario.schema import Scenario
 
 
 def mission_slots(scenario: Scenario) -> Array:
-    """Each one's start and end, in seconds from the epoch."""
+    """The start and the end of each slot, in seconds from the epoch."""
     spec, orbit = scenario.ground.slots, scenario.orbit
     if spec is None or not isinstance(orbit, RepeatingSpec):
         return np.zeros((0, 2))

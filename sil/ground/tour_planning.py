@@ -34,7 +34,7 @@ class TourPlanning:
             most_rate,
             _LEADS_RESERVED * task.lead_s,
             _RESERVE_RAD,
-            ground.upkeep_m_s_day / DAY_S,
+            ground.maintenance_m_s_day / DAY_S,
         )
         # The first leg is taken to begin once the nominal height is reached.
         rate = mean_motion(orbit.mean_axis_m) - mean_motion(axis_m)
@@ -57,7 +57,7 @@ class TourPlanning:
             raise InputError("\n".join(dark))
 
     def plan(self, start: Start, sites: Sequence[int]) -> Tour | None:
-        """One that cannot meet its deadline is the quickest instead."""
+        """Plans a tour of these sites. If none meets the deadline, it returns the quickest."""
         planner = Planner(self._passes, self._legs, start, sites)
         wants_fuel = self._scenario.ground.plan == "least-fuel"
         return (planner.least_fuel(self.deadline_s) if wants_fuel else None) or planner.least_time()
@@ -68,7 +68,7 @@ class TourPlanning:
         raise InputError("ground.plan: no tour was found that reaches every site within ten years.")
 
     def start_at(self, site: int, time_s: float) -> Start:
-        """Over a site, on its pass nearest to that time."""
+        """A start over a site, on the pass that is nearest to this time."""
         return Start(
             time_s, self._passes.phase[site, abs(self._passes.time_s[site] - time_s).argmin()]
         )

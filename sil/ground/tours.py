@@ -21,7 +21,7 @@ _BEAM_WORK = 1.5e7
 _WIDEST_BEAM = 1000
 _PRICES_TRIED = 7
 _LEAST_PRICE, _MOST_PRICE = 1e-3 / DAY_S, 1e3 / DAY_S
-"""Of time, in m/s for each second."""
+"""The range of the price that the search puts on time, in m/s for each second."""
 
 
 class Legs(NamedTuple):
@@ -29,16 +29,16 @@ class Legs(NamedTuple):
 
     axis_m: float
     slew_rad_s2: float
-    """What the thrust does to the mean motion."""
+    """The rate at which the thrust changes the mean motion."""
     most_rate_rad_s: float
-    """At the altitude floor."""
+    """The drift rate at the lowest allowed altitude."""
     reserve_s: float
     reserve_rad: float
-    """Left spare in each leg's time, and in the phase that it could close."""
+    """The margins in each leg's time, and in the phase that it could close."""
     upkeep_m_s2: float
 
     def delta_v(self, seconds: Array, shift_rad: Array) -> Array:
-        """Infinite for a leg that cannot be flown."""
+        """The cost of each leg. It is infinite for one that cannot be flown."""
         shift = shift_rad - tau * np.rint(shift_rad / tau)
         with np.errstate(invalid="ignore"):
             sweep = self.slew_rad_s2 * (seconds - self.reserve_s)
@@ -51,7 +51,7 @@ class Legs(NamedTuple):
 
     @property
     def longest_s(self) -> float:
-        """In which any phase can be reached."""
+        """The time within which any phase can be reached."""
         quickest_s = 2.0 * sqrt((pi + self.reserve_rad) / self.slew_rad_s2)
         return (
             self.reserve_s
@@ -89,7 +89,7 @@ class Tour(NamedTuple):
 
 
 class Planner:
-    """For the `sites` that are left, by their rows in `passes`."""
+    """Plans a tour of the `sites` that are left, which are given as rows of `passes`."""
 
     def __init__(self, passes: Passes, legs: Legs, start: Start, sites: Sequence[int]) -> None:
         self._passes, self._legs, self._start = passes, legs, start
@@ -101,12 +101,12 @@ class Planner:
         self._phases = np.pad(passes.phase[rows], ((0, 0), (0, 1)))
 
     def least_time(self) -> Tour | None:
-        """None if the passes run out first."""
+        """The quickest tour, or None if the passes run out first."""
         quick = self._beam(_MOST_PRICE, self._legs.longest_s)
         return quick and (self._exact(quick.end_s, is_quickest=True) or quick)
 
     def least_fuel(self, deadline_s: float) -> Tour | None:
-        """None if no tour that ends by the deadline was found."""
+        """The cheapest tour, or None if none was found that ends by the deadline."""
         if self._is_small(deadline_s):
             return self._exact(deadline_s, is_quickest=False)
         window_s = max(

@@ -1,4 +1,4 @@
-"""What a scenario's tables must agree on, once each is sound by itself."""
+"""The checks between a scenario's tables, which run once each table is valid by itself."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -192,7 +192,7 @@ def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Pro
 
 
 def lone_problems(scenario: Scenario) -> Iterator[Problem]:
-    """Of a scenario without a `[spacecraft]` table."""
+    """The problems that only a scenario without a `[spacecraft]` table can have."""
     keys = [("formation",)] * bool(scenario.formation) + [("sensors", n) for n in scenario.sources]
     if keys:
         yield from (Problem(key, "needs two [spacecraft.NAME] tables") for key in keys)

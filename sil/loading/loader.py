@@ -1,9 +1,11 @@
 """From a name or a file, and any settings, to a checked scenario."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from sil.files.layers import Layer, overlay, read_files
+from sil.files.aliases import current_key, translated
+from sil.files.layers import Key, Layer, overlay, read_files, split_key
 from sil.files.problems import Problem, refusal
 from sil.files.validation import check_format, name_of, validated
 from sil.loading.checks import conflicts, lone_problems
@@ -24,12 +26,14 @@ def load(name_or_path: str, settings: Sequence[Layer] = ()) -> Loaded:
 
 
 def load_layers(layers: list[Layer]) -> Loaded:
-    files = [layer for layer in layers if layer.text is not None]
+    main = [layer for layer in layers if layer.text is not None][-1]
+    layers = list(layers)
     data: dict[str, Any] = {}
-    for layer in layers:
+    for at, layer in enumerate(layers):
         check_format(layer, layers, "scenario", FORMAT)
-        if layer is files[-1]:
+        if layer is main:
             data["name"] = name_of(layer) or "scenario"
+        layer = layers[at] = translated(layer, partial(_current_key, [data, layer.data]))
         overlay(data, layer, layer.data)
     scenario = validated(Scenario, data, layers, _lone_problems)
     if scenario.spacecraft:
@@ -37,6 +41,23 @@ def load_layers(layers: list[Layer]) -> Loaded:
     if problems := list(_lone_problems(scenario)):
         raise refusal(layers, problems)
     return Loaded(scenario, layers)
+
+
+def _current_key(stated: list[Any], key: Key) -> Key:
+    """The keys of the table of dispersions are themselves dotted keys of the scenario."""
+    if len(key) < 2 or key[0] != "dispersions" or not (parts := split_key(key[-1])):
+        return _current_plain_key(stated, key)
+    name = _current_plain_key(stated, (*key[1:-1], *parts))[-1]
+    return key if name == parts[-1] else (*key[:-1], ".".join([*parts[:-1], name]))
+
+
+def _current_plain_key(stated: list[Any], key: Key) -> Key:
+    """A spacecraft's own table has the keys of a scenario."""
+    if key[:1] == ("spacecraft",) and len(key) > 2:
+        fleets = [one.get("spacecraft") for one in stated]
+        own = [fleet.get(key[1]) for fleet in fleets if isinstance(fleet, dict)]
+        return (*key[:2], *current_key(Scenario, key[2:], [*stated, *own]))
+    return current_key(Scenario, key, stated)
 
 
 def _lone_problems(scenario: Scenario) -> Iterator[Problem]:

@@ -21,7 +21,7 @@ OWN_TABLES = (
 
 
 def with_members(scenario: Scenario, layers: list[Layer]) -> Scenario:
-    """Checked, and with every default written into the spacecraft's own tables."""
+    """Checks each spacecraft, and writes every default into the spacecraft's own tables."""
     members, resolved, problems = {}, {}, []
     for name, table in scenario.spacecraft.items():
         shared = scenario.model_dump(exclude_none=True, exclude={"spacecraft", "requirements"})
@@ -66,7 +66,8 @@ def _take_removals(
 
 
 def placed(problem: Problem, name: str, table: Mapping[str, Any]) -> Problem:
-    """In the spacecraft's own table if that has a part in it; else among the shared ones."""
+    """Moves a problem into the spacecraft's own table if that has a part in it. Otherwise it stays
+    among the shared tables."""
     head, *rest = problem.key or ("",)
     own = table.get(head, {})
     is_named = head not in ("orbit", "attitude", "body") and rest and isinstance(own, Mapping)

@@ -6,7 +6,8 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Table
 
-from sil.files.layers import anchor_paths, overlay
+from sil.files.aliases import rename_keys
+from sil.files.layers import Layer, anchor_paths, overlay
 from sil.files.run_folder import RESOLVED_HEADING
 from sil.files.textfile import write_new
 from sil.loading.loader import load
@@ -19,6 +20,15 @@ _ORDERED_SECTIONS = {"tasks", *ACTUATOR_KINDS, "faults", "commands"}
 def resolved_text(scenario: Scenario) -> str:
     """Every key, defaults included, so that a later change of a default cannot change the run."""
     return RESOLVED_HEADING + tomlkit.dumps(scenario.model_dump(exclude_none=True))
+
+
+def _parsed(file: Layer) -> Any:
+    """The file with its comments, and with its keys under their present names."""
+    document = tomlkit.parse(file.text or "")
+    rename_keys(document, file.renamed)
+    if "remove" in file.data:
+        document["remove"] = file.data["remove"]
+    return document
 
 
 def _as_full_tables(document: Any, data: dict[str, Any]) -> Any:
@@ -37,9 +47,9 @@ def _as_full_tables(document: Any, data: dict[str, Any]) -> Any:
 def write_copy(name_or_path: str, path: Path) -> None:
     """Writes a scenario and all that it extends as one new file, with the comments."""
     base, *changes = load(name_or_path).layers
-    document = tomlkit.parse(base.text or "")
+    document = _parsed(base)
     anchor_paths(document, base)
     for layer in changes:
-        overlay(document, layer, _as_full_tables(tomlkit.parse(layer.text or ""), layer.data))
+        overlay(document, layer, _as_full_tables(_parsed(layer), layer.data))
     document.pop("name", None)
     write_new(path, document.as_string())

@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate, and passing an array costs no reference count.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_INLINED = _OPTIONS | {"forceinline": True}  # Or each call would copy its tuples of arrays.
+_INLINED = _OPTIONS | {"forceinline": True}  # Without it, each call copies its tuples of arrays.
 _unregistered: list[Callable[..., Any]] = []
 _choosers: dict[Callable[..., Any], Callable[..., Any]] = {}
 
@@ -167,7 +167,7 @@ def records(layout: Layout, rows: list[dict[str, Any]]) -> Array:
 
 
 def indices(numbered: Mapping[str, int]) -> Array:
-    """The numbers alone, for a kernel."""
+    """The mapping's numbers as an array, for a kernel."""
     import numpy as np
 
     return np.fromiter(numbered.values(), np.int64)

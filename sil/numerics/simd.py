@@ -88,7 +88,7 @@ def lanes_of(values: tuple[float, float, float, float]) -> Lanes:
 
 @kernel_chosen_by(_loader)
 def lanes_at(table: Array, row: int, column: int) -> Lanes:
-    """From a contiguous table whose third axis is the lanes."""
+    """Loads lanes from a contiguous table whose third axis is the lanes."""
     return table[row, column]
 
 

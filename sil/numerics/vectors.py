@@ -97,7 +97,7 @@ def apply_transposed(m: Matrix, v: Vector) -> Vector:
 
 @kernel
 def inverse(m: Matrix) -> Matrix:
-    """Of a symmetric matrix."""
+    """The inverse of a symmetric matrix."""
     first = cross(m[1], m[2])
     factor = 1.0 / dot(m[0], first)
     return scale(factor, first), scale(factor, cross(m[2], m[0])), scale(factor, cross(m[0], m[1]))

@@ -1,4 +1,4 @@
-"""From a checked scenario to started cores. What a core refuses then is bad input too."""
+"""From a checked scenario to started cores. Whatever a core refuses at start-up is bad input."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def placing_refusals(loaded: Loaded, craft: str = "") -> Iterator[None]:
 
 
 def ready(loaded: Loaded, node: str | None = None) -> Flight | Fleet:
-    """At its first tick, with each core in this process, or a lone one at a node's address."""
+    """A flight at its first tick. Its cores are in this process, or its only core is on a node."""
     scenario, flights = loaded.scenario, {}
     if scenario.spacecraft and node is not None:
         raise InputError(f"{scenario.name} has a [spacecraft] table, and a node flies a lone one.")

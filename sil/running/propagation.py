@@ -110,7 +110,7 @@ class Propagation(Spec):
         return World(self.forces, self.epoch_ns, self.duration_s, self.seed)
 
     def blocks(self, world: World) -> Iterator[Array]:
-        """Of rows as in HEADER."""
+        """Yields the orbit in blocks of rows, with the columns of HEADER."""
         from sil.environment.forces import Areas
         from sil.environment.propagator import coast
 
@@ -142,7 +142,7 @@ def from_flags(flags: Mapping[str, Any]) -> Propagation:
             raise InputError(f"{flag} needs {' and '.join(missing)}.")
     if "--weather-file" in given and "--f107" in given:
         raise InputError("--weather-file and --f107 both give the weather. Leave one out.")
-    if "--atmosphere" not in given:  # The indices are as idle as --cd is, so one can be left in.
+    if "--atmosphere" not in given:  # The indices are then ignored, as --cd is.
         given = {flag: given[flag] for flag in given if flag not in ("--f107", "--f107a", "--ap")}
 
     layers = [Layer("sil propagate", {"forces": _ALL_OFF})]

@@ -22,7 +22,7 @@ MAX_LOG_BYTES = 100e9
 
 
 class _Part:
-    """One spacecraft's."""
+    """One spacecraft's part of the recording."""
 
     def __init__(self, flight: Flight) -> None:
         self.flight, scenario = flight, flight.scenario
@@ -70,7 +70,8 @@ class _Part:
 
 
 class Recording:
-    """With `replayable`, every message is kept. Otherwise samples are thinned, and notices not."""
+    """With `replayable`, every message is kept. Otherwise samples are thinned, and all notices are
+    kept."""
 
     def __init__(self, flight: Flight | Fleet, *, replayable: bool) -> None:
         self._scenario, self._replayable = flight.scenario, replayable
@@ -124,7 +125,7 @@ class Recording:
         return lines + [note for monitor in self.scorer.monitors for note in monitor.notes]
 
     def _expected_bytes(self) -> float:
-        """Of the topics that have a steady rate."""
+        """The size of the log, counting the topics that have a steady rate."""
         scenario, periods_s = self._scenario, dict[str, float]()
         for member in scenario.members.values():
             own = {name: sensor.period_s for name, sensor in member.sensors.items()}

@@ -73,7 +73,7 @@ def fly_quietly(
     replayable: bool,
     with_report: bool = True,
 ) -> Run:
-    """Into `out`, or without it into a temporary folder and with no report."""
+    """Flies without progress output, into `out` or else into a temporary folder with no report."""
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
     claim = run_folder.claimer(
         Path(scratch.name if scratch else out or ""), "", overwrite=overwrite

@@ -40,7 +40,7 @@ class Device(NamedTuple):
         return list(getattr(scenario, self.table)).index(self.name)
 
     def error_form(self, scenario: Hardware) -> ErrorForm | None:
-        """None for a device whose signal has no size to be wrong by."""
+        """The form of its errors, or None if its signal is not a measured quantity."""
         if self.table != "sensors":
             return KINDS[self.table].error
         errors = {model.message: model.error for model in SENSOR_MODELS.values()}
@@ -48,13 +48,14 @@ class Device(NamedTuple):
         return form and form._replace(columns=form.columns or len(scenario.wheels))
 
     def period_ticks(self, scenario: Hardware) -> int:
-        """Between its signals."""
+        """The ticks between two of its signals."""
         is_sensor = self.table == "sensors"
         return scenario.ticks(scenario.sensors[self.name].period_s) if is_sensor else 1
 
 
 def find_device(scenario: Hardware, text: str) -> Device:
-    """By its table and name, or by a name that only one has. A `LookupError` has the cause."""
+    """Finds a device by its table and name, or by a name that only one has. Raises `LookupError`
+    with the cause."""
     devices = [Device(table, name) for table in TABLES for name in getattr(scenario, table)]
     found = [device for device in devices if text.strip() in (str(device), device.name)]
     if len(found) > 1:

@@ -34,7 +34,7 @@ def _plain(value: Any) -> Any:
 
 
 def numbers_in(value: Any) -> list[float] | None:
-    """None unless it is a finite number, or lists of them."""
+    """The numbers in a value, or None unless it is a finite number or lists of them."""
     if isinstance(value, list):
         parts = [numbers_in(item) for item in value]
         return None if not parts or None in parts else [n for part in parts for n in part or ()]
@@ -88,7 +88,7 @@ def _checked(text: str) -> str:
 
 
 def _by_dotted_key(table: Any) -> Any:
-    """A key written without quotes has made nested tables."""
+    """Joins dotted keys again. TOML makes nested tables of one that is written without quotes."""
     return (
         {".".join(key): text for key, text in flatten(table)} if isinstance(table, dict) else table
     )

@@ -14,9 +14,13 @@ class FaultSpec(Spec):
     """A fault of one device, of which the flight code is not told."""
 
     type: str = Field(description="The kind of fault")
-    device: str = Field(description='Like "wheels.x"; the name alone will do if only one has it')
-    start_s: float = Field(ge=0, le=1e9, description="From the epoch")
-    duration_s: Seconds | None = Field(None, description="Without it, the fault never ends")
+    device: str = Field(
+        description='The device, like "wheels.x". Its name alone will do if no other has that name'
+    )
+    start_s: float = Field(ge=0, le=1e9, description="When the fault begins, from the epoch")
+    duration_s: Seconds | None = Field(
+        None, description="How long the fault lasts. Without this key it never ends"
+    )
 
     def lengths_s(self) -> dict[str, float]:
         """The keys that must be at least one step long."""
@@ -33,16 +37,16 @@ class Stuck(FaultSpec):
 
 
 class Delay(FaultSpec):
-    """A sensor's samples come late, with their true times. An actuator obeys late. What is still
-    under way at the end is lost."""
+    """A sensor's samples come late, with their true times. An actuator follows its commands late.
+    What is still delayed when the fault ends is lost."""
 
-    delay_s: Seconds = Field(description="How late")
+    delay_s: Seconds = Field(description="How late each sample or command is")
 
 
 class Intermittent(FaultSpec):
-    """The device is off at the start of each period, and sound for the rest."""
+    """The device is off at the start of each period, and works for the rest of it."""
 
-    period_s: Seconds = Field(description="Of the pattern")
+    period_s: Seconds = Field(description="The period with which the outage repeats")
     off_s: Seconds = Field(description="How long it is off each time")
 
     @model_validator(mode="after")
@@ -70,7 +74,9 @@ class Noise(Sized):
 class Spikes(Sized):
     """Some samples, or steps of an actuator, are off by this much, in a random direction."""
 
-    probability: float = Field(gt=0, le=1, description="For each sample or step")
+    probability: float = Field(
+        gt=0, le=1, description="The probability of a spike in each sample or step"
+    )
 
 
 FAULT_TYPES: dict[str, type[FaultSpec]] = {

@@ -13,14 +13,20 @@ class FormationSpec(Spec):
     """Two of the spacecraft fly in line. Errors are those of the one ahead less the one behind, in
     the Frenet frame of their centre."""
 
-    ahead: str = Field(description="It starts further along the path of its `[orbit]`")
-    behind: str = Field(description="It starts at its `[orbit]`")
-    distance_m: float = Field(ge=1, le=1e6, description="To keep along the track")
+    ahead: str = Field(
+        description="The leading spacecraft. It starts further along the path of its `[orbit]`"
+    )
+    behind: str = Field(description="The following spacecraft. It starts at its `[orbit]`")
+    distance_m: float = Field(ge=1, le=1e6, description="The distance to keep along the track")
     start_distance_m: float | None = Field(
-        None, ge=0, le=1e6, description="As a mean over the orbit; by default, distance_m"
+        None,
+        ge=0,
+        le=1e6,
+        description="The distance at the start, as a mean over the orbit; by default, distance_m",
     )
     box_m: Annotated[list[_Positive], Field(min_length=3, max_length=3)] = Field(
-        description="Inside these half-widths it is acquired: along track, across, up"
+        description="The formation counts as acquired inside these half-widths: along track, "
+        "across, up"
     )
 
     @model_validator(mode="after")

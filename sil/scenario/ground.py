@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -18,11 +18,15 @@ class SiteSpec(Spec):
     """A place on the WGS 84 ellipsoid."""
 
     name: Annotated[str, AfterValidator(_printable)] = Field(
-        min_length=1, max_length=MAX_NAME, description="For the report"
+        min_length=1, max_length=MAX_NAME, description="The site's name, for the report"
     )
-    latitude_deg: float = Field(ge=-90, le=90, description="Geodetic, north")
-    longitude_deg: float = Field(ge=-180, le=360, description="East")
-    after_days: float | None = Field(None, ge=0, le=3660, description="No earlier pass counts")
+    latitude_deg: float = Field(
+        ge=-90, le=90, description="The geodetic latitude, positive to the north"
+    )
+    longitude_deg: float = Field(ge=-180, le=360, description="The longitude, positive to the east")
+    after_days: float | None = Field(
+        None, ge=0, le=3660, description="Passes before this time from the epoch do not count"
+    )
     place: str = Field("", exclude=True)
     """Its file and line, if it came from a CSV file."""
 
@@ -30,22 +34,35 @@ class SiteSpec(Spec):
 class PhaseSpec(Spec):
     """An argument of latitude to be at, at a given time."""
 
-    at_days: float = Field(gt=0, le=3660, description="From the epoch")
-    latitude_argument_deg: float = Field(ge=-360, le=360, description="From the node of date")
+    at_days: float = Field(gt=0, le=3660, description="The time of arrival, from the epoch")
+    latitude_argument_deg: float = Field(
+        ge=-360, le=360, description="The argument of latitude, from the node of date"
+    )
 
 
 class SlotsSpec(Spec):
-    """The mission plan: when `predictive_control` may burn. Unless they are listed, slots are drawn
-    with the run's seed, among equal parts of each orbit that are centred from its node on."""
+    """The mission plan, which says when `predictive_control` may burn. Unless the slots are listed,
+    each orbit is divided into equal parts, the first centred on its node, and slots are drawn among
+    them with the run's seed."""
 
     listed_s: list[Annotated[list[float], Field(min_length=2, max_length=2)]] | None = Field(
         None, description="Each slot's start and end from the epoch, in order"
     )
-    parts: int = Field(12, ge=1, le=72, description="Of an orbit")
-    per_orbit: int = Field(2, ge=1, le=72, description="Slots in an orbit that has any")
-    busy_percent: float = Field(25.0, ge=0, le=100, description="Of orbits, those with none")
+    parts: int = Field(
+        12, ge=1, le=72, description="The number of parts into which an orbit is divided"
+    )
+    per_orbit: int = Field(
+        2, ge=1, le=72, description="The number of slots in an orbit that has any"
+    )
+    busy_percent: float = Field(
+        25.0, ge=0, le=100, description="The share of orbits that have no slot"
+    )
     lead_s: float = Field(
-        4e5, gt=0, le=1e8, description="Slots go up at least this far ahead, while under 230 wait"
+        4e5,
+        gt=0,
+        le=1e8,
+        description="Slots are uploaded at least this far ahead, while fewer than 230 wait on "
+        "board",
     )
 
     @model_validator(mode="after")
@@ -70,22 +87,32 @@ class GroundSpec(Spec):
     arcs: Annotated[Literal["ascending", "descending", "both"], ANY_CASE] = Field(
         "ascending", description='The passes that count: "ascending", "descending" or "both"'
     )
-    daylight: bool = Field(False, description="Only passes with the Sun above the site's horizon")
+    daylight: bool = Field(
+        False, description="Counts only the passes with the Sun above the site's horizon"
+    )
     plan: Annotated[Literal["none", "least-fuel", "least-time"], ANY_CASE] = Field(
         "none",
         description='"none" sends the sites in their order. "least-fuel" and "least-time" choose '
         "the order and the passes",
     )
     deadline_days: float | None = Field(
-        None, gt=0, le=3660, description='For "least-fuel"; by default, duration_days'
+        None,
+        gt=0,
+        le=3660,
+        description='When a "least-fuel" tour must have ended; by default, duration_days',
     )
-    upkeep_m_s_day: float = Field(
-        0.0, ge=0, le=1e3, description="What a plan allows for drag and for keeping the orbit round"
+    maintenance_m_s_day: float = Field(
+        0.0,
+        ge=0,
+        le=1e3,
+        description="The delta-v that a plan allows for drag and for keeping the orbit circular",
     )
     phase: PhaseSpec | None = None
     slots: SlotsSpec | None = None
     remark: str = Field("", exclude=True)
-    """On how the file was read."""
+    """A note on how the file of sites was read."""
+
+    key_aliases: ClassVar = {"upkeep_m_s_day": "maintenance_m_s_day"}
 
     @model_validator(mode="before")
     @classmethod

@@ -78,8 +78,14 @@ Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 class StepsSpec(Spec):
     """The truth model's steps."""
 
-    attitude_s: float = Field(ge=1e-4, le=120, description="The tick: attitude, actuators, sensors")
-    orbit_s: float = Field(ge=1e-4, le=120, description="A multiple of the attitude step")
+    attitude_s: float = Field(
+        ge=1e-4, le=120, description="The tick, at which attitude, actuators and sensors advance"
+    )
+    orbit_s: float = Field(
+        ge=1e-4,
+        le=120,
+        description="The step of the orbit's integrator; a multiple of the attitude step",
+    )
     telemetry_s: Seconds = Field(
         120.0, description="The log keeps one sample of a topic this often"
     )
@@ -89,17 +95,27 @@ class BoundsSpec(Spec):
     """Bounds on roll, pitch and yaw against `attitude.frame`, scored at every step. A burn is a
     step in which a thruster whose role is "orbit" truly fires."""
 
-    angle_mrad: Bounds = Field(description="On the pointing error")
-    rate_urad_s: Bounds = Field(description="On its rate, outside burns")
-    burn_rate_urad_s: Bounds = Field(description="On its rate in burns")
+    angle_mrad: Bounds = Field(description="The bounds on the pointing error")
+    rate_urad_s: Bounds = Field(
+        description="The bounds on the pointing error's rate, outside burns"
+    )
+    burn_rate_urad_s: Bounds = Field(
+        description="The bounds on the pointing error's rate, during burns"
+    )
 
 
 class AnalysisSpec(Spec):
     """How a run is scored."""
 
-    settle_days: float = Field(0.0, ge=0, le=MAX_DAYS, description="Left out of settled metrics")
+    settle_days: float = Field(
+        0.0, ge=0, le=MAX_DAYS, description="The time from the start that settled metrics leave out"
+    )
     box_m: float | None = Field(None, gt=0, description="Wanted distance from the reference orbit")
-    recovery_m: float = Field(1000.0, gt=0, description="Within this, the orbit counts as regained")
+    recovery_m: float = Field(
+        1000.0,
+        gt=0,
+        description="The orbit counts as regained within this distance of the reference",
+    )
     pointing_tolerance_deg: float | None = Field(None, gt=0, description="Wanted error per axis")
     pointing_about: Annotated[Literal["frame", "target"], ANY_CASE] = Field(
         "frame", description='Scores pointing about attitude.frame, or the commanded "target"'
@@ -116,9 +132,14 @@ class AnalysisSpec(Spec):
     )
     band_hz: Annotated[
         list[Annotated[float, Field(ge=1e-6)]], Field(min_length=2, max_length=2)
-    ] = Field([1e-3, 1e-2], description="Where spectral densities are scored")
+    ] = Field(
+        [1e-3, 1e-2], description="The band of frequencies in which spectral densities are scored"
+    )
     budget_from_year: int | None = Field(
-        None, ge=1972, le=2093, description="Budgets six drag-free years from this one's start"
+        None,
+        ge=1972,
+        le=2093,
+        description="Adds a budget for six drag-free years, which begin with this year",
     )
     paper: dict[str, float] = Field(
         {}, description="Published figures by metric, for the report's budget tables"
@@ -151,18 +172,22 @@ class _BeforeActuators(Spec):
     """The first part of `Scenario`. A table for each kind of actuator follows it."""
 
     format: int = Field(description=f"The version of the file's format: {FORMAT}")
-    name: str = Field(min_length=1, max_length=100, description="By default, the file's name")
+    name: str = Field(
+        min_length=1, max_length=100, description="The scenario's name; by default, the file's name"
+    )
     description: str = Field("", description="One line, for `sil list` and the report")
     paper: str = Field("", description="The source of the requirements' published figures")
     epoch_utc: UtcText = Field(
-        description="The start, from 1972 to 2099; in quotes if it is a leap second"
+        description="The start, from 1972 to 2099. Write it in quotes if it is a leap second"
     )
     duration_days: Days = Field(description="The length for which the requirements are stated")
-    fly_days: Days | None = Field(None, description="Flies this long instead; what --days sets")
+    fly_days: Days | None = Field(
+        None, description="Flies this long in place of duration_days. The flag --days sets it"
+    )
     ends_at_empty_tank: bool = Field(
         False, description="Ends the run early, as complete, when the propellant runs out"
     )
-    seed: int = Field(1, ge=0, lt=2**63, description="Of all noise")
+    seed: int = Field(1, ge=0, lt=2**63, description="The seed of all noise")
     steps: StepsSpec
     orbit: Orbit
     attitude: AttitudeSpec = Field(default_factory=AttitudeSpec)
@@ -226,7 +251,7 @@ class Scenario(_WithActuators):
 
     @property
     def prefix(self) -> str:
-        """Of that spacecraft's topics and random streams."""
+        """The prefix of this spacecraft's topics and random streams."""
         return self._craft and f"{self._craft}."
 
     @property
@@ -243,7 +268,7 @@ class Scenario(_WithActuators):
         return round(1e9 * self.steps.attitude_s)
 
     def ticks(self, seconds: float) -> int:
-        """To the nearest tick."""
+        """A time as the nearest number of ticks."""
         return round(1e9 * seconds / self.step_ns)
 
     def first_tick_from(self, seconds: float) -> int:
@@ -262,7 +287,7 @@ class Scenario(_WithActuators):
         return self.flown_ticks * self.step_ns / 1e9
 
     def thrusters_for(self, role: str, *, throttled: bool | None = None) -> dict[str, int]:
-        """Their names and numbers."""
+        """The names and the numbers of the thrusters that have this role."""
         return {
             name: number
             for number, (name, spec) in enumerate(self.thrusters.items())
@@ -290,7 +315,7 @@ class Scenario(_WithActuators):
 
     @property
     def sources(self) -> dict[str, str]:
-        """The spacecraft that each cross-link hears."""
+        """The spacecraft from which each cross-link receives."""
         other = self.formation.other_than(self._craft) if self.formation else ""
         links = self.sensors.items()
         return {name: s.source or other for name, s in links if isinstance(s, CrossLinkSpec)}

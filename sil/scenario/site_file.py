@@ -54,7 +54,8 @@ def _words(cell: str) -> list[str]:
 
 
 def _columns(cells: list[str]) -> dict[str, list[int]]:
-    """Those whose headings fit each kind. A name's are in the order of their fit."""
+    """The columns whose headings fit each kind. Those for the name are sorted by how well they
+    fit."""
     headings = [set(_words(cell)) for cell in cells]
     fitting = {
         kind: [
@@ -72,7 +73,7 @@ def _columns(cells: list[str]) -> dict[str, list[int]]:
 
 
 def _find_header(path: Path, text: str) -> tuple[_Header, Iterator[Row]]:
-    """The first row that names both coordinates and has figures below it, as a title would not."""
+    """The first row that names both coordinates and has numbers below it. A title has none."""
     candidates = []
     for separator in filter(text.__contains__, SEPARATORS):
         rows = list(csv_rows(path, text, separator))
@@ -98,7 +99,8 @@ def _find_header(path: Path, text: str) -> tuple[_Header, Iterator[Row]]:
 
 
 def _fitted(cells: list[str], header: _Header) -> list[str]:
-    """To the header's width. A name split by a bare comma, as in "Cairo, Egypt", is joined."""
+    """Fits a row to the header's width. A name that a bare comma has split, as in "Cairo, Egypt",
+    is joined again."""
     width = max(n for n, heading in enumerate(header.cells) if heading) + 1
     while len(cells) > width and not cells[-1]:
         cells = cells[:-1]

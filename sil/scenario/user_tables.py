@@ -22,17 +22,17 @@ class OwnSpec(Spec):
     type: str = Field(
         description="The class, if the file has several; by default, the table's name"
     )
-    code_file: str = Field(description="The Python file that holds it")
+    code_file: str = Field(description="The Python file that holds the class")
 
     base: ClassVar[Any]
     code: ClassVar[Any]
 
     @classmethod
     def check_code(cls) -> None:
-        """Raises `CoreError`."""
+        """Raises `CoreError` if the user's class lacks something that it needs."""
 
     def instance(self) -> Any:
-        """With its parameters."""
+        """A new instance of the user's class, with its parameters set."""
         made = self.code()
         give_parameters(made, parameters_of(self.code), vars(self))
         return made
@@ -41,7 +41,9 @@ class OwnSpec(Spec):
 class ForceSpec(OwnSpec):
     """A force or a torque from a subclass of `sil.Force`, whose parameters are further keys."""
 
-    period_s: Seconds = Field(description="Between its calls; a multiple of the attitude step")
+    period_s: Seconds = Field(
+        description="The time between its calls; a multiple of the attitude step"
+    )
 
     base = user_models.Force
 

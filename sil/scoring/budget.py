@@ -1,4 +1,5 @@
-"""Propellant and power for six drag-free years: the truth's demands, by the flight allocator."""
+"""Propellant and power for six drag-free years. The truth gives the demands, and the flight code's
+allocator turns them into thrusts."""
 
 from dataclasses import replace
 from math import acos, atan2, cos, sin, tau
@@ -32,7 +33,7 @@ _SUN_RATE = tau / (365.2422 * DAY_S)
 
 
 class _Path(NamedTuple):
-    """In the Earth's axes, except that the velocity is inertial."""
+    """Samples of the orbit in the Earth's axes. The velocity is inertial."""
 
     seconds: Array
     position: Array
@@ -79,7 +80,8 @@ def _light_and_field(path: _Path, terms: Array, light: Array, field: Array) -> N
 
 
 def _demands(scenario: Scenario, path: _Path, density: Array, start_ns: int) -> list[Array]:
-    """The force and the torque that cancel the surroundings', and the field, in the body."""
+    """The force and the torque that cancel the environment's, and the magnetic field, in body
+    axes."""
     body, environment = scenario.body, scenario.environment
     along = path.velocity / np.linalg.norm(path.velocity, axis=1)[:, None]
     up = path.position / np.linalg.norm(path.position, axis=1)[:, None]
@@ -139,7 +141,7 @@ def _allocated(scenario: Scenario, allocator: str, demands: list[Array]) -> Arra
 
 
 def six_year_budget(scenario: Scenario, allocator: str, first_year: int) -> dict[str, float]:
-    """Of one spacecraft, whose task of this name allocates its thrust."""
+    """The budget of one spacecraft, whose thrust the task `allocator` allocates."""
     start_ns, end_ns = (parse_utc(f"{year}-01-01") for year in (first_year, first_year + 6))
     span_s, air = (end_ns - start_ns) / 1e9, scenario.environment.atmosphere
     path = _path(scenario, start_ns, span_s)

@@ -16,8 +16,8 @@ _PASS_S = 300.0
 
 
 class Encounter:
-    """At `late_s` before a true state. The path is Keplerian from that state: J2 would add half a
-    metre in 10 s, which is longer than a near miss takes."""
+    """The encounter at `late_s` before a true state. The path from that state is Keplerian: J2
+    would add half a metre in 10 s, which is longer than a near miss takes."""
 
     def __init__(self, state: Row, late_s: float, j2: float) -> None:
         self._late_s, self._state_ns = late_s, int(state["time_ns"])
@@ -33,7 +33,8 @@ class Encounter:
         return latitude[0], longitude[0], height_m[0]
 
     def distances_km(self, latitude: float, longitude: float) -> tuple[float, float]:
-        """Along the ground to the point under the spacecraft: at the instant, and at the least."""
+        """The ground distance from a place to the point under the spacecraft, both at the planned
+        instant and at the closest approach."""
         site, _ = erfa.ufunc.gd2gc(_WGS84, longitude, latitude, 0.0)
 
         def away_km(seconds: Array) -> Array:
@@ -50,7 +51,7 @@ class Encounter:
         return miss_km, closest_km
 
     def _positions(self, seconds: Array) -> Array:
-        """By the f and g functions of a near circle."""
+        """The positions, by the f and g functions of a near-circular orbit."""
         rate = np.sqrt(EARTH_MU / np.linalg.norm(self._position) ** 3)
         angles = rate * (seconds[:, None] - self._late_s)
         return np.asarray(np.cos(angles) * self._position + np.sin(angles) / rate * self._velocity)

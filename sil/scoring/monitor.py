@@ -53,7 +53,7 @@ class Totals:
         return abs(self._extreme(*max(ends, key=lambda end: abs(self._extreme(*end)))))
 
     def band_peak(self) -> float:
-        """Of the monitor's spectrum."""
+        """The peak of the monitor's spectrum within its band."""
         return self._band_peak
 
     def _pooled(self, tally: int, columns: Sequence[str]) -> float:
@@ -113,7 +113,7 @@ class Spectrum(NamedTuple):
     lines: dict[str, str]
     band_hz: tuple[float, float]
     step_s: float
-    """Between the rows."""
+    """The time between the rows."""
     limit: str = ""
     """The metric whose requirement is drawn across the band."""
 
@@ -139,7 +139,7 @@ class RowTable(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The truth at some ticks, and the messages of the topic that the monitor follows or hears."""
+    """The truth at some ticks, and the messages of the topic that the monitor follows or reads."""
 
     states: Array
     thrusters: Array
@@ -155,8 +155,8 @@ class Monitor(NamedTuple):
     metrics: list[Metric]
     plots: list[Plot]
     follows: str | None = None
-    """A flight topic, at whose messages alone there are rows."""
-    hears: str | None = None
+    """A flight topic. The monitor then has a row at each of its messages, and not at every tick."""
+    reads: str | None = None
     """A flight topic whose messages it is given, though it has a row at every tick."""
     selects: Callable[[Array], Array] | None = None
     """Marks those of the messages that count."""
@@ -167,14 +167,14 @@ class Monitor(NamedTuple):
     """The spacecraft whose truth is in the batch."""
     prefix: str = ""
     notes: Sequence[str] = ()
-    """For the summary; `measure` may add to them."""
+    """Sentences for the summary. `measure` may add to them."""
 
     @property
     def topic(self) -> str:
         return f"{self.prefix}truth.{self.name}"
 
     def of(self, craft: str) -> "Monitor":
-        """The same, under the names of one spacecraft among several."""
+        """This monitor, with its topics and metrics named for one spacecraft among several."""
 
         def own(metric: str) -> str:
             return f"{craft}_{metric}"
@@ -191,7 +191,7 @@ class Monitor(NamedTuple):
                 for plot in self.plots
             ],
             follows=self.follows and f"{craft}.{self.follows}",
-            hears=self.hears and f"{craft}.{self.hears}",
+            reads=self.reads and f"{craft}.{self.reads}",
             tables=tuple(map(own_table, self.tables)),
             spectrum=spectrum
             and spectrum._replace(title=f"{craft}: {spectrum.title}", limit=own(spectrum.limit)),

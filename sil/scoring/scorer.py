@@ -110,7 +110,8 @@ class Scorer:
         return thinned
 
     def metrics(self) -> tuple[dict[str, float | None], dict[str, float]]:
-        """Each one, or None if it cannot be computed; and when the peaks and troughs occurred."""
+        """Returns each metric, or None where it cannot be computed, and the times of the peaks and
+        troughs."""
         metrics, times_s = {}, {}
         for monitor in self.monitors:
             names, tallies = (
@@ -148,7 +149,7 @@ class Scorer:
         states, thrusters = history.states, history.actuators.thrusters
         if monitor.follows is None:
             return Batch(
-                states, thrusters, messages[monitor.hears] if monitor.hears else states[:0]
+                states, thrusters, messages[monitor.reads] if monitor.reads else states[:0]
             )
         followed = messages[monitor.follows]
         if monitor.selects is not None:

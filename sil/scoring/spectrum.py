@@ -56,7 +56,8 @@ class Welch:
         return float(np.sqrt(self._scale * np.linalg.eigvalsh(self._cross).max() / self._segments))
 
     def curves(self) -> tuple[Array, Array]:
-        """Frequencies, and each component's amplitude density. Where bins crowd, their highest."""
+        """The frequencies, and each component's amplitude density. Where bins lie too close
+        together to draw, only the highest is kept."""
         if not self._segments:
             return self._hz[:0], self._power[:, :0]
         places = np.floor(_POINTS_IN_A_DECADE * np.log10(np.arange(1, len(self._hz))))

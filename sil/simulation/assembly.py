@@ -42,7 +42,7 @@ from sil.vehicle.shape import PANEL
 
 
 def task_setups(scenario: Scenario) -> list[TaskSetup]:
-    """In the order in which they run."""
+    """The core's tasks, in the order in which they run."""
     order = running_order(scenario.tasks)
     return [_task_setup(scenario, name, scenario.tasks[name]) for name in order]
 
@@ -114,7 +114,7 @@ def _body(scenario: Scenario, wheels: Array) -> Array:
         else ZERO,
         "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
         "is_ideal": scenario.attitude.ideal,
-        "feels_gravity_gradient": torques.gravity_gradient,
+        "has_gravity_gradient": torques.gravity_gradient,
     }
     return records(BODY, [_initial_motion(scenario) | properties])
 
@@ -174,7 +174,7 @@ class _Hardware:
 
 
 def build_vehicle(scenario: Scenario, core: Core, batch_ticks: int) -> tuple[Vehicle, Noise]:
-    """The noise lasts for `batch_ticks` between refills."""
+    """Builds the truth's records, and noise that lasts for `batch_ticks` between refills."""
     hardware = _Hardware(scenario, batch_ticks)
     sensors, step_s = hardware.sensors(core), scenario.steps.attitude_s
     centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar

@@ -52,7 +52,7 @@ class Callbacks:
         self._wrenches = np.zeros((len(scenario.forces), 2, 3))
         self._callbacks: list[_Callback] = []
         for row, (name, force) in enumerate(scenario.forces.items()):
-            self._add(f"forces.{name}", force, partial(self._push, row))
+            self._add(f"forces.{name}", force, partial(self._apply_force, row))
         for name, sensor in scenario.sensors.items():
             if isinstance(sensor, OwnSensorSpec):
                 outlet = vehicle.outlets["input"].tolist().index(core.input_number(name))
@@ -67,8 +67,8 @@ class Callbacks:
 
     @property
     def address(self) -> int:
-        """Of a C function from a tick to the next at which it is due, or less than zero if the
-        user's code failed. 0 if there is nothing to run."""
+        """The address of a C function, or 0 if there is nothing to run. It takes a tick, and
+        returns the next at which it is due, or a negative number if the user's code failed."""
         return (
             int(c_interface.load()[0].cast("intptr_t", self._c_function)) if self._callbacks else 0
         )
@@ -102,11 +102,11 @@ class Callbacks:
             for callback in self._callbacks
         )
 
-    def _push(self, row: int, model: Force, truth: Truth) -> None:
+    def _apply_force(self, row: int, model: Force, truth: Truth) -> None:
         self._wrenches[row, 0] = _three(model.force_N(truth), "force_N")
         self._wrenches[row, 1] = _three(model.torque_N_m(truth), "torque_N_m")
         body = self._vehicle.body
-        body["own_force"], body["own_torque"] = self._wrenches.sum(axis=0)
+        body["user_force"], body["user_torque"] = self._wrenches.sum(axis=0)
 
     def _sense(self, outlet: int, pack: Packer, model: Sensor, truth: Truth) -> None:
         if (fields := model.sample(truth)) is None:

@@ -18,7 +18,7 @@ _NEVER = 2**62
 
 
 def _in_order(scenario: Scenario) -> list[tuple[str, FaultSpec, Device]]:
-    """Device by device, and for each in the order of the tables."""
+    """The faults, grouped by device. Those of one device keep the order of their tables."""
     named = [(name, f, find_device(scenario, f.device)) for name, f in scenario.faults.items()]
     return sorted(named, key=lambda entry: entry[2])
 
@@ -69,6 +69,6 @@ def build_faults(
 
 
 def idle_faults(scenario: Scenario, faults: Faults) -> list[str]:
-    """The names of those that have touched nothing so far."""
+    """The names of the faults that have affected no signal so far."""
     hits = zip(_in_order(scenario), faults.records["hits"], strict=True)
     return [name for (name, _, _), count in hits if not count]

@@ -116,7 +116,7 @@ class Fleet:
         self.stop = self._flights[0].stop
 
     def notes(self) -> list[str]:
-        """Those that all share stand once."""
+        """The notes of all spacecraft. One that they all share is listed once."""
         own = {name: flight.notes() for name, flight in self.members.items()}
         lines = [
             note if all(note in notes for notes in own.values()) else f"On {name}: {note}"

@@ -34,7 +34,8 @@ from sil.vehicle.actuators import KINDS, ByKind
 
 INTERRUPTED = "it was interrupted"
 _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
-"""Each divides the period of the uploads, which go up between batches."""
+"""The lengths of a batch. Each divides the period of the uploads, which are sent between
+batches."""
 _FEW_BATCH_TICKS, _MOST_BATCH_TICKS = 360, 7200
 _EVENTS_PER_TICK = 8
 
@@ -52,9 +53,9 @@ class Stop(NamedTuple):
 class Flight:
     """Fly spans with `advance`. Each time that `is_batch_full`, call `take_batch`.
 
-    Batches and tables fall where they do whatever the spans' lengths, so spans change no result.
-    `connect` makes the way to the core. It is called once `core` and `vehicle` exist. The latest
-    message of each topic in `mirrored` is kept for `latest`.
+    Tables and log batches start at fixed simulation times, so the length of a span cannot change a
+    result. `connect` makes the way to the core, and is called once `core` and `vehicle` exist. The
+    latest message of each topic in `mirrored` is kept for `latest`.
     """
 
     def __init__(
@@ -102,7 +103,7 @@ class Flight:
         self.core.start(self._epoch_ns)
         frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
         self.span_ticks = frame_ticks if self.core.is_remote else self.batch_ticks
-        """A span that is over soon enough for Ctrl-C."""
+        """The length of a span that ends soon enough to answer Ctrl-C."""
         clock = {
             "epoch_ns": self._epoch_ns,
             "step_ns": scenario.step_ns,
@@ -133,13 +134,13 @@ class Flight:
 
     @property
     def topics(self) -> dict[str, Record]:
-        """Of the messages that `take_batch` gives."""
+        """The topics of the messages that `take_batch` gives."""
         topics = self.core.topics.items()
         return {name: kind._replace(fields=STAMP + kind.fields) for name, kind in topics}
 
     @property
     def plots(self) -> list[tuple[str, Plot]]:
-        """Of those topics, for the report."""
+        """The plots that it adds to the report, each with its topic."""
         return []
 
     @property
@@ -184,7 +185,8 @@ class Flight:
         return min(end_tick, self._batch_start + self.batch_ticks, *due)
 
     def fly_to(self, tick: int) -> bool:
-        """Within an open span. False if a wake-up, the end of life or a stop came first."""
+        """Flies within an open span. Returns False if a wake-up, an empty tank or a stop came
+        first."""
         while (status := self._loop(tick, *self._arguments)) == loop.NEEDS_TABLES:
             if not self._look_ahead():
                 status = loop.NOT_FINITE
@@ -213,7 +215,7 @@ class Flight:
         return history, {name: reader.borrow() for name, reader in self._readers.items()}
 
     def notes(self) -> list[str]:
-        """Whatever qualifies the results so far."""
+        """Sentences that qualify the results so far."""
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
         idle = idle_faults(self.scenario, self.vehicle.faults)
         return [
@@ -227,11 +229,11 @@ class Flight:
         ]
 
     def summary(self) -> dict[str, Any]:
-        """What it adds to the run's."""
+        """The entries that it adds to the run's summary."""
         return {}
 
     def earth_fixed_velocity(self) -> Vector:
-        """The true one, during a tick."""
+        """The true velocity in ITRF. It may be called during a tick."""
         body = self.vehicle.body[0]
         forces, seconds = self._world.forces, self.seconds
         at = sky_knots(forces.sky, forces.settings["sky_start_s"][0], seconds)

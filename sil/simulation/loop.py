@@ -28,18 +28,18 @@ from sil.vehicle.actuators import ByKind, act, corrupt_drives, take_commands
 from sil.vehicle.actuators.base import pure_torque
 from sil.vehicle.attitude_motion import disturbance_torque, take_target, turn, turn_steadily
 from sil.vehicle.faults import NOTHING, Faults, corrupt
-from sil.vehicle.orbit_motion import begin_arc, feel_surroundings, translate
+from sil.vehicle.orbit_motion import begin_arc, translate, update_environment
 from sil.vehicle.outputs import Output, read_message
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
 from sil.vehicle.shape import reshape
 
 SPAN_DONE, NEEDS_TABLES, WOKEN, EMPTIED = range(4)
-"""Why `advance` returned from a sound flight."""
+"""The reasons for which `advance` returns from a flight that has not failed."""
 REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, CALLBACK_FAILED = range(4, 9)
-"""Why it returned from one that cannot go on."""
+"""The reasons for which it returns from a flight that cannot go on."""
 FASTEST_TURN_RAD = 1.0
-"""In one tick. Beyond this the attitude integration is not worth trusting."""
+"""The largest rotation in one tick for which the attitude integration is accurate enough."""
 
 CLOCK: Layout = [
     ("tick", "i8"),
@@ -77,10 +77,15 @@ STATE = Record(
         Field("mass_kg", "kg", "", "Mass, propellant included"),
         Field("height_m", "m", "", "Height above the ellipsoid, to about 100 m"),
         Field("drag_N", "N", "", "Size of the drag force"),
-        Field("delta_v_m_s", "m/s", "", "Of all thrusters so far, each counted by its size"),
-        Field("felt_m_s2", "m/s^2", "body", "Acceleration without gravity, mean over the step", 3),
+        Field("delta_v_m_s", "m/s", "", "Delta-v so far, summed over all thrusters"),
+        Field("felt_m_s2", "m/s^2", "body", "Specific force, as a mean over the step", 3),
         Field("disturbance_N_m", "N m", "body", "The environment's torque", 3),
-        Field("bad_commands", "", "", "Commanded values so far that no actuator could obey"),
+        Field(
+            "bad_commands",
+            "",
+            "",
+            "Commanded values so far that were outside the actuators' limits",
+        ),
     ),
 )
 
@@ -140,7 +145,7 @@ def _read_watches(watches: Array, core: int, read: int) -> bool:
 
 @kernel
 def _publish_samples(vehicle: Vehicle, clock: Row, publish: int, core: int) -> None:
-    """Whatever has been sampled, and its sensor's faults let through."""
+    """Publishes each new sample that its sensor's faults let through."""
     for index in range(len(vehicle.outlets)):
         outlet, sample = vehicle.outlets[index], vehicle.samples[index]
         valid_tick = clock.tick if outlet.has_sample else NOTHING
@@ -191,8 +196,8 @@ def _move(
     effect = act(
         vehicle.actuators, histories, row, body, step_ns, vehicle.noise, pure_torque(disturbance)
     )
-    impulse = add_scaled(effect.impulse, step_s, vector(body.own_force))
-    impulse_integral = add_scaled(effect.impulse_integral, 0.5 * step_s**2, vector(body.own_force))
+    impulse = add_scaled(effect.impulse, step_s, vector(body.user_force))
+    impulse_integral = add_scaled(effect.impulse_integral, 0.5 * step_s**2, vector(body.user_force))
     if body.is_ideal:
         turn_steadily(body, step_s)
     else:
@@ -202,15 +207,15 @@ def _move(
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
     per_mass = 2.0 / (mass_before + body.mass)
     outside = scale(step_s, add(vector(body.drag_force), vector(body.solar_force)))
-    felt = scale(per_mass, add(impulse, outside))
-    store(body.felt_velocity, add(vector(body.felt_velocity), felt))
+    sensed = scale(per_mass, add(impulse, outside))
+    store(body.sensed_velocity, add(vector(body.sensed_velocity), sensed))
     if vehicle.arc[0].is_free:
         impulse = add(impulse, outside)
         impulse_integral = add_scaled(impulse_integral, 0.5 * step_s, outside)
     delta_v = rotate(midway, scale(per_mass, impulse))
     delta_r = rotate(midway, scale(per_mass, impulse_integral))
     translate(vehicle.arc[0], body, share, step_s, delta_v, delta_r)
-    return scale(1.0 / step_s, felt)
+    return scale(1.0 / step_s, sensed)
 
 
 @kernel
@@ -243,7 +248,7 @@ def advance(
             attitude = quaternion(body.q_body_from_inertial)
             reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
             begin_arc(arc, body, forces, magnetic, seconds)
-        feel_surroundings(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
+        update_environment(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
         if clock.callback and tick == clock.callback_tick:
             clock.callback_tick = call_c(clock.callback, (tick,))
             if clock.callback_tick < 0:
@@ -266,8 +271,8 @@ def advance(
         disturbance = disturbance_torque(body)
         _note_state(history.states[row], body, time_ns, disturbance)
         share = (into_arc + 1) / clock.orbit_ticks
-        felt = _move(vehicle, clock.step_ns, share, disturbance, history.actuators, row)
-        store(history.states[row].felt_m_s2, felt)
+        specific_force = _move(vehicle, clock.step_ns, share, disturbance, history.actuators, row)
+        store(history.states[row].felt_m_s2, specific_force)
         clock.tick += 1
         if is_woken:
             return WOKEN

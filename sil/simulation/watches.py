@@ -9,7 +9,7 @@ from sil.simulation.connection import Connection
 from sil.simulation.loop import WATCH
 
 _MOST_IN_A_FRAME = 256
-"""Of the messages on one wake-up topic. An agent is given only the latest so many."""
+"""The most messages on one wake-up topic that an agent is given after one frame."""
 
 
 class Watches:

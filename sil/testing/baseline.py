@@ -54,7 +54,8 @@ def update(path: Path, metrics: Mapping[str, float | None]) -> None:
 
 
 def differences(path: Path, metrics: Mapping[str, float | None]) -> list[str]:
-    """A metric that only the run has is none, so that a later version may add some."""
+    """A sentence for each difference. A metric that only the run has does not count, so that a
+    later version may add metrics."""
     layers = [read_file(path)]
     check_format(layers[0], layers, "baseline", FORMAT)
     stored = validated(BaselineSpec, layers[0].data, layers)

@@ -17,7 +17,7 @@ from sil.running.runner import fly_quietly, python_settings
 
 
 def _digest(loaded: Loaded, *, replayable: bool) -> str:
-    """Of all that the run depends on."""
+    """A digest of all that the run depends on."""
     digest = hashlib.sha256(f"{replayable}{resolved_text(loaded.scenario)}".encode())
     for key, path in flatten(loaded.scenario.model_dump(exclude_none=True)):
         if is_path(key) and isinstance(path, str) and Path(path).is_file():

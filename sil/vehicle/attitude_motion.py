@@ -29,16 +29,16 @@ from sil.numerics.vectors import (
 
 @kernel
 def gravity_gradient_torque(inertia: Matrix, position_body: Vector) -> Vector:
-    leverage = cross(position_body, apply(inertia, position_body))
-    return scale(3.0 * EARTH_MU / norm(position_body) ** 5, leverage)
+    moment = cross(position_body, apply(inertia, position_body))
+    return scale(3.0 * EARTH_MU / norm(position_body) ** 5, moment)
 
 
 @kernel
 def disturbance_torque(body: Row) -> Vector:
-    torque = add(vector(body.own_torque), cross(vector(body.drag_centre), vector(body.drag_force)))
+    torque = add(vector(body.user_torque), cross(vector(body.drag_centre), vector(body.drag_force)))
     torque = add(torque, cross(vector(body.solar_centre), vector(body.solar_force)))
     torque = add(torque, cross(vector(body.residual_dipole), vector(body.magnetic_field)))
-    if body.feels_gravity_gradient:
+    if body.has_gravity_gradient:
         position = rotate(quaternion(body.q_body_from_inertial), vector(body.position))
         torque = add(torque, gravity_gradient_torque(matrix(body.inertia), position))
     return torque
@@ -75,7 +75,8 @@ def turn(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -
 
 @kernel
 def take_target(body: Row, target: Row, time_ns: int) -> int:
-    """Puts an ideal body on a target. Returns 1, having done nothing, if that is no attitude."""
+    """Sets an ideal body's attitude and rate to a target's. If the target is not a valid attitude,
+    it does nothing and returns 1."""
     q, rate = quaternion(target.q_target_from_inertial), vector(target.rate_rad_s)
     if not (
         0.99 < q[0] ** 2 + dot((q[1], q[2], q[3]), (q[1], q[2], q[3])) < 1.01 and norm(rate) < 1e3

@@ -21,10 +21,10 @@ def _check_inertia(rows: list[list[float]]) -> list[list[float]]:
         raise ValueError("must be symmetric")
     half_trace = 0.5 * sum(rows[i][i] for i in range(3))
     # The second moment of the mass, which is never negative; its axes are the principal ones.
-    spread = [[half_trace * (i == j) - rows[i][j] for j in range(3)] for i in range(3)]
+    second_moment = [[half_trace * (i == j) - rows[i][j] for j in range(3)] for i in range(3)]
     if not _is_positive_semidefinite(rows, -1e-9 * half_trace):
         raise ValueError("is that of no body: a principal moment is not above zero")
-    if not _is_positive_semidefinite(spread, 1e-6 * half_trace):
+    if not _is_positive_semidefinite(second_moment, 1e-6 * half_trace):
         raise ValueError("is that of no body: one principal moment exceeds the other two together")
     return rows
 
@@ -36,25 +36,36 @@ class BodySpec(Spec):
     """A rigid body. Positions are from its origin, which the flight code takes for the centre of
     mass. Propellant use does not move that centre."""
 
-    mass_kg: float = Field(gt=0, description="At the start, propellant and panels included")
-    propellant_kg: float = Field(ge=0, description="In the one tank that all thrusters share")
+    mass_kg: float = Field(
+        gt=0, description="The mass at the start, with the propellant and the panels"
+    )
+    propellant_kg: float = Field(
+        ge=0, description="The propellant at the start, in the one tank that all thrusters share"
+    )
     inertia_kg_m2: Inertia = Field(
-        description="The matrix about the centre of mass at the start, without the panels"
+        description="The inertia matrix about the centre of mass at the start, without the panels"
     )
     centre_of_mass_m: Annotated[Triple, triple_within(100)] = Field(
-        [0.0, 0.0, 0.0], description="The true one, of which the flight code is not told"
+        [0.0, 0.0, 0.0], description="The true centre of mass, of which the flight code is not told"
     )
     tank_radius_m: float = Field(
-        0.0, ge=0, description="The propellant fills a sphere this large, and its inertia leaves"
+        0.0,
+        ge=0,
+        description="The propellant fills a sphere of this radius, so the inertia falls as it is "
+        "used",
     )
-    drag_area_m2: float = Field(ge=0, description="For air that comes along body X")
+    drag_area_m2: float = Field(ge=0, description="The area that meets a flow along body X")
     side_drag_ratio: float = Field(
         1.0, ge=0, le=100, description="Multiplies the drag's parts along body Y and Z"
     )
-    drag_coefficient: float = Field(ge=0, description="Cd")
+    drag_coefficient: float = Field(ge=0, description="The drag coefficient Cd")
     drag_centre_m: Triple = Field(description="Where the drag acts")
-    solar_area_m2: float = Field(ge=0, description="The same in every attitude")
-    solar_coefficient: float = Field(ge=0, description="Cr: 1 absorbs all light")
+    solar_area_m2: float = Field(
+        ge=0, description="The area that meets the sunlight, which is the same in every attitude"
+    )
+    solar_coefficient: float = Field(
+        ge=0, description="The radiation pressure coefficient Cr; 1 absorbs all light"
+    )
     solar_centre_m: Triple = Field(description="Where the radiation pressure acts")
     residual_dipole_A_m2: Triple = Field(description="The body's own magnetic dipole")
 
@@ -83,14 +94,16 @@ class AttitudeSpec(Spec):
     )
     ideal: bool = Field(
         False,
-        description="A point mass: the body takes each `attitude_target` at once, and no torque "
-        "turns it. A gyro does not feel those jumps",
+        description="Flies a point mass: the body takes each `attitude_target` at once, and no "
+        "torque turns it. A gyro does not measure those jumps",
     )
     offset_deg: Annotated[Triple, triple_within(360)] = Field(
-        [0.0, 0.0, 0.0], description="Rotation vector from that frame"
+        [0.0, 0.0, 0.0],
+        description="The initial attitude, as a rotation vector from the reference frame",
     )
     rate_deg_s: Annotated[Triple, triple_within(3600)] = Field(
-        [0.0, 0.0, 0.0], description="Rate against that frame, in body axes"
+        [0.0, 0.0, 0.0],
+        description="The initial rate relative to the reference frame, in body axes",
     )
 
 
@@ -101,7 +114,7 @@ BODY: Layout = [
     ("q_body_from_inertial", "f8", 4),
     ("rate", "f8", 3),
     ("swept_angle", "f8", 3),  # The integral of the rate, which an integrating gyro differences.
-    ("felt_velocity", "f8", 3),  # Likewise, of all but gravity, for an accelerometer.
+    ("sensed_velocity", "f8", 3),  # The integral of the specific force, for an accelerometer.
     ("wheel_momentum", "f8", 3),
     ("mass", "f8"),
     ("propellant", "f8"),
@@ -111,15 +124,15 @@ BODY: Layout = [
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),
     ("magnetic_field", "f8", 3),
-    ("own_force", "f8", 3),  # The sums of the scenario's `[forces]`.
-    ("own_torque", "f8", 3),
+    ("user_force", "f8", 3),  # The sums of the scenario's `[forces]`.
+    ("user_torque", "f8", 3),
     # Its shape, as of the last orbit step. Centres are from the centre of mass.
     ("inertia", "f8", (3, 3)),
     ("inverse_inertia", "f8", (3, 3)),
     ("tank_moment", "f8"),
     ("solar_area", "f8"),  # Times the coefficient.
     ("solar_centre", "f8", 3),
-    # Properties. One that a scenario's switch turns off is zero.
+    # Fixed properties. One is zero if the scenario switches its effect off.
     ("dry_inertia", "f8", (3, 3)),  # With the panels' masses at their centres.
     ("tank_gyration", "f8"),  # The propellant's moment of inertia over its mass.
     ("bus_solar_area", "f8"),
@@ -128,6 +141,6 @@ BODY: Layout = [
     ("side_drag_ratio", "f8"),
     ("drag_centre", "f8", 3),
     ("residual_dipole", "f8", 3),
-    ("feels_gravity_gradient", "i8"),
+    ("has_gravity_gradient", "i8"),
     ("is_ideal", "i8"),
 ]

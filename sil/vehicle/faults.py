@@ -16,7 +16,7 @@ OFF, STUCK, BIAS, NOISE, SPIKES, DELAY, INTERMITTENT = range(len(KINDS))
 ADDED_TO_EACH, ADDED_TO_ALL, AS_A_TURN = range(3)
 """How an error enters a signal: number by number, one for all, or turning a quaternion."""
 NOTHING = -1
-"""In place of the tick at which a signal was valid."""
+"""Stands in place of a signal's tick of validity when there is no signal."""
 MAX_SIGNAL_NUMBERS = 128
 """The most that a sensor's message may have. So many still fit in one packet to a node."""
 
@@ -32,10 +32,11 @@ class ErrorForm(NamedTuple):
 
 
 FAULTY: Layout = [("first_fault", "i8"), ("fault_count", "i8")]
-"""In the record of every device."""
+"""These fields are in the record of every device."""
 DRIVEN: Layout = [*FAULTY, ("drive", "f8", 2)]
-"""In an actuator's. If it has faults, it works at the first number for the second's share of the
-tick, whatever its command."""
+"""These fields are in the record of every actuator. One that has faults follows `drive`, and not
+its command: the first number is its level, and the second the share of the tick for which it is
+on."""
 
 FAULT: Layout = [
     *NOISY,
@@ -65,9 +66,9 @@ FAULT: Layout = [
 
 class Faults(NamedTuple):
     records: Array
-    """Device by device."""
+    """The faults, grouped by device."""
     store: Array
-    """What delays hold back."""
+    """The signals that delays are holding back."""
 
 
 @kernel

@@ -30,8 +30,9 @@ def record(spec: GustsSpec, step_s: float) -> dict[str, Any]:
 
 
 @kernel
-def blow(gusts: Row, body: Row, drag: Vector, noise: Array) -> Vector:
-    """Moves on a tick. Returns the drag in GCRF, for a wind far slower than the spacecraft."""
+def gusty_drag(gusts: Row, body: Row, drag: Vector, noise: Array) -> Vector:
+    """Advances the gusts by a tick, and returns the drag in GCRF. The wind is taken to be far
+    slower than the spacecraft."""
     for part in range(3):
         change = gusts.next_sigma[part] * draw(noise, gusts)
         gusts.value[part] = gusts.decay[part] * gusts.value[part] + change

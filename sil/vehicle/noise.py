@@ -12,7 +12,7 @@ class Source(NamedTuple):
     name: str
     device: Row
     most_draws: int
-    """Between two refills."""
+    """The most numbers that the device draws between two refills."""
 
 
 class Noise:

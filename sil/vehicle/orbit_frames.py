@@ -26,7 +26,8 @@ def frame_attitude(is_lvlh: bool, position: Vector, velocity: Vector) -> Quatern
 
 @kernel
 def frame_rate(is_lvlh: bool, position: Vector, velocity: Vector) -> Vector:
-    """In GCRF, on a Keplerian orbit. A force across the plane adds its size over the speed."""
+    """The frame's angular velocity in GCRF, on a Keplerian orbit. An acceleration across the plane
+    would add its size over the speed."""
     squared = dot(position, position)
     per_momentum = 1.0 if is_lvlh else EARTH_MU / (norm(position) * dot(velocity, velocity))
     return scale(per_momentum / squared, cross(position, velocity))

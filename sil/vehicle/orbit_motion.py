@@ -5,7 +5,7 @@ two ends. At each tick the thrust, and gravity's response to it, build up a smal
 that arc (Encke's method). So thrust may change at any tick, at no cost in force evaluations.
 
 On a free arc, drag and sunlight also act tick by tick, as thrust does. That serves gusts, a drag
-that depends on the attitude, and an accelerometer, which must feel exactly what moves the orbit.
+that depends on the attitude, and an accelerometer, which must measure exactly what moves the orbit.
 """
 
 from sil.environment.forces import Areas, Forces, earth_axes
@@ -28,7 +28,7 @@ from sil.numerics.vectors import (
     subtract,
     vector,
 )
-from sil.vehicle.gusts import blow
+from sil.vehicle.gusts import gusty_drag
 
 ARC: Layout = [
     ("length_s", "f8"),
@@ -87,14 +87,14 @@ def _between(ends: Array, share: float) -> Vector:
 
 
 @kernel
-def feel_surroundings(arc: Row, body: Row, share: float, gusts: Array, noise: Array) -> None:
+def update_environment(arc: Row, body: Row, share: float, gusts: Array, noise: Array) -> None:
     attitude = quaternion(body.q_body_from_inertial)
     # A straight line between two vectors cuts the corner, which would understate the mean drag.
     drag = _between(arc.drag_force, share)
     size = arc.drag_size[0] + share * (arc.drag_size[1] - arc.drag_size[0])
     drag = scale(size / norm(drag), drag) if size > 1e-100 else ZERO
     if len(gusts):
-        drag = blow(gusts[0], body, drag, noise)
+        drag = gusty_drag(gusts[0], body, drag, noise)
     x, y, z = rotate(attitude, drag)
     store(body.drag_force, (x, body.side_drag_ratio * y, body.side_drag_ratio * z))
     store(body.solar_force, rotate(attitude, _between(arc.solar_force, share)))
@@ -105,7 +105,8 @@ def feel_surroundings(arc: Row, body: Row, share: float, gusts: Array, noise: Ar
 def translate(
     arc: Row, body: Row, share: float, step_s: float, delta_v: Vector, delta_r: Vector
 ) -> None:
-    """Moves on one tick, to `share` of the arc. Thrust alone would have added the two deltas."""
+    """Advances the orbit by one tick, to `share` of the arc. The two deltas are what thrust alone
+    would add to the velocity and the position."""
     departure, rate = vector(arc.departure), vector(arc.departure_rate)
     moved = add_scaled(delta_r, step_s, rate)
     mean_departure = add_scaled(add_scaled(departure, 0.5 * step_s, rate), 1.0 / 3.0, delta_r)

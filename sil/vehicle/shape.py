@@ -29,16 +29,19 @@ class PanelSpec(Spec):
     orbit step. Light pushes it straight away from the Sun, by the area that it shows. It adds no
     drag and casts no shadow, and its drive's own torque is left out."""
 
-    axis: Direction = Field(description="Along its length")
-    position_m: Triple = Field(description="Of its centre, from the body's origin")
-    mass_kg: float = Field(ge=0, description="Part of the body's mass_kg")
-    length_m: float = Field(gt=0, le=1e3, description="Along the axis")
-    width_m: float = Field(gt=0, le=1e3, description="Across it")
-    solar_coefficient: float = Field(ge=0, description="Cr: 1 absorbs all light")
+    axis: Direction = Field(description="The direction of its long axis, about which it turns")
+    position_m: Triple = Field(description="The position of its centre, from the body's origin")
+    mass_kg: float = Field(ge=0, description="Its mass, which is part of body.mass_kg")
+    length_m: float = Field(gt=0, le=1e3, description="Its length along the axis")
+    width_m: float = Field(gt=0, le=1e3, description="Its width across the axis")
+    solar_coefficient: float = Field(
+        ge=0, description="The radiation pressure coefficient Cr; 1 absorbs all light"
+    )
     solar_centre_m: Triple = Field(description="Where the radiation pressure acts")
 
     def fixed_inertia(self, about: Vector) -> list[list[float]]:
-        """All but that of its width, which turns."""
+        """The part of its inertia that does not change as it turns, which is all but that of its
+        width."""
         arm, axis = subtract(vector(self.position_m), about), vector(self.axis)
         along = self.length_m**2 / 12.0
         return [
@@ -50,7 +53,7 @@ class PanelSpec(Spec):
         ]
 
     def mean_inertia(self) -> list[list[float]]:
-        """About the body's origin, over a whole turn."""
+        """Its inertia about the body's origin, as a mean over a whole turn."""
         axis, across = vector(self.axis), self.mass_kg * self.width_m**2 / 12.0
         return [
             [x + across * ((i == j) - 0.5 * outer_inertia(axis, i, j)) for j, x in enumerate(row)]

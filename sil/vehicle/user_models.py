@@ -50,14 +50,14 @@ class Model:
     """Its own stream, from the run's seed and its name."""
 
     def start(self) -> None:
-        """Once, with the parameters set."""
+        """Called once, after the parameters are set."""
 
 
 class Force(Model):
     """Write either method, or both. Their results, in body axes, hold until the next call."""
 
     def force_N(self, truth: Truth) -> ArrayLike:
-        """Through the centre of mass."""
+        """The force, which acts through the centre of mass."""
         return ZERO
 
     def torque_N_m(self, truth: Truth) -> ArrayLike:
@@ -66,7 +66,7 @@ class Force(Model):
 
 class Sensor(Model):
     message: str | Record
-    """A built-in one's name, or one from `fsw.message`, of at most 128 numbers."""
+    """The name of a built-in message, or one from `fsw.message`. It has at most 128 numbers."""
 
     def sample(self, truth: Truth) -> Mapping[str, Any] | None:
         """The message's fields, or None for no message this time."""
@@ -79,9 +79,10 @@ class Metric:
 
     unit: str = ""
     statistic: str = "max"
-    """Or "min", "mean", "rms" or "sum"."""
+    """One of "max", "min", "mean", "rms" and "sum"."""
     topic: str | None = None
-    """A flight topic, at whose messages alone the series has values. Without it, at every tick."""
+    """With a flight topic, the series has a value at each of its messages. Without one, it has a
+    value at every tick."""
 
     def measure(self, truth: Array, messages: Array) -> ArrayLike:
         """One value for each row of `truth`, which has the fields of the topic `truth.state`.

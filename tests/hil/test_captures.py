@@ -5,7 +5,7 @@ import json
 import pytest
 from benches import CAPTURES, SECOND, Pair, needs_captures
 
-from hil.protocols import heard_in, module_of, stim300
+from hil.protocols import module_of, protocols_in, stim300
 from hil.protocols.scanner import Scanner
 from sil.environment.timescales import format_utc, parse_utc
 
@@ -61,7 +61,7 @@ def test_a_capture_decodes_to_its_values_whole_or_a_byte_at_a_time(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_listening_names_a_captures_protocols_and_no_other(name):
     families = {key.partition("_")[0] for key in expected(name)["counts"]} - {"rtcm3"}
-    assert set(heard_in(capture(name))) == {f.replace("vectornav", "vn100") for f in families}
+    assert set(protocols_in(capture(name))) == {f.replace("vectornav", "vn100") for f in families}
 
 
 def fixes(protocol, name, today):

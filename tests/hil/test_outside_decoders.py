@@ -89,7 +89,7 @@ def test_spacepackets_reads_both_directions_and_is_understood():
     def packets(data):
         return [message_of(frame) for frame in Scanner(pus.FRAMINGS).feed(bytes(data))]
 
-    pair = Pair("pus").greet(arm=True)
+    pair = Pair("pus").initialise(arm=True)
     pair.driver.command(pair.now, {pair.device: Demand(0.02, 1.5)})
     fire = PusTc.unpack(packets(pair.to_device)[0])
     assert (fire.apid, fire.service, fire.message_subtype) == (0x42, 128, 1)

@@ -8,7 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fsw.node.packets import slip
-from hil.protocols import heard_in, module_of, nmea, novatel, nsp, pus, sagitta, stim300, ubx, vn100
+from hil.protocols import (
+    module_of,
+    nmea,
+    novatel,
+    nsp,
+    protocols_in,
+    pus,
+    sagitta,
+    stim300,
+    ubx,
+    vn100,
+)
 from hil.protocols.scanner import Scanner
 from sil.environment.timescales import parse_utc
 
@@ -37,7 +48,7 @@ def good_bytes(protocol, number):
         return slip(pus.pack(pus.Message(False, 0x42, pus.PONG), number))
     pair = Pair(
         protocol, **({"logs": "ascii"} if protocol == "novatel" and number % 2 else {})
-    ).greet()
+    ).initialise()
     values = {"gps": PLACE, "gyro": [1e-3 * number, 0.1, -0.2], "star_tracker": [0.5] * 4}
     return pair.emitted(values[pair.device.name], pair.now + number * SECOND)
 
@@ -73,7 +84,7 @@ def test_vn100_sentences_of_the_manual():
     assert values["filtered_gyro_rad_s"] == [-0.001222, -0.00045, -0.001218]
     assert only_frame(vn100, b"$VNRRG,01*XX\r\n").kind == "VNRRG"
     assert frames_in("vn100", b"$VNRRG,01*73\r\n") == []
-    assert Pair("vn100").greet().sent.startswith(b"$VNWRG,06,0*6C\r\n")
+    assert Pair("vn100").initialise().sent.startswith(b"$VNWRG,06,0*6C\r\n")
 
 
 def test_ubx_requests_are_those_of_pyubx2():
@@ -85,7 +96,7 @@ def test_ubx_requests_are_those_of_pyubx2():
 
 
 def test_the_sagitta_driver_sends_the_flight_drivers_bytes():
-    sent = Pair("sagitta", now=parse_utc("2026-01-21T01:40:02")).greet().sent
+    sent = Pair("sagitta", now=parse_utc("2026-01-21T01:40:02")).initialise().sent
     boot, set_time = "C0210301019C349A61C0", "C021030E8000B300DC480600AD65B4FFC0"
     assert sent.startswith(bytes.fromhex(boot + set_time))
     subscribe = sagitta.encode(sagitta.Message(0, 18, bytes([24, 27] + [0] * 14)))
@@ -160,4 +171,4 @@ def test_a_scanner_holds_no_more_than_its_longest_frame(protocol):
 
 
 def test_noise_is_no_protocol():
-    assert not any(heard_in(random.Random(seed).randbytes(8192)) for seed in range(20))
+    assert not any(protocols_in(random.Random(seed).randbytes(8192)) for seed in range(20))

@@ -237,10 +237,12 @@ def test_only_the_thread_that_gets_signals_may_arm():
 
 
 def test_an_exception_switches_off(monkeypatch):
-    obey = Drive.obey
+    apply_demands = Drive.apply_demands
     with actuators() as (path, wheel, psu):
         monkeypatch.setattr(
-            Drive, "obey", lambda *a: 1 / 0 if wheel.level and psu.level else obey(*a)
+            Drive,
+            "apply_demands",
+            lambda *a: 1 / 0 if wheel.level and psu.level else apply_demands(*a),
         )
         with pytest.raises(ZeroDivisionError):
             hil.run(path, arm=True)

@@ -38,7 +38,7 @@ def nmea_times(today, *sentences):
     ids=["leap second", "week rollover", "century", "two-digit year"],
 )
 def test_each_second_of_a_hard_night_comes_through(protocol, keys, start):
-    pair = Pair(protocol, now=parse_utc(start), **keys).greet()
+    pair = Pair(protocol, now=parse_utc(start), **keys).initialise()
     for _ in range(5):
         (fix,) = pair.heard(pair.emitted(PLACE))
         assert fix.time_ns == pair.now
@@ -49,7 +49,7 @@ def test_each_second_of_a_hard_night_comes_through(protocol, keys, start):
 
 @pytest.mark.parametrize(("protocol", "keys"), [*RECEIVERS, ("sagitta", {})])
 def test_no_fix_is_sent_as_such_and_withheld(protocol, keys):
-    pair = Pair(protocol, **keys).greet()
+    pair = Pair(protocol, **keys).initialise()
     data = pair.emitted(None)
     assert data
     assert pair.heard(data) == []
@@ -131,7 +131,7 @@ def test_a_ubx_receiver_with_the_wrong_leap_seconds_still_gives_the_right_time()
 
 
 def test_sagittas_published_solution_turns_inertial_x_into_minus_y():
-    pair = Pair("sagitta", now=parse_utc("2026-01-21T01:40:02")).greet()
+    pair = Pair("sagitta", now=parse_utc("2026-01-21T01:40:02")).initialise()
     wire = "C021821800010000008000B300DC480600F304353F0000000000000000F304353F"
     (fix,) = pair.heard(bytes.fromhex(wire + "00" * 45 + "01050000000521CF1C06C0"))
     assert Rotation.from_quat(fix.values, scalar_first=True).apply([1, 0, 0]) == pytest.approx(
@@ -145,7 +145,7 @@ def test_a_mounted_tracker_sees_the_stars_in_its_own_axes():
     q_body, q_mounting = (turn.as_quat(scalar_first=True).tolist() for turn in (body, mounting))
     pair = Pair(
         "sagitta", now=parse_utc("2016-12-31T23:59:50"), q_device_from_body=q_mounting
-    ).greet()
+    ).initialise()
     pair.now += 20 * SECOND  # Past a leap second.
     data = pair.emitted(q_body)
     sent = sagitta.decode(Scanner(sagitta.FRAMINGS).feed(data)[0])["q_wxyz"]

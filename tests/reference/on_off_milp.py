@@ -32,7 +32,7 @@ class Instance(NamedTuple):
     rate_bounds: np.ndarray
 
     @property
-    def pushes(self):
+    def accelerations_per_input(self):
         return 1e6 * self.torques / MOMENTS[:, None]
 
     @property
@@ -45,12 +45,12 @@ class Instance(NamedTuple):
 
     def braking(self, axis, sign):
         """Half of one thruster's deceleration, net of the disturbance."""
-        single = (-sign * self.pushes[axis]).max()
+        single = (-sign * self.accelerations_per_input[axis]).max()
         return 0.5 * max(single - sign * self.drift[axis], 0.05 * single)
 
     def excess(self, inputs):
         """Of a plan, over the bounds and the terminal set, with 100 s for a rate."""
-        accelerations = inputs @ self.pushes.T + self.drift
+        accelerations = inputs @ self.accelerations_per_input.T + self.drift
         rates = self.rate + STEP_S * np.cumsum(accelerations, axis=0)
         angles = self.angle + STEP_S * np.cumsum(rates - 0.5 * STEP_S * accelerations, axis=0)
         over = np.maximum(abs(angles) - self.angle_bound, 0)
@@ -143,7 +143,7 @@ def _final_rates(instance, axis):
         for on in itertools.product((0, 1), repeat=count)
         if not any(on[a] and on[b] for a, b in instance.opposing)
     ]
-    steps, sums = np.array(inputs) @ instance.pushes[axis], np.zeros(1)
+    steps, sums = np.array(inputs) @ instance.accelerations_per_input[axis], np.zeros(1)
     for _ in range(instance.horizon):
         sums = np.unique(np.add.outer(sums, steps).round(10))
     rates = instance.rate[axis] + STEP_S * (sums + instance.horizon * instance.drift[axis])
@@ -178,7 +178,11 @@ def solve_milp(instance):
             else:
                 row(sign * instance.previous[unit], np.inf, columns, [1, sign])
     for axis in instance.axes:
-        push, drift, bound = instance.pushes[axis], instance.drift[axis], instance.angle_bound[axis]
+        push, drift, bound = (
+            instance.accelerations_per_input[axis],
+            instance.drift[axis],
+            instance.angle_bound[axis],
+        )
         for steps in range(1, horizon + 1):
             t = steps * STEP_S
             rate = instance.rate[axis] + drift * t

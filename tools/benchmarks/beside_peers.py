@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from statistics import median
 
-from measuring import LEO, Verdicts, answer, fly, spread
+from measuring import LEO, Verdicts, answer, fly, statistics_of
 from tables import print_table
 
 HERE = Path(__file__).parent
@@ -39,7 +39,9 @@ def closed_loop(options: Namespace) -> Verdicts:
     times = list(zip(*rounds, strict=True))
     ratios = [median(column) / median(times[0]) for column in times]
     names = "Stationkeep, attitude and gyro at 1 s", "Basilisk, 10 s step", "Basilisk, 1 s step"
-    rows = [[n, *spread(t), f"{r:.1f}"] for n, t, r in zip(names, times, ratios, strict=True)]
+    rows = [
+        [n, *statistics_of(t), f"{r:.1f}"] for n, t, r in zip(names, times, ratios, strict=True)
+    ]
     print_table(["Simulator", "CPU s per simulated day", "Range", "Times ours"], rows)
     print(LOOP_WORK)
     return {
@@ -60,7 +62,9 @@ def orbit(options: Namespace) -> Verdicts:
     for (tool, setting), results in zip(chosen, zip(*rounds, strict=True), strict=True):
         times = [result["cpu_s"] for result in results]
         error, ratio = f"{results[0]['error_m']:.2g}", median(times) / ours
-        rows.append([tool, "{} {:g}".format(*setting), error, *spread(times), f"{ratio:.1f}"])
+        rows.append(
+            [tool, "{} {:g}".format(*setting), error, *statistics_of(times), f"{ratio:.1f}"]
+        )
         if tool != "Stationkeep":
             verdicts[f"A day at 70x70 faster than {tool}: {ratio:.1f} times"] = ratio > 1
     print_table(["Propagator", "Setting", "Error, m", "CPU s", "Range", "Times ours"], rows)

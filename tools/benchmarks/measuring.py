@@ -53,5 +53,5 @@ def fly(scenario: str, *flags: object) -> tuple[dict, Used]:
         return json.loads(Path(folder, "summary.json").read_text()), used
 
 
-def spread(values: list[float]) -> list[str]:
+def statistics_of(values: list[float]) -> list[str]:
     return [f"{median(values):.3g}", f"{min(values):.3g} to {max(values):.3g}"]

@@ -8,7 +8,7 @@ from argparse import Namespace
 from pathlib import Path
 from statistics import median
 
-from measuring import LEO, SIL, Failed, Verdicts, fly, measure, spread
+from measuring import LEO, SIL, Failed, Verdicts, fly, measure, statistics_of
 from tables import print_table
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -35,7 +35,7 @@ def start_up(options: Namespace) -> Verdicts:
         "`sil --help`": lambda: measure(SIL, "--help").wall_s,
     }
     times = [[wait() for _ in range(options.repeats)] for wait in waits.values()]
-    rows = [[name, *spread(own)] for name, own in zip(waits, times, strict=True)]
+    rows = [[name, *statistics_of(own)] for name, own in zip(waits, times, strict=True)]
     print_table(["Wait", "Seconds", "Range"], rows)
     return {f"Start-up under 2 s: {median(times[0]):.2f}": median(times[0]) < 2}
 

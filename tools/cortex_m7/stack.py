@@ -17,7 +17,7 @@ _PUSH = re.compile(r"(?:v?push\w*(?:\.w)?\t|v?stmdb\w*\tsp!, )\{(.*)\}")
 _RESERVE = re.compile(r"sub\w*(?:\.w)?\tsp, (?:sp, )?#(\d+)|\[sp, #-(\d+)\]!")
 _UNBOUNDED = re.compile(r"sub\w*(?:\.w)?\tsp, (?:sp, )?[a-z]\w*$")
 _DISPATCHER = re.compile(r"stationkeep::(?:Executive|Commander|Core)::|sk_step")
-_TASK_METHOD = re.compile(r"stationkeep::\w*Task::(?:step|obey|tune|stop)\(")
+_TASK_METHOD = re.compile(r"stationkeep::\w*Task::(?:step|handle_command|tune|stop)\(")
 
 
 class Function(NamedTuple):

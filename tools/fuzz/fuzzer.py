@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from mutation import mutant
 
-PATIENCE_S = 20.0
+TIMEOUT_S = 20.0
 """For one input. Generous, since the first also pays for imports, perhaps on a busy machine."""
 MEMORY_BYTES = 1 << 30
 """What the checks may take beyond what the process has when they start."""
@@ -61,7 +61,7 @@ def fuzz(
     seed: int,
     cases: int | None = None,
     seconds: float | None = None,
-    patience_s: float = PATIENCE_S,
+    timeout_s: float = TIMEOUT_S,
 ) -> Outcome:
     """The seeds as they are, then `cases` mutants or those of `seconds`, up to the first defect."""
     seeds = target.seeds()
@@ -74,20 +74,20 @@ def fuzz(
             yield target.repair(data) if target.repair and random.random() < 0.5 else data
             made += 1
 
-    return check_all(target, inputs(), patience_s)
+    return check_all(target, inputs(), timeout_s)
 
 
-def check_all(target: Target, inputs: Iterable[bytes], patience_s: float = PATIENCE_S) -> Outcome:
+def check_all(target: Target, inputs: Iterable[bytes], timeout_s: float = TIMEOUT_S) -> Outcome:
     with mmap.mmap(-1, _REPORT_BYTES) as report, tempfile.TemporaryDirectory() as folder:
         child = multiprocessing.get_context("fork").Process(
-            target=_work, args=(target, inputs, patience_s, report, folder), daemon=True
+            target=_work, args=(target, inputs, timeout_s, report, folder), daemon=True
         )
         _post(report, Outcome(0, b"", None))
         child.start()
         child.join()
         outcome: Outcome = pickle.loads(report)
     if child.exitcode == -signal.SIGALRM:
-        return outcome._replace(defect=f"It hangs: no answer in {patience_s:g} s.")
+        return outcome._replace(defect=f"It hangs: no answer in {timeout_s:g} s.")
     if child.exitcode:
         return outcome._replace(defect=f"The process ended with status {child.exitcode}.")
     return outcome
@@ -99,7 +99,7 @@ def _post(report: mmap.mmap, outcome: Outcome) -> None:
 
 
 def _work(
-    target: Target, inputs: Iterable[bytes], patience_s: float, report: mmap.mmap, folder: str
+    target: Target, inputs: Iterable[bytes], timeout_s: float, report: mmap.mmap, folder: str
 ) -> None:
     os.chdir(folder)
     _limit_memory()
@@ -109,7 +109,7 @@ def _work(
     faulthandler.register(signal.SIGALRM, sys.__stderr__, chain=True)
     for count, data in enumerate(inputs, 1):
         _post(report, Outcome(count, data, None))
-        signal.setitimer(signal.ITIMER_REAL, patience_s)
+        signal.setitimer(signal.ITIMER_REAL, timeout_s)
         try:
             target.check(data)
         except Exception:

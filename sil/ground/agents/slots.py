@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sil.files.stored_run import StoredRun
 
 _MOST_WAITING = 230
-"""On board. The store has room for 256, and is cleared once an orbit."""
+"""The most slots that wait on board. The store has room for 256, and is cleared once an orbit."""
 _IN_A_COMMAND = 4
 
 

@@ -1,4 +1,4 @@
-"""Gives the spacecraft its sites one at a time, in their order or by a plan, or its phase."""
+"""Sends the spacecraft the phase to reach, or its sites one at a time, in order or by a plan."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from sil.numerics.kernels import Row
 
 _EARLY_S = 3600.0
-"""A pass is booked from this long before its predicted time, and is the same if this near it."""
+"""A pass is booked from this long before its predicted time. A visit within this time of the
+prediction counts as that pass."""
 _PARAMETERS = (
     "nominal_axis_m",
     "thruster",

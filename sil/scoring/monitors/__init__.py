@@ -27,7 +27,7 @@ from sil.scoring.monitors import (
 
 
 def monitors_for(scenario: Scenario) -> list[Monitor]:
-    """In the order of the report."""
+    """The monitors that apply, in the order of the report."""
     modules = (
         user_metrics,
         overflight,
@@ -56,6 +56,7 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
 
 
 def metrics_meant(scenario: Scenario, name: str, metrics: Collection[str]) -> list[str]:
-    """That metric, or else each spacecraft's of that name."""
+    """The metric of this name if there is one, and otherwise each spacecraft's metric of this
+    name."""
     each = (f"{craft}_{name}" for craft in scenario.spacecraft)
     return [name] if name in metrics else [one for one in each if one in metrics]

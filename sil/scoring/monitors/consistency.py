@@ -1,4 +1,5 @@
-"""Whether an orbit filter's covariance is honest: its normalised estimation error squared."""
+"""Whether an orbit filter's covariance is consistent, by its normalised estimation error
+squared."""
 
 from collections.abc import Iterator
 from math import nan, sqrt
@@ -12,7 +13,8 @@ from sil.scoring.monitor import Batch, Growth, Metric, Monitor
 
 @kernel
 def _measure_orbit(states: Array, estimates: Array, work: Array, out: Array) -> None:
-    """By Cholesky's factors. The error stands as a seventh row, which they whiten."""
+    """Computes the NEES by Cholesky factorisation. The error is appended as a seventh row, which
+    the factorisation whitens."""
     for row in range(len(states)):
         state, estimate = states[row], estimates[row]
         for axis in range(3):

@@ -1,4 +1,4 @@
-"""What one drag-free spacecraft still feels, and what its throttled microthrusters do."""
+"""The residual specific force on a drag-free spacecraft, and the work of its microthrusters."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,7 @@ def band_metric(name: str, signal: str) -> Metric:
 
 
 @kernel
-def _measure_felt(states: Array, out: Array) -> None:
+def _measure_specific_force(states: Array, out: Array) -> None:
     for row in range(len(states)):
         for axis in range(3):
             out[row, axis] = states[row].felt_m_s2[axis]
@@ -42,14 +42,14 @@ def _measure_thrusts(history: Array, listed: Array, out: Array) -> None:
         )
 
 
-def _felt(scenario: Scenario) -> Monitor:
+def _specific_force(scenario: Scenario) -> Monitor:
     lines = {f"{axis}_m_s2": axis for axis in "xyz"}
     metric = band_metric("own_residual", "the true acceleration without gravity")
     return Monitor(
         "felt",
         "The true acceleration without gravity.",
         [Field(name, "m/s^2", "body", "Mean over the step") for name in lines],
-        lambda batch, out: compiled(_measure_felt)(batch.states, out),
+        lambda batch, out: compiled(_measure_specific_force)(batch.states, out),
         [metric],
         [],
         spectrum=in_band(scenario, "Acceleration without gravity", lines)._replace(
@@ -90,6 +90,6 @@ def _thrusts(listed: dict[str, int]) -> Monitor:
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
     if scenario.has_sensor("accelerometer"):
-        yield _felt(scenario)
+        yield _specific_force(scenario)
     if listed := scenario.thrusters_for("attitude", throttled=True):
         yield _thrusts(listed)

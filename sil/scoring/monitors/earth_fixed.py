@@ -1,4 +1,4 @@
-"""What the monitors share that place a spacecraft over the turning Earth."""
+"""Earth-fixed axes and longitudes, which several monitors need."""
 
 from math import atan2, degrees
 
@@ -10,7 +10,8 @@ from sil.scoring.monitor import Batch
 
 
 def earth_axes(scenario: Scenario, batch: Batch) -> tuple[Matrix, float]:
-    """At the batch's first row: the rotation to the equator of date, and the Earth's angle."""
+    """The rotation to the equator of date and the Earth rotation angle, at the batch's first
+    row."""
     from sil.environment.earth_orientation import cirs_from_gcrf, rotation_angle
 
     time_ns = int(batch.states["time_ns"][0]) if len(batch.states) else scenario.epoch_ns
@@ -19,6 +20,6 @@ def earth_axes(scenario: Scenario, batch: Batch) -> tuple[Matrix, float]:
 
 @kernel
 def longitude_deg(of_date: Vector, angle: float, since_ns: int, centre_deg: float) -> float:
-    """Within half a turn of the centre, some time after the Earth was at `angle`."""
+    """The longitude within half a turn of the centre, some time after the Earth was at `angle`."""
     east = atan2(of_date[1], of_date[0]) - angle - 1e-9 * EARTH_RATE * since_ns
     return centre_deg + (degrees(east) - centre_deg + 180.0) % 360.0 - 180.0

@@ -98,7 +98,7 @@ def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
         [
             *offsets.COLUMNS,
             *(Field(name, "m/s^2", "Frenet", "Acceleration without gravity") for name in residuals),
-            Field("distance_m", "m", "", "Between the two"),
+            Field("distance_m", "m", "", "Distance between the two spacecraft"),
             *lasting,
         ],
         measure,

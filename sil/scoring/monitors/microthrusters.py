@@ -16,16 +16,16 @@ from sil.vehicle.actuators.thruster import HEATINGS, IGNITIONS, ON_TIME, PROPELL
 
 _SHARED = [
     Field("used_kg", "kg", "", "Propellant of all microthrusters"),
-    Field("burn_used_kg", "kg", "", "The same, in burns"),
+    Field("burn_used_kg", "kg", "", "Microthrusters' propellant used in burns"),
     Field("orbit_used_kg", "kg", "", "Propellant of the orbit thrusters"),
     Field("thermal_cycles", "", "", "Steps in which a heater was switched on"),
     Field("flown_s", "s", "", "Time"),
 ]
 _OWN = [
     Field("cycles", "", "", "Openings of the valve"),
-    Field("burn_cycles", "", "", "The same, in burns"),
+    Field("burn_cycles", "", "", "Openings of the valve in burns"),
     Field("firing_s", "s", "", "Firing time"),
-    Field("burn_firing_s", "s", "", "The same, in burns"),
+    Field("burn_firing_s", "s", "", "Firing time in burns"),
 ]
 _SHARED_COLUMNS, _OWN_COLUMNS = len(_SHARED), len(_OWN)
 _YEAR_S = 365.25 * DAY_S

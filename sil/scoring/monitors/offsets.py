@@ -1,4 +1,4 @@
-"""What the monitors share that measure an offset in the Frenet frame."""
+"""The columns and plots that monitors of an offset in the Frenet frame share."""
 
 from fsw.declarations import Field
 from sil.files.plots import Plot

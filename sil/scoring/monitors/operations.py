@@ -1,4 +1,5 @@
-"""The modes flown, the solver's work, and whether actuators could obey every command."""
+"""The modes flown, the solver's work, and whether every command was within its actuator's
+limits."""
 
 from collections.abc import Iterator
 

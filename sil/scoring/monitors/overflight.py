@@ -14,19 +14,19 @@ from sil.scoring.monitor import Batch, Growth, Metric, Monitor, RowTable, Totals
 COVERED_KM = 25.0
 _SHARED = [
     Field("days", "d", "", "The planned instant, from the epoch"),
-    Field("height_km", "km", "", "Above the ellipsoid"),
+    Field("height_km", "km", "", "Height above the ellipsoid"),
     Field("axis_error_km", "km", "", "Mean semi-major axis less the nominal one"),
-    Field("delta_v_m_s", "m/s", "", "Since the epoch"),
+    Field("delta_v_m_s", "m/s", "", "Delta-v since the epoch"),
 ]
 _OF_SITES = [
     Field("site", "", "", "Its place in the list, from 0"),
-    Field("miss_km", "km", "", "From the site to the point under the spacecraft, at that instant"),
-    Field("closest_km", "km", "", "The least such distance on that pass"),
+    Field("miss_km", "km", "", "Ground distance from the site at the planned instant"),
+    Field("closest_km", "km", "", "The least ground distance on that pass"),
     Field("is_covered", "", "", f"1 if that is within {COVERED_KM:g} km, else 0"),
     Field("is_ascending", "", "", "1 on a northward pass, else 0"),
     Field("leg_m_s", "m/s", "", "Delta-v since the last site"),
-    Field("latitude_deg", "deg", "", "Of the point under the spacecraft"),
-    Field("longitude_deg", "deg", "", "Likewise"),
+    Field("latitude_deg", "deg", "", "Latitude of the point under the spacecraft"),
+    Field("longitude_deg", "deg", "", "Longitude of the point under the spacecraft"),
 ]
 
 

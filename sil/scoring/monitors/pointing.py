@@ -117,5 +117,5 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         measure,
         metrics,
         plots,
-        hears="attitude_target" if is_steered else None,
+        reads="attitude_target" if is_steered else None,
     )

@@ -115,8 +115,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         compiled(_measure)(batch.states, batch.thrusters, indices(listed), mass_kg, dry_kg, out)
 
     columns = [
-        Field("propellant_used_kg", "kg", "", "Since the epoch"),
-        Field("power_W", "W", "", "Of all thrusters and heaters, mean over the step"),
+        Field("propellant_used_kg", "kg", "", "Propellant used since the epoch"),
+        Field("power_W", "W", "", "Power of all thrusters and heaters, mean over the step"),
         Field("has_propellant", "", "", "1 until the tank is empty, then 0"),
         Field("step_kg", "kg", "", "Propellant used in the step"),
         Field("acceleration_m_s2", "m/s^2", "", "The thrusts' sizes added up, over the mass"),

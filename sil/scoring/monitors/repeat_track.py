@@ -39,7 +39,7 @@ _SAME_NODE_NS = 600 * 10**9
 
 @kernel
 def _reference(times: Array, path: Array, step_s: float, seconds: float) -> tuple[Vector, Vector]:
-    """By a cubic through the two nearest states, which is good to 0.2 m."""
+    """Interpolates the reference by a cubic through its two nearest states, to within 0.2 m."""
     row = min(int(seconds / (step_s * (path.shape[1] - 1))) + 1, len(times) - 1)
     while times[row] > seconds:
         row -= 1
@@ -143,7 +143,7 @@ class _Track:
 
     @cached_property
     def _storms(self) -> tuple[int, Array]:
-        """The midnight before the epoch, and for each day from then, 1 in a storm."""
+        """The midnight before the epoch, and for each day from then on whether it is in a storm."""
         import numpy as np
 
         from sil.environment.space_weather import RecordedWeather
@@ -183,10 +183,14 @@ def _station(scenario: Scenario, track: _Track) -> Monitor:
                 "is_storm", "", "", f"1 on a day with an Ap of {STORM_AP} or the next two, else 0"
             ),
             Field("is_in_box_in_storm", "", "", "1 if both hold, else 0"),
-            Field("ignitions", "", "", "In the plane"),
-            Field("acceleration_m_s2", "m/s^2", "", "Of their thrust, mean over the step"),
-            Field("across_ignitions", "", "", "Of thrusters along body Y"),
-            Field("across_m_s2", "m/s^2", "", "Likewise"),
+            Field("ignitions", "", "", "Ignitions of the in-plane thrusters"),
+            Field(
+                "acceleration_m_s2", "m/s^2", "", "In-plane thrust acceleration, mean over the step"
+            ),
+            Field("across_ignitions", "", "", "Ignitions of the thrusters along body Y"),
+            Field(
+                "across_m_s2", "m/s^2", "", "Thrust acceleration along body Y, mean over the step"
+            ),
         ],
         track.measure,
         [

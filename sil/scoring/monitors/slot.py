@@ -52,8 +52,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         "slot",
         "The true inclination and longitude.",
         [
-            Field("inclination_deg", "deg", "CIRS", "Osculating"),
-            Field("longitude_deg", "deg", "", "East, within half a turn of the slot's"),
+            Field("inclination_deg", "deg", "CIRS", "Osculating inclination"),
+            Field("longitude_deg", "deg", "", "East longitude, within half a turn of the slot"),
         ],
         measure,
         [inclination, *longitudes],

@@ -30,9 +30,9 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         "orbit",
         "The true height and drag.",
         [
-            Field("height_km", "km", "", "Above the ellipsoid"),
-            Field("drag_mN", "mN", "", "Force"),
-            Field("drag_m_s2", "m/s^2", "", "That force over the mass"),
+            Field("height_km", "km", "", "Height above the ellipsoid"),
+            Field("drag_mN", "mN", "", "Drag force"),
+            Field("drag_m_s2", "m/s^2", "", "Drag acceleration"),
         ],
         _measure_orbit,
         [

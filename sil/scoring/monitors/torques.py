@@ -35,7 +35,9 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         import numpy as np
 
         centre = vector(scenario.body.centre_of_mass_m)
-        levers = np.array([spec.record(centre)["leverage"] for spec in scenario.thrusters.values()])
+        levers = np.array(
+            [spec.record(centre)["torque_per_thrust"] for spec in scenario.thrusters.values()]
+        )
         compiled(_measure_torques)(batch.states, batch.thrusters, indices(burners), levers, out)
 
     environment = {f"{axis}_uN_m": axis for axis in _AXES}
@@ -44,8 +46,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         "torques",
         "The true disturbances.",
         [
-            *(Field(name, "uN m", "body", "Of the environment") for name in environment),
-            *(Field(name, "mN m", "body", "Of the orbit thrusters") for name in burns),
+            *(Field(name, "uN m", "body", "Torque of the environment") for name in environment),
+            *(Field(name, "mN m", "body", "Torque of the orbit thrusters") for name in burns),
         ],
         measure,
         [

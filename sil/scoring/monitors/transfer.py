@@ -69,11 +69,11 @@ def _truth(scenario: Scenario) -> Monitor:
         [
             Field("mean_axis_km", "km", "", "Semi-major axis without J2's short-period terms"),
             Field("axis_km", "km", "", "Osculating semi-major axis"),
-            Field("inclination_deg", "deg", "CIRS", "Osculating"),
-            Field("delta_v_m_s", "m/s", "", "Since the epoch"),
+            Field("inclination_deg", "deg", "CIRS", "Osculating inclination"),
+            Field("delta_v_m_s", "m/s", "", "Delta-v since the epoch"),
             Field("fires_in_shadow", "", "", "1 if the step starts in shadow with thrust, else 0"),
-            Field("latitude_deg", "deg", "", "Geodetic, of the point under the spacecraft"),
-            Field("longitude_deg", "deg", "", "Likewise"),
+            Field("latitude_deg", "deg", "", "Geodetic latitude of the point under the spacecraft"),
+            Field("longitude_deg", "deg", "", "Longitude of the point under the spacecraft"),
         ],
         measure,
         [
@@ -113,7 +113,7 @@ _COMMAND = Monitor(
     "transfer_command",
     "The transfer law's own command.",
     [
-        Field("acceleration_mm_s2", "mm/s^2", "", "Before the thruster's limits"),
+        Field("acceleration_mm_s2", "mm/s^2", "", "Demand before the thruster's limits"),
         Field("axis_km", "km", "", "The radius aimed at"),
     ],
     _note_command,

@@ -25,45 +25,59 @@ class HeaterSpec(Spec):
     """Makes a gas thruster electrothermal. The flow stays the same, so the thrust grows with the
     specific impulse. Both change at a steady rate as it warms or cools."""
 
-    specific_impulse_s: float = Field(gt=0, description="When hot")
-    power_W: float = Field(ge=0, description="While it is on, firing or not")
-    warm_up_s: Seconds = Field(description="From cold to hot")
-    cool_down_s: Seconds = Field(description="From hot to cold")
+    specific_impulse_s: float = Field(gt=0, description="The specific impulse when it is hot")
+    power_W: float = Field(
+        ge=0, description="The heater's power while it is on, whether or not the thruster fires"
+    )
+    warm_up_s: Seconds = Field(description="The time from cold to hot")
+    cool_down_s: Seconds = Field(description="The time from hot to cold")
 
 
 class ThrusterSpec(ActuatorSpec):
     """A thruster, throttled like a Hall thruster or fired in bursts."""
 
-    direction: Direction = Field(description="Of the force on the body")
-    position_m: Triple = Field(description="From the body's origin")
+    direction: Direction = Field(description="The direction of the force on the body")
+    position_m: Triple = Field(description="Where the force acts, from the body's origin")
     role: Annotated[Literal["orbit", "attitude"], ANY_CASE] = Field(
-        "orbit", description='Or "attitude": a microthruster that points the body'
+        "orbit", description='"orbit", or "attitude" for a microthruster that points the body'
     )
     opposes: list[str] = Field([], description="Thrusters with which it must never fire")
     fires_with: str | None = Field(None, description="A thruster with which it always fires")
-    min_thrust_mN: float = Field(gt=0, description="The least at which it runs")
+    min_thrust_mN: float = Field(gt=0, description="The least thrust at which it runs")
     max_thrust_mN: float = Field(gt=0, description="Full thrust")
     min_on_time_s: float = Field(0.0, ge=0, le=1e6, description="Shortest firing to be commanded")
     start_up_time_s: float = Field(
-        0.0, ge=0, le=1e6, description="From switching on to thrust; it draws power_at_min_W"
+        0.0,
+        ge=0,
+        le=1e6,
+        description="The time from switching on until there is thrust. It draws power_at_min_W "
+        "meanwhile",
     )
     min_off_time_s: float = Field(
-        0.0, ge=0, le=1e6, description="From switching off until it may be switched on again"
+        0.0,
+        ge=0,
+        le=1e6,
+        description="The time from switching off until it may be switched on again",
     )
-    specific_impulse_s: float = Field(gt=0, description="At full thrust")
+    specific_impulse_s: float = Field(gt=0, description="The specific impulse at full thrust")
     specific_impulse_at_min_s: float | None = Field(
         None,
         gt=0,
-        description="By default, the same; mass flow is linear between the two",
+        description="The specific impulse at the least thrust; by default, that at full thrust. "
+        "The mass flow is linear in thrust",
     )
-    power_at_min_W: float = Field(ge=0, description="Power is linear in thrust between these two")
+    power_at_min_W: float = Field(
+        ge=0, description="The power at the least thrust. Power is linear in thrust"
+    )
     power_at_max_W: float = Field(ge=0, description="Power at full thrust")
     noise_mN_sqrt_s: float = Field(0.0, ge=0, description="Density of white noise while it fires")
     firing_sigma_mN: float = Field(0.0, ge=0, description="An error drawn once for each firing")
     drift_sigma_mN: float = Field(0.0, ge=0, description="A Gauss-Markov error while it fires")
-    drift_time_s: Seconds = Field(100.0, description="Its correlation time")
+    drift_time_s: Seconds = Field(100.0, description="The correlation time of the drift")
     lag_s: float = Field(0.0, ge=0, le=1e6, description="Time constant of a change of thrust")
-    slew_mN_s: float | None = Field(None, gt=0, description="Limit on the rate of that change")
+    slew_mN_s: float | None = Field(
+        None, gt=0, description="The limit on the thrust's rate of change"
+    )
     resolution_mN: float = Field(0.0, ge=0, description="A command is rounded to steps this large")
     heater: HeaterSpec | None = None
 
@@ -103,11 +117,13 @@ class ThrusterSpec(ActuatorSpec):
         direction = self.true_axis(self.direction)
         hot_gain, warm_up_s, cool_down_s = self.heating
         span = 1e-3 * (self.max_thrust_mN - self.min_thrust_mN)
-        left = exp(-step_s / self.lag_s) if self.lag_s else 0.0
+        lag_decay = exp(-step_s / self.lag_s) if self.lag_s else 0.0
         drift_steps = step_s / self.drift_time_s
         return {
             "direction": direction,
-            "leverage": cross(subtract(vector(self.position_m), centre_of_mass_m), direction),
+            "torque_per_thrust": cross(
+                subtract(vector(self.position_m), centre_of_mass_m), direction
+            ),
             "min_thrust": 1e-3 * self.min_thrust_mN,
             "max_thrust": 1e-3 * self.max_thrust_mN,
             "start_up_ns": round(1e9 * self.start_up_time_s),
@@ -115,9 +131,9 @@ class ThrusterSpec(ActuatorSpec):
             "idle_flow": self.flow_line[0],
             "flow_slope": self.flow_line[1],
             "resolution": 1e-3 * self.resolution_mN,
-            "most_change": 1e-3 * (self.slew_mN_s or inf) * step_s,
-            "left": left,
-            "mean_left": self.lag_s / step_s * (1.0 - left),
+            "max_change": 1e-3 * (self.slew_mN_s or inf) * step_s,
+            "lag_decay": lag_decay,
+            "mean_lag_decay": self.lag_s / step_s * (1.0 - lag_decay),
             "drift_decay": exp(-drift_steps),
             "drift_step_sigma": 1e-3 * self.drift_sigma_mN * sqrt(-expm1(-2.0 * drift_steps)),
             "gain": self.gain,
@@ -135,7 +151,7 @@ class ThrusterSpec(ActuatorSpec):
 
 THRUSTER: Layout = [
     ("direction", "f8", 3),
-    ("leverage", "f8", 3),
+    ("torque_per_thrust", "f8", 3),
     ("min_thrust", "f8"),
     ("max_thrust", "f8"),
     ("start_up_ns", "i8"),
@@ -143,9 +159,9 @@ THRUSTER: Layout = [
     ("idle_flow", "f8"),
     ("flow_slope", "f8"),
     ("resolution", "f8"),
-    ("most_change", "f8"),  # In a tick.
-    ("left", "f8"),  # Of a change, what is still to come at the tick's end, and on average over it.
-    ("mean_left", "f8"),
+    ("max_change", "f8"),  # The largest change of thrust in one tick.
+    ("lag_decay", "f8"),  # The share of a change that is still to come at the tick's end.
+    ("mean_lag_decay", "f8"),  # The mean of that share over the tick.
     ("drift_decay", "f8"),
     ("drift_step_sigma", "f8"),
     ("gain", "f8"),
@@ -164,7 +180,7 @@ THRUSTER: Layout = [
     ("setting", "f8"),
     ("time_left_ns", "i8"),
     ("is_commanded_on", "?"),
-    ("is_running", "?"),  # Starting up or firing. A fault can part this from the command.
+    ("is_running", "?"),  # Starting up or firing. With a fault, it may differ from the command.
     ("off_time_left_ns", "i8"),
     ("start_up_left_ns", "i8"),
     ("is_firing", "i8"),
@@ -182,7 +198,7 @@ THRUST, IGNITIONS, FINISHED_IMPULSE, POWER, ON_TIME, PROPELLANT, HEATINGS, HISTO
 
 @kernel
 def is_any_firing(history: Array, listed: Array) -> bool:
-    """In one tick of the history."""
+    """Whether any of the listed thrusters fires in this tick of the history."""
     on_time = 0.0
     for index in listed:
         on_time += history[index, ON_TIME]
@@ -212,7 +228,8 @@ def command_thrusters(thrusters: Array, command: Row) -> int:
 
 @kernel
 def _heat(thruster: Row, step_s: float) -> float:
-    """Moves the heater on by a tick, and returns the mean thrust over that when cold."""
+    """Advances the heater by a tick, and returns the mean thrust as a multiple of the cold
+    thrust."""
     before = thruster.heat
     if thruster.is_heating:
         thruster.heat = min(before + step_s / thruster.warm_up, 1.0)
@@ -246,10 +263,10 @@ def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> 
         thruster.is_firing, thruster.level = 1, level
         thruster.firing_error = thruster.firing_sigma * draw(noise, thruster)
     aim = min(
-        max(level, thruster.level - thruster.most_change), thruster.level + thruster.most_change
+        max(level, thruster.level - thruster.max_change), thruster.level + thruster.max_change
     )
-    level = aim + thruster.mean_left * (thruster.level - aim)
-    thruster.level = aim + thruster.left * (thruster.level - aim)
+    level = aim + thruster.mean_lag_decay * (thruster.level - aim)
+    thruster.level = aim + thruster.lag_decay * (thruster.level - aim)
     if thruster.drift_step_sigma > 0.0:
         change = thruster.drift_step_sigma * draw(noise, thruster)
         thruster.drift = thruster.drift_decay * thruster.drift + change
@@ -298,7 +315,7 @@ def _fire_all(thrusters: Array, tick: Tick) -> Effect:
             direction = vector(thruster.direction)
             total = add_scaled(total, impulse, direction)
             integral = add_scaled(integral, impulse * (step_s - idle_s - 0.5 * on_s), direction)
-            torque = add_scaled(torque, impulse / step_s, vector(thruster.leverage))
+            torque = add_scaled(torque, impulse / step_s, vector(thruster.torque_per_thrust))
         if running_ns < step_ns:
             finished, thruster.firing_impulse = thruster.firing_impulse, 0.0
             thruster.is_firing = 0

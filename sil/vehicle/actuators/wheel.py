@@ -22,10 +22,14 @@ class WheelSpec(ActuatorSpec):
     """A reaction wheel under torque command, without friction."""
 
     axis: Direction = Field(description="Spin axis")
-    rotor_inertia_kg_m2: float = Field(gt=0, description="About the spin axis")
-    max_torque_mN_m: float = Field(gt=0, description="The motor's limit")
-    max_momentum_N_m_s: float = Field(gt=0, description="The drive spins the rotor no faster")
-    initial_momentum_N_m_s: float = Field(0.0, description="At the epoch")
+    rotor_inertia_kg_m2: float = Field(
+        gt=0, description="The rotor's moment of inertia about the spin axis"
+    )
+    max_torque_mN_m: float = Field(gt=0, description="The motor's largest torque")
+    max_momentum_N_m_s: float = Field(
+        gt=0, description="The largest momentum. The drive spins the rotor no faster"
+    )
+    initial_momentum_N_m_s: float = Field(0.0, description="The rotor's momentum at the epoch")
     noise_N_m_sqrt_s: float = Field(0.0, ge=0, description="Density of white torque noise")
 
     @model_validator(mode="after")
@@ -79,7 +83,7 @@ def _drive(wheel: Row, step_ns: int) -> tuple[float, float]:
 
 @kernel
 def _spin(wheels: Array, tick: Tick) -> Effect:
-    """One tick (Garulli et al. 2011, eq. 18)."""
+    """Advances the wheels by one tick (Garulli et al. 2011, eq. 18)."""
     total, step_s, noise = ZERO, 1e-9 * tick.step_ns, tick.noise
     root_step = sqrt(step_s)
     for index in range(len(wheels)):

@@ -14,18 +14,25 @@ _Small = Annotated[Triple, triple_within(1)]
 
 
 class AccelerometerSpec(ImperfectSpec, SensorSpec):
-    """Three axes at the centre of mass. A sample is the mean over its period of all but gravity."""
+    """A three-axis accelerometer at the centre of mass. A sample is the mean specific force over
+    its period."""
 
-    noise_m_s2_sqrt_hz: float = Field(ge=0, le=1, description="White, as a one-sided density")
+    noise_m_s2_sqrt_hz: float = Field(
+        ge=0, le=1, description="The one-sided density of the white noise"
+    )
     bias_m_s2: _Small = Field([0.0, 0.0, 0.0], description="Fixed offset")
     drift_sigma_m_s2: _Small = Field(
-        [0.0, 0.0, 0.0], description="Rms of a drift from zero: white noise through two equal lags"
+        [0.0, 0.0, 0.0],
+        description="The rms of a drift that starts from zero. It is white noise through two "
+        "equal lags",
     )
-    drift_time_s: Seconds = Field(1e5, description="Their time constant")
+    drift_time_s: Seconds = Field(
+        1e5, description="The time constant of each of the drift's two lags"
+    )
 
     def record(self) -> dict[str, Any]:
         periods = self.period_s / self.drift_time_s
-        kick = sqrt(-2.0 * expm1(-2.0 * periods))  # The second lag halves the variance.
+        step = sqrt(-2.0 * expm1(-2.0 * periods))  # The second lag halves the variance.
         return {
             "period_s": self.period_s,
             "gain": self.gain,
@@ -33,30 +40,32 @@ class AccelerometerSpec(ImperfectSpec, SensorSpec):
             "white_sigma": self.noise_m_s2_sqrt_hz / sqrt(2.0 * self.period_s),
             "bias": self.bias_m_s2,
             "decay": exp(-periods),
-            "step_sigma": [kick * sigma for sigma in self.drift_sigma_m_s2],
+            "step_sigma": [step * sigma for sigma in self.drift_sigma_m_s2],
         }
 
 
 ACCELEROMETER: Layout = [
     *((name, "f8") for name in ("period_s", "gain", "white_sigma", "decay")),
     *((name, "f8", 3) for name in ("misalignment", "bias", "step_sigma", "lagged", "drift")),
-    ("felt_velocity", "f8", 3),
+    ("sensed_velocity", "f8", 3),
 ]
 
 
 @kernel
 def sample(sensor: Row, scene: Scene, message: Row) -> bool:
-    total = vector(scene.body.felt_velocity)
-    felt = scale(sensor.gain / sensor.period_s, subtract(total, vector(sensor.felt_velocity)))
-    felt = subtract(felt, cross(vector(sensor.misalignment), felt))
-    store(sensor.felt_velocity, total)
+    total = vector(scene.body.sensed_velocity)
+    specific_force = scale(
+        sensor.gain / sensor.period_s, subtract(total, vector(sensor.sensed_velocity))
+    )
+    specific_force = subtract(specific_force, cross(vector(sensor.misalignment), specific_force))
+    store(sensor.sensed_velocity, total)
     for axis in range(3):
-        kick = sensor.step_sigma[axis] * draw(scene.noise, sensor)
-        sensor.lagged[axis] = sensor.decay * sensor.lagged[axis] + kick
+        step = sensor.step_sigma[axis] * draw(scene.noise, sensor)
+        sensor.lagged[axis] = sensor.decay * sensor.lagged[axis] + step
         sensor.drift[axis] += (1.0 - sensor.decay) * (sensor.lagged[axis] - sensor.drift[axis])
         error = sensor.bias[axis] + sensor.drift[axis]
         error += sensor.white_sigma * draw(scene.noise, sensor)
-        message.acceleration_m_s2[axis] = felt[axis] + error
+        message.acceleration_m_s2[axis] = specific_force[axis] + error
     return scene.seconds > 0.0
 
 

@@ -20,7 +20,9 @@ class SensorSpec(Spec):
     """A sensor. It publishes on the topic of its own name, from the epoch on."""
 
     type: str = Field(description="The model; by default, the sensor's name")
-    period_s: Seconds = Field(description="Between samples; a multiple of the attitude step")
+    period_s: Seconds = Field(
+        description="The time between samples; a multiple of the attitude step"
+    )
 
     @abstractmethod
     def record(self) -> dict[str, Any]:

@@ -14,13 +14,17 @@ MESSAGE, SENT = "CrossLinkMessage", "cross_link_out"
 
 
 class CrossLinkSpec(SensorSpec):
-    """A radio that hears another spacecraft. In each period it takes the latest new message on that
-    one's topic `cross_link_out`. An outage is a fault of type "off" or "intermittent"."""
+    """A radio that receives from another spacecraft. In each period it takes the latest new message
+    on that spacecraft's topic `cross_link_out`. An outage is a fault of type "off" or
+    "intermittent"."""
 
     source: str = Field(
-        "", description="The spacecraft that it hears; by default, the other of the formation"
+        "",
+        description="The spacecraft from which it receives; by default, the other of the formation",
     )
-    delay_s: Seconds = Field(description="Until a message arrives; a multiple of the attitude step")
+    delay_s: Seconds = Field(
+        description="The time until a message arrives; a multiple of the attitude step"
+    )
 
     def record(self) -> dict[str, Any]:
         return {}

@@ -17,10 +17,20 @@ class DifferentialGpsSpec(SensorSpec):
     """One of several GNSS receivers whose fixes are subtracted. Only the errors that do not cancel
     are modelled, so those of a difference are 1.41 times these."""
 
-    position_sigma_m: float = Field(ge=0, description="White, on each axis")
-    correlated_sigma_m: float = Field(0.0, ge=0, description="Gauss-Markov, on each axis")
-    correlation_s: Seconds = Field(1000.0, description="Its time constant")
-    velocity_sigma_m_s: float = Field(ge=0, description="White, on each axis")
+    position_sigma_m: float = Field(
+        ge=0, description="The standard deviation of the position's white noise, on each axis"
+    )
+    correlated_sigma_m: float = Field(
+        0.0,
+        ge=0,
+        description="The standard deviation of the position's Gauss-Markov error, on each axis",
+    )
+    correlation_s: Seconds = Field(
+        1000.0, description="The time constant of the Gauss-Markov error"
+    )
+    velocity_sigma_m_s: float = Field(
+        ge=0, description="The standard deviation of the velocity's white noise, on each axis"
+    )
 
     def record(self) -> dict[str, Any]:
         periods = self.period_s / self.correlation_s

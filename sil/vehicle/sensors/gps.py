@@ -13,7 +13,9 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 class GpsSpec(SensorSpec):
     """A GNSS receiver that gives an Earth-fixed position with white noise."""
 
-    position_sigma_m: float = Field(ge=0, description="On each axis")
+    position_sigma_m: float = Field(
+        ge=0, description="The standard deviation of the position's error, on each axis"
+    )
 
     def record(self) -> dict[str, Any]:
         return {"sigma": self.position_sigma_m}

@@ -16,7 +16,9 @@ class GyroSpec(ImperfectSpec, SensorSpec):
     its period."""
 
     angle_random_walk_rad_sqrt_s: float = Field(ge=0, description="Density of the white noise")
-    bias_sigma_deg_h: float = Field(ge=0, description="Deviation of the bias, from the start on")
+    bias_sigma_deg_h: float = Field(
+        ge=0, description="The standard deviation of the bias, which also holds at the start"
+    )
     bias_time_constant_s: float = Field(gt=0, description="Correlation time of the bias")
 
     def record(self) -> dict[str, Any]:

@@ -11,9 +11,12 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 
 class MagnetometerSpec(SensorSpec):
-    """A three-axis magnetometer with white noise and a fixed bias. It does not see the rods."""
+    """A three-axis magnetometer with white noise and a fixed bias. The magnetorquers do not disturb
+    it."""
 
-    field_sigma_nT: float = Field(ge=0, description="Of each sample, on each axis")
+    field_sigma_nT: float = Field(
+        ge=0, description="The standard deviation of a sample's error, on each axis"
+    )
     bias_nT: Triple = Field([0.0, 0.0, 0.0], description="Fixed offset")
 
     def record(self) -> dict[str, Any]:

@@ -11,7 +11,9 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 class MassSpec(SensorSpec):
     """A propellant gauge with white noise. It also reports the total mass that follows."""
 
-    propellant_sigma_kg: float = Field(ge=0, description="Of each sample")
+    propellant_sigma_kg: float = Field(
+        ge=0, description="The standard deviation of a sample's error"
+    )
 
     def record(self) -> dict[str, Any]:
         return {"sigma": self.propellant_sigma_kg}

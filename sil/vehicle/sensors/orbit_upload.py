@@ -12,8 +12,12 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 class OrbitUploadSpec(SensorSpec):
     """The ground's orbit determination, sent up as a state in GCRF with white errors."""
 
-    position_sigma_m: float = Field(ge=0, description="On each axis")
-    velocity_sigma_m_s: float = Field(ge=0, description="On each axis")
+    position_sigma_m: float = Field(
+        ge=0, description="The standard deviation of the position's error, on each axis"
+    )
+    velocity_sigma_m_s: float = Field(
+        ge=0, description="The standard deviation of the velocity's error, on each axis"
+    )
 
     def record(self) -> dict[str, Any]:
         return {"position_sigma": self.position_sigma_m, "velocity_sigma": self.velocity_sigma_m_s}

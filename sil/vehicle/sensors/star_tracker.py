@@ -13,8 +13,12 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 class StarTrackerSpec(SensorSpec):
     """A star tracker along the body axes, whose attitude is off by a white small rotation."""
 
-    attitude_sigma_mrad: float = Field(ge=0, description="About each axis")
-    max_rate_deg_s: float | None = Field(None, gt=0, description="It gives no fix on a faster body")
+    attitude_sigma_mrad: float = Field(
+        ge=0, description="The standard deviation of the error, about each axis"
+    )
+    max_rate_deg_s: float | None = Field(
+        None, gt=0, description="It gives no fix while the body turns faster than this"
+    )
 
     def record(self) -> dict[str, Any]:
         return {

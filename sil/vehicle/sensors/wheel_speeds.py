@@ -12,7 +12,7 @@ from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 class WheelSpeedsSpec(SensorSpec):
     """The tachometers of all wheels, with white noise."""
 
-    speed_sigma_rad_s: float = Field(ge=0, description="Of each sample")
+    speed_sigma_rad_s: float = Field(ge=0, description="The standard deviation of a sample's error")
 
     def record(self) -> dict[str, Any]:
         return {"sigma": self.speed_sigma_rad_s}

@@ -19,12 +19,12 @@ def cost(design, gains):
     """Of a return from one error, flown in Hill's equations, which the design does not use."""
     n, h = design.rate_rad_s, design.period_s
 
-    def hill(_, s, push):
+    def hill(_, s, acceleration):
         x, _y, vx, vy = s
-        return [vx, vy, 3 * n * n * x + 2 * n * vy, push - 2 * n * vx]
+        return [vx, vy, 3 * n * n * x + 2 * n * vy, acceleration - 2 * n * vx]
 
-    def flown(start, push):
-        return solve_ivp(hill, (0, h), start, args=(push,), rtol=1e-11, atol=1e-13).y[:, -1]
+    def flown(start, acceleration):
+        return solve_ivp(hill, (0, h), start, args=(acceleration,), rtol=1e-11, atol=1e-13).y[:, -1]
 
     free, forced = np.array([flown(row, 0) for row in np.eye(4)]).T, flown(np.zeros(4), 1)
     sizes = [design.axis_m, design.phase_m, design.eccentricity_m, design.eccentricity_m]
@@ -32,9 +32,9 @@ def cost(design, gains):
     for _ in range(4000):
         x, y, vx, vy = state
         errors = np.array([4 * x + 2 * vy / n, y - 2 * vx / n, 3 * x + 2 * vy / n, vx / n])
-        push = -gains @ errors
-        total += np.sum((errors / sizes) ** 2) + (push / design.acceleration_m_s2) ** 2
-        state = free @ state + forced * push
+        acceleration = -gains @ errors
+        total += np.sum((errors / sizes) ** 2) + (acceleration / design.acceleration_m_s2) ** 2
+        state = free @ state + forced * acceleration
     return total
 
 

@@ -86,11 +86,11 @@ def test_a_wheel_keeps_its_torque_and_momentum_limits():
     assert momentum == pytest.approx(-np.minimum(0.02 * np.arange(9), 0.11))
 
 
-def test_a_rod_keeps_its_limit_and_has_its_scale_error():
-    rod = {"axis": [1, 0, 0], "max_dipole_A_m2": 5, "scale_error_ppm": 1000}
-    rods = bare_flight({"magnetorquers.a": rod}).vehicle.actuators.magnetorquers
-    command_magnetorquers(rods, command("MagnetorquerCommand", dipole_A_m2=-8.0))
-    assert rods["dipole"] == pytest.approx([-5.005])
+def test_a_magnetorquer_keeps_its_limit_and_has_its_scale_error():
+    torquer = {"axis": [1, 0, 0], "max_dipole_A_m2": 5, "scale_error_ppm": 1000}
+    torquers = bare_flight({"magnetorquers.a": torquer}).vehicle.actuators.magnetorquers
+    command_magnetorquers(torquers, command("MagnetorquerCommand", dipole_A_m2=-8.0))
+    assert torquers["dipole"] == pytest.approx([-5.005])
 
 
 @pytest.mark.parametrize(

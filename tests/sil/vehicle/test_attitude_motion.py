@@ -87,10 +87,10 @@ def test_gravity_gradient_makes_pitch_librate_at_the_textbook_rate():
     assert np.abs(pitch - expected).max() < 0.005 * abs(pitch[0])
 
 
-def test_the_residual_dipole_and_the_rods_feel_ppigrfs_field():
+def test_the_residual_dipole_and_the_magnetorquers_act_in_ppigrfs_field():
     case = next(c for c in reference.cases("igrf")[::-1] if c["degree"] == 13)
-    rod = {"axis": [0, 3, 4], "max_dipole_A_m2": 5}
-    settings = {"environment.torques.magnetic": True, "magnetorquers.a": rod}
+    torquer = {"axis": [0, 3, 4], "max_dipole_A_m2": 5}
+    settings = {"environment.torques.magnetic": True, "magnetorquers.a": torquer}
     flight = bare_flight(settings | {"epoch_utc": case["epoch_utc"]})
     fixed = earth_axes_at_start(flight)
     position = fixed.T @ case["r_itrf_m"]

@@ -106,9 +106,11 @@ def test_gusts_change_the_drags_size_and_tilt_it_by_the_wind_over_the_speed():
 
     def drag(air):
         truth = fly_bare(DRAG | {"environment.atmosphere": air}, 30_000).topic("truth.state")[::3]
-        felt = rotation(truth["q_body_from_inertial"]).inv().apply(truth["felt_m_s2"])
+        specific_force = rotation(truth["q_body_from_inertial"]).inv().apply(truth["felt_m_s2"])
         frames = map(frenet, truth["position_m"], truth["velocity_m_s"])
-        return np.array([frame.apply(one) for frame, one in zip(frames, felt, strict=True)])
+        return np.array(
+            [frame.apply(one) for frame, one in zip(frames, specific_force, strict=True)]
+        )
 
     gusty, calm = drag(AIR | {"gusts": gusts}), drag(AIR)
     assert (gusty[:, 0] / calm[:, 0]).std() == pytest.approx(0.05, rel=0.05)

@@ -129,9 +129,9 @@ def test_a_fault_that_touches_nothing_is_noted():
 
 def driven(device, **fault):
     """An actuator's output in each second, under commands of 1, 2, 3 ... for 20 s."""
-    rod = {"axis": [0, 0, 1], "max_dipole_A_m2": 50}
+    torquer = {"axis": [0, 0, 1], "max_dipole_A_m2": 50}
     faults = {"faults.f": {"device": device, "start_s": 5, "duration_s": 6, **fault}}
-    flight = bare_flight(HARDWARE | faults | {"magnetorquers.rod": rod})
+    flight = bare_flight(HARDWARE | faults | {"magnetorquers.torquer": torquer})
     vehicle, outputs = flight.vehicle, []
     for level in range(1, 21):
         light(flight, 1e-3 * level * (device == "main"), 1.0 * (device == "main"))
@@ -142,12 +142,12 @@ def driven(device, **fault):
         before = vehicle.actuators.wheels["momentum"][1]
         thrust = fly_for(flight, 1)[1][0, 0, 0]
         torque = vehicle.actuators.wheels["momentum"][1] - before
-        rod_level = vehicle.actuators.magnetorquers["drive"][0, 0]
-        outputs.append({"main": 1e3 * thrust, "b": 1e3 * torque, "rod": rod_level}[device])
+        dipole = vehicle.actuators.magnetorquers["drive"][0, 0]
+        outputs.append({"main": 1e3 * thrust, "b": 1e3 * torque, "torquer": dipole}[device])
     return outputs
 
 
-@pytest.mark.parametrize(("device", "key"), [("main", "mN"), ("b", "mN_m"), ("rod", "A_m2")])
+@pytest.mark.parametrize(("device", "key"), [("main", "mN"), ("b", "mN_m"), ("torquer", "A_m2")])
 @pytest.mark.parametrize(
     ("fault", "during"),
     [
@@ -170,10 +170,10 @@ def test_an_actuators_spikes_and_noise_come_in_every_step():
     assert (np.abs(noisy) > 1e-9).tolist() == [False] * 5 + [True] * 6 + [False] * 9
 
 
-def test_a_rods_fault_reaches_the_body():
-    settings = {"magnetorquers.rod": {"axis": [0, 0, 1], "max_dipole_A_m2": 50}}
+def test_a_magnetorquers_fault_reaches_the_body():
+    settings = {"magnetorquers.torquer": {"axis": [0, 0, 1], "max_dipole_A_m2": 50}}
     biased = bare_flight(
-        settings | {"faults.f": {"type": "bias", "device": "rod", "start_s": 0, "size_A_m2": 7}}
+        settings | {"faults.f": {"type": "bias", "device": "torquer", "start_s": 0, "size_A_m2": 7}}
     )
     commanded = bare_flight(settings)
     commanded.vehicle.actuators.magnetorquers["dipole"] = 7

@@ -61,8 +61,8 @@ def test_between_orbit_steps_and_across_a_cut_off_the_state_matches_scipy(on_tim
     states, _ = fly_for(flight, 600)
 
     def motion(t, y, thrust):
-        push = [thrust / (100 - thrust * t / (1500 * 9.80665)), 0, 0]
-        return [*y[3:], *(push - MU * y[:3] / np.linalg.norm(y[:3]) ** 3)]
+        acceleration = [thrust / (100 - thrust * t / (1500 * 9.80665)), 0, 0]
+        return [*y[3:], *(acceleration - MU * y[:3] / np.linalg.norm(y[:3]) ** 3)]
 
     exact = {"method": "DOP853", "rtol": 1e-13, "atol": 1e-10, "dense_output": True}
     start = [*states["position_m"][0], *states["velocity_m_s"][0]]

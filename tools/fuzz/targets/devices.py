@@ -46,7 +46,7 @@ def _converse(protocol: str, stray: bytes = b"") -> list[bytes]:
     up, down, messages, now = [], [], [], fitting.scenario.epoch_ns
     driver = DRIVERS[protocol].driver(spec, fitting, down.append, on_datagrams=False)
     emulator = EMULATORS[protocol](spec, fitting, up.append, on_datagrams=False)
-    steps: list[Callable[[int], None]] = [driver.greet, driver.tend]
+    steps: list[Callable[[int], None]] = [driver.initialise, driver.run_timers]
     truth = {d: Sample(d, now, _TRUTH.get(d.name, [1.0, 1.0])) for d in fitting.served}
     steps.append(partial(emulator.sense, truth=truth))
     if isinstance(driver, ActuatorDriver):
