@@ -13,7 +13,7 @@ wheels = fsw.TaskSetup(
         "wheel_inertias_kg_m2": [0.002] * 4,
         "wheel_max_torques_N_m": [0.02] * 4,
         "wheel_max_momenta_N_m_s": [1.0] * 4,
-        "answer_tolerance_N_m_s": 0.01,
+        "response_tolerance_N_m_s": 0.01,
     },
 )
 core = fsw.Core([wheels], inputs={"torque_request": "TorqueRequest", "wheel_speeds": "WheelSpeeds"})

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fsw._core import CoreError
     from fsw.core.local import Core
     from fsw.core.task_setup import TaskSetup
-    from fsw.declarations.user_defined import Parameter, field, message
+    from fsw.declarations.user_defined import Parameter, command, field, message
     from fsw.log import FlightLog
     from fsw.plugins.task import Event, Input, Output, Queue, Task
     from fsw.replaying.profiling import profile
@@ -29,6 +29,7 @@ __all__ = [
     "Task",
     "TaskSetup",
     "algorithms",
+    "command",
     "field",
     "message",
     "profile",

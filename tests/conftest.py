@@ -1,5 +1,5 @@
 import pytest
-from flights import EVENTFUL
+from flights import EVENTFUL, PHASED
 from hypothesis import settings
 
 import sil
@@ -58,6 +58,12 @@ def kept_box(tmp_path_factory):
     run = sil.run("orbit-keeping", days=0.5, settings=settings, replayable=True, out=out)
     assert run.metrics["main_firings"] > 2
     return run
+
+
+@pytest.fixture(scope="session")
+def phased_run(tmp_path_factory):
+    """A replayable flight through three phases, with arbiters and a commanded burn."""
+    return sil.run(PHASED, replayable=True, out=tmp_path_factory.mktemp("phased"))
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,7 @@ from sil.simulation.flight import Flight
 
 BARE = str(Path(__file__).parent / "bare.toml")
 EVENTFUL = str(Path(__file__).parent / "eventful.toml")
+PHASED = str(Path(__file__).parent / "phased.toml")
 MU = 3.986004415e14
 THRUSTER = {
     "direction": [1, 0, 0],

@@ -28,6 +28,7 @@ FEWER_CASES = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", TARGETS)
 def test_mutated_input_is_read_or_refused(name):
     cases = FEWER_CASES.get(name, CASES)

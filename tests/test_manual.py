@@ -48,6 +48,7 @@ def test_the_thrust_example_shows_thrust_cancelling_drag(capsys):
     assert thrust == pytest.approx(drag, rel=0.03)
 
 
+@pytest.mark.long
 def test_the_alpha_example_shows_the_step_in_cycles_and_the_rise_in_xenon(capsys, monkeypatch):
     monkeypatch.setattr("sys.argv", ["alpha_sweep.py", "0.74", "0.75", "1"])
     runpy.run_path(ROOT / "examples" / "alpha_sweep.py")
@@ -60,6 +61,7 @@ def test_the_alpha_example_shows_the_step_in_cycles_and_the_rise_in_xenon(capsys
     assert most / xenon >= 1.5
 
 
+@pytest.mark.long
 def test_the_horizon_example_shows_that_the_sun_sets_the_limit(capsys, monkeypatch):
     monkeypatch.setattr("sys.argv", ["frozen_horizon.py", "40", "16"])
     runpy.run_path(ROOT / "examples" / "frozen_horizon.py")

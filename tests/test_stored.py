@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from flights import command
-from nodes import running
+from nodes import command_gaps, running
 
 import fsw
 import sil
@@ -50,6 +50,17 @@ def test_a_log_still_feeds_the_core(path, tmp_path):
     assert now["torque_N_m"] == pytest.approx(then["torque_N_m"], abs=1e-9)
 
 
+@each("run/flight.log")
+def test_a_replay_compares_what_both_have_and_lists_the_rest(path):
+    result = fsw.replay(path.parent)
+    assert "dipole_request" in result.only_replayed
+    assert result.only_logged == {}
+    assert result.topics["events"].logged > 0
+    # The reference orbit's integrator has since been corrected, by 0.2 mm over this log.
+    differing = {name for name, topic in result.topics.items() if topic.differing}
+    assert differing <= {"reference_orbit", "reference_elements"}
+
+
 @each("typed.toml", "*/scenario.toml")
 def test_a_scenario_flies(path):
     run = sil.run(path)
@@ -71,6 +82,17 @@ def test_a_guidance_table_has_its_nodes(path):
 def test_a_node_starts(path):
     with running(path) as node:
         assert node.address.startswith("udp://127.0.0.1:")
+
+
+@each("node.parameters")
+def test_a_node_flies_the_scenario_that_its_file_was_written_from(path):
+    scenario = path.with_name("typed.toml")
+    with running(path) as node:
+        remote = sil.run(scenario, days=0.02, replayable=True, node=node.address)
+        with pytest.raises(sil.InputError, match="its core is not this scenario's"):
+            sil.run(scenario, settings={"phases.only.tasks": ["in_track"]}, node=node.address)
+    assert "from an earlier release" in " ".join(remote.summary["notes"])
+    assert max(command_gaps(remote, sil.run(scenario, days=0.02, replayable=True)).values()) == 0
 
 
 @each("baseline.toml")

@@ -1,4 +1,4 @@
-"""The figures of docs/drag-free-formation.md: each case's least and greatest over some seeds.
+"""The figures of the formation's page: each case's least and greatest over some seeds.
 
 tools/venv python tools/formation_cases.py [--seeds N] [--jobs N] [CASE ...]
 """

@@ -1,4 +1,4 @@
-"""Fly the cases of docs/predictive-orbit-control.md, and print each metric's range over the seeds.
+"""Fly the cases of the predictive mission's page, and print each metric's range over the seeds.
 
 tools/venv python tools/predictive_cases.py [--seeds N] [--jobs J] [WORD ...]
 

@@ -20,6 +20,7 @@ from fsw import _core
 from fsw.declarations import messages, task_types
 from hil.bench.catalog import BENCHES
 from hil.bench.schema import Bench
+from sil.files.layers import RETIRED_TABLE
 from sil.files.spec import ChosenBy, Spec
 from sil.loading.loader import load
 from sil.scenario.schema import Scenario
@@ -257,13 +258,19 @@ def tasks():
             traits = field_traits(position, field)
             traits.append(REQUIRED if field.default is None else f"default {list(field.default)}")
             traits += ["commandable"] * (not field.is_fixed)
-            names = [field.name, *getattr(field, "aliases", ())]
+            names = [field.name, *filter(None, [field.alias])]
             yield from under_each_name(subject, [f"parameter {one}" for one in names], traits)
         for port in task.ports:
             traits = [f"{'writes' if port.writes else 'reads'} {port.message.name}"]
             traits += [REQUIRED] * (not port.writes and not port.is_optional)
             yield f"{subject} > port {port.name}", *traits
         yield from ((f"{subject} > event {event}",) for event in task.events)
+        for position, command in enumerate(task.commands.values()):
+            owner = f"{subject} > command {command.name}"
+            yield owner, f"position {position}", f"kind {command.kind}"
+            for place, field in enumerate(command.arguments.fields):
+                traits = field_traits(place, field) + [REQUIRED] * (field.default is None)
+                yield f"{owner} > {field.name}", *traits
     yield from ((f"core event {event}",) for event in _core.command_events())
 
 
@@ -285,5 +292,7 @@ def shipped_files():
             + [monitor.topic for monitor in monitors if monitor.measure],
             "metric": [metric.name for monitor in monitors for metric in monitor.metrics],
         }
+        if RETIRED_TABLE[1] in scenario.tasks:  # A file that extends it may still name that table.
+            members["table"] = [*members["table"], ".".join(RETIRED_TABLE)]
         yield (subject,)
         yield from ((f"{subject} > {kind} {one}",) for kind in members for one in members[kind])

@@ -1,4 +1,4 @@
-"""Measure the truth model against its references, and print the tables of docs/validation.md.
+"""Measure the truth model against its references, and print the validation page's tables.
 
     tools/venv python tools/validate.py [points] [trajectories] [grace-fo] [steps] [halving]
 

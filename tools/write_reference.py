@@ -12,6 +12,7 @@ from math import isfinite
 from pathlib import Path
 
 from fsw import _core, declarations
+from fsw.declarations.payloads import argument_slots
 from hil.bench.schema import Bench
 from hil.drivers import DRIVERS
 from hil.drivers.specs import DeviceSpec
@@ -21,19 +22,19 @@ from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec,
 from sil.files.spec import Spec
 from sil.loading.loader import load
 from sil.scenario import schema
-from sil.scenario.commands import COMMAND_TYPES
+from sil.scenario.commands import COMMAND_TYPES, DeclaredCommand
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.faults import FAULT_TYPES, size_keys
 from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
+from sil.scenario.phases import MissionPhaseSpec, PhaseEndSpec
 from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec
 from sil.scoring.monitor import TRUE_STATE, Monitor
 from sil.scoring.monitors import monitors_for
 from sil.simulation.loop import STATE
-from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
-from sil.vehicle.actuators.thruster import HeaterSpec, ThrusterSpec
-from sil.vehicle.actuators.wheel import WheelSpec
+from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
+from sil.vehicle.actuators.thruster import HeaterSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
 from sil.vehicle.sensors import MODELS
 from sil.vehicle.shape import PanelSpec
@@ -118,11 +119,12 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[sensors.NAME]` with a `code_file`", OwnSensorSpec)
     yield from spec_section("`[forces.NAME]`", ForceSpec)
     yield from spec_section("`[metrics.NAME]`", MetricSpec)
-    yield from spec_section("`[thrusters.NAME]`", ThrusterSpec)
+    for name, kind in ACTUATOR_KINDS.items():
+        yield from spec_section(f"`[{name}.NAME]`", kind.spec)
     yield from spec_section("`[thrusters.NAME.heater]`", HeaterSpec)
-    yield from spec_section("`[wheels.NAME]`", WheelSpec)
-    yield from spec_section("`[magnetorquers.NAME]`", MagnetorquerSpec)
     yield from spec_section("`[tasks.NAME]`", TaskSpec)
+    yield from spec_section("`[phases.NAME]`", MissionPhaseSpec)
+    yield from spec_section("`[phases.NAME.until]`", PhaseEndSpec)
     for name, spec in FAULT_TYPES.items():
         yield from spec_section(f'`[faults.NAME]` with `type = "{name}"`', spec)
     yield "## The size of a bias, noise or spike"
@@ -132,6 +134,8 @@ def scenario_page() -> Iterator[str]:
     )
     for name, spec in COMMAND_TYPES.items():
         yield from spec_section(f'`[commands.NAME]` with `type = "{name}"`', spec)
+    declared = "The [flight reference](flight-reference.md#commands) lists the built-in ones."
+    yield from spec_section("`[commands.NAME]` of any other type", DeclaredCommand, declared)
     yield from spec_section("`[formation]`", FormationSpec)
     yield from spec_section("`[ground]`", GroundSpec)
     yield from spec_section("A table in `ground.sites`", SiteSpec)
@@ -183,7 +187,7 @@ def parameter_row(field: declarations.Field) -> list[str]:
         default,
         bounds,
         "no" if field.is_fixed else "yes",
-        field.meaning,
+        field.meaning + f". Also named `{field.alias}`" * bool(field.alias),
     ]
 
 
@@ -194,6 +198,30 @@ def fields_table(fields: Iterable[declarations.Field]) -> str:
 
 def events_table(events: dict[str, str]) -> str:
     return table(["Event", "Text"], ([f"`{name}`", text] for name, text in events.items()))
+
+
+def port_row(port: declarations.Port) -> list[str]:
+    role = ("writes" if port.writes else "reads") + ", optional" * port.is_optional
+    return [f"`{port.name}`", role, f"`{port.message.name}`" if port.message.name else "any"]
+
+
+def commands_section() -> Iterator[str]:
+    yield "## Commands"
+    yield (
+        "These are the commands that built-in tasks declare. A [scenario](operations.md#commands) "
+        "gives one as a table of that `type`, with `NAME_s` from the epoch in place of a time "
+        "`NAME_ns`. The last column says which field of the message `Command` carries an argument."
+    )
+    for command in declarations.command_types().values():
+        yield f"### Command `{command.name}`"
+        yield command.arguments.meaning + f" It also has the kind {command.kind}." * bool(
+            command.kind
+        )
+        slots, rows = argument_slots(command.arguments), []
+        for field in command.arguments.fields:
+            *described, _, meaning = parameter_row(field)
+            rows.append([*described, meaning, f"`{slots.get(field.name, 'values')}`"])
+        yield table(["Argument", "Shape", "Unit", "Default", "Range", "Meaning", "Field"], rows)
 
 
 def flight_page() -> Iterator[str]:
@@ -219,12 +247,13 @@ def flight_page() -> Iterator[str]:
     for task in tasks:
         yield f"### `{task.name}`"
         yield task.parameters.meaning
-        roles = {(True, False): "writes", (False, False): "reads", (False, True): "reads, optional"}
-        ports = ([f"`{p.name}`", roles[p[2:]], f"`{p.message.name}`"] for p in task.ports)
-        yield table(["Port", "Role", "Message"], ports)
+        yield table(["Port", "Role", "Message"], map(port_row, task.ports))
         headings = ["Parameter", "Shape", "Unit", "Default", "Range", "In flight", "Meaning"]
         yield table(headings, map(parameter_row, task.parameters.fields))
         yield events_table({n: text for n, text in task.events.items() if n not in shared})
+        if task.commands:
+            yield f"Commands: {', '.join(f'`{name}`' for name in task.commands)}."
+    yield from commands_section()
     yield "## Messages"
     yield "Every message starts with this stamp. All fields are 8 bytes, with no padding."
     yield fields_table(declarations.STAMP)

@@ -43,6 +43,9 @@ class Heaters {
     const Unit& unit = units_[static_cast<std::size_t>(thruster)];
     return 1.0 + unit.boost * heat_after(unit, ahead_s);
   }
+  [[nodiscard]] double hot_gain(Integer thruster) const {
+    return 1.0 + units_[static_cast<std::size_t>(thruster)].boost;
+  }
   [[nodiscard]] bool are_hot() const {
     return std::ranges::all_of(
         units_, [](const Unit& unit) { return unit.warming_per_s == 0.0 || unit.heat == 1.0; });

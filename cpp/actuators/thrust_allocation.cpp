@@ -67,31 +67,35 @@ Refusal ThrustAllocationTask::start(Time /*now*/) {
   wrenches.bottomRows<3>() /= arm_m_;
   allocator_.configure(wrenches, costs / std::max(costs.cwiseAbs().maxCoeff(), 1e-30), count,
                        is_biased);
-  if (!field_.is_connected()) return {};
-  return rods_.configure("magnetorquer", p.magnetorquer_axes, p.magnetorquer_max_dipoles_A_m2);
+  if (!has_magnetorquers()) return {};
+  return dipole_.configure(p.magnetorquer_axes, p.magnetorquer_max_dipoles_A_m2);
 }
 
-Vector3 ThrustAllocationTask::after_rods(Time now, const Stamped<TorqueRequest>* request) {
+Vector3 ThrustAllocationTask::after_magnetorquers(Time now, const Stamped<TorqueRequest>* request) {
   Vector3 torque = request != nullptr ? request->torque_N_m : Vector3::Zero();
-  if (!field_.is_connected()) return torque;
-  MagnetorquerCommand command;
-  if (const auto* field = field_.fresh(now, params().max_age_s)) {
-    const Vector3& b = field->field_T;
-    command.dipole_A_m2 = rods_.limited(rods_.share(b.cross(torque) / b.squaredNorm()));
-    command.expected_torque_N_m = rods_.sum(command.dipole_A_m2).cross(b);
+  if (!has_magnetorquers()) return torque;
+  const auto* field = field_.fresh(now, params().max_age_s);
+  if (field == nullptr) {
+    dipole_.switch_off(now);
+    return torque;
   }
-  if (!command.is_finite()) command = {};
-  rod_command_.publish(now, command);
-  return torque - command.expected_torque_N_m;
+  const Vector3& b = field->field_T;
+  return torque - dipole_.request(now, b.cross(torque) / b.squaredNorm(), b);
+}
+
+void ThrustAllocationTask::stop(Time now) {
+  dipole_.switch_off(now);
+  if (torque_.is_connected()) authority_.withdraw(now);
 }
 
 void ThrustAllocationTask::step(Time now) {
   constexpr double kSlewShare = 0.95;  // The rest is for the thruster's lag and scale error.
   const auto& p = params();
+  if (torque_.is_connected()) authority_.update(now, p.thruster_levers_m, p.attitude_thrusters);
   const auto* torque = torque_.fresh(now, p.max_age_s);
   const std::int64_t sequence = torque != nullptr ? torque->sequence : -1;
   if (std::exchange(last_torque_, sequence) != sequence) {
-    thrusters_torque_N_m_ = after_rods(now, torque);
+    thrusters_torque_N_m_ = after_magnetorquers(now, torque);
   }
   const auto* force = force_.fresh(now, p.max_age_s);
   if (force == nullptr) return;
@@ -116,7 +120,9 @@ void ThrustAllocationTask::step(Time now) {
   request_.publish(now, {thrusts_N_});
 
   const double lacking_N = (wanted - allocator_.sum(thrusts_N_)).cwiseAbs().maxCoeff();
-  short_s_ = lacking_N > 1e-8 * reach_N ? short_s_ + period_s() : 0.0;
+  // Outside mission mode the orbit thrusters are barred, and the mode manager has said why.
+  const bool is_mission = mode_.current(now, p.max_age_s) == Mode::mission;
+  short_s_ = is_mission && lacking_N > 1e-8 * reach_N ? short_s_ + period_s() : 0.0;
   short_.raise_at_onset(short_s_ > p.notice_after_s, now, lacking_N);
 }
 

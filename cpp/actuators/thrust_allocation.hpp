@@ -3,7 +3,9 @@
 #include "actuators/least_thrust.hpp"
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
-#include "parts/axis_allocation.hpp"
+#include "parts/magnetorquers.hpp"
+#include "parts/mode_input.hpp"
+#include "parts/thruster_authority.hpp"
 
 namespace stationkeep {
 
@@ -53,9 +55,9 @@ SK_PARAMETERS(
      index_into("thrusters")),
     (double, bias_N, "N", "", "Their common thrust; 0 shares for least propellant instead",
      non_negative()),
-    (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each rod",
+    (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each magnetorquer",
      between(-1.0, 1.0).or_default()),
-    (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each rod's limit",
+    (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each magnetorquer's limit",
      positive().or_default()),
     (double, notice_after_s, "s", "", "A shortfall that lasts this long is an event",
      time_span().or_default(10.0)),
@@ -66,23 +68,27 @@ class ThrustAllocationTask final : public TaskWith<ThrustAllocationParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   void step(Time now) override;
-  void stop(Time now) override { rod_command_.publish(now, {}); }
+  void stop(Time now) override;
 
  private:
+  [[nodiscard]] bool has_magnetorquers() const {
+    return field_.is_connected() && params().magnetorquer_axes.rows() > 0;
+  }
   /// What is left of the torque for the thrusters.
-  [[nodiscard]] Vector3 after_rods(Time now, const Stamped<TorqueRequest>* request);
+  [[nodiscard]] Vector3 after_magnetorquers(Time now, const Stamped<TorqueRequest>* request);
 
   Input<ForceRequest> force_{*this, "force_request"};
   Input<TorqueRequest> torque_{*this, "torque_request", Role::reads_if_connected};
   Input<MagneticField> field_{*this, "magnetometer", Role::reads_if_connected};
   Input<ThrusterState> state_{*this, "thruster_state", Role::reads_if_connected};
   Output<ThrustRequest> request_{*this, "thrust_request"};
-  Output<MagnetorquerCommand> rod_command_{*this, "magnetorquer_command"};
+  DipoleOutput dipole_{*this};
+  ModeInput mode_{*this};
+  ThrusterAuthority authority_{*this};
   EventSource short_{*this, "thrust_short", "The thrusters are {} N short of the demand",
                      Severity::warning};
 
   ThrustAllocator allocator_;
-  AxisAllocation rods_;
   Vector3 thrusters_torque_N_m_ = Vector3::Zero();
   PerActuator thrusts_N_ = PerActuator::Zero();
   double arm_m_ = 1.0;

@@ -42,6 +42,7 @@ class ThrusterChannel {
     return time > thrust_at_ ? std::optional(time <= off_at_) : std::nullopt;
   }
 
+  [[nodiscard]] const Limits& limits() const { return limits_; }
   [[nodiscard]] bool is_on(Time now) const { return now < off_at_; }
   /// Whether it is within its least off-time.
   [[nodiscard]] bool is_resting(Time now) const {

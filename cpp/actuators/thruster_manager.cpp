@@ -26,6 +26,7 @@ Refusal ThrusterManagerTask::start(Time /*now*/) {
     unit(pair[0]).opposing[static_cast<std::size_t>(pair[1])] = true;
     unit(pair[1]).opposing[static_cast<std::size_t>(pair[0])] = true;
   }
+  attitude_thrusters_ = set_of(p.attitude_thrusters);
   return heaters_.configure(p.thruster_heaters, p.thruster_max_thrusts_N.rows());
 }
 
@@ -35,18 +36,23 @@ const char* ThrusterManagerTask::tune() {
 }
 
 void ThrusterManagerTask::step(Time now) {
-  watch_answers(now);
+  watch_responses(now);
   watch_tank(now);
-  const bool is_allowed =
-      mode_.current(now, params().max_age_s) == Mode::mission && !is_tank_empty_;
+  permitted_ = permitted(now);
   heaters_.advance(now);
-  take_burns(now, is_allowed);
-  light_burns(now, is_allowed);
-  if (is_allowed) take_continuous_thrust(now);
-  publish(now, is_allowed);
+  take_burns(now);
+  light_burns(now);
+  if (permitted_.any()) take_continuous_thrust(now);
+  publish(now);
 }
 
-void ThrusterManagerTask::publish(Time now, bool is_allowed) {
+ActuatorSet ThrusterManagerTask::permitted(Time now) {
+  const Mode mode = mode_.current(now, params().max_age_s);
+  if (is_tank_empty_ || !controls_attitude(mode)) return {};
+  return mode == Mode::mission ? ActuatorSet().set() : attitude_thrusters_;
+}
+
+void ThrusterManagerTask::publish(Time now) {
   const Time warm_by = now + from_seconds(heaters_.warm_up_s() + period_s());
   ThrusterCommand command;
   ThrusterState state;
@@ -54,8 +60,9 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
   ActuatorSet usable;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     Unit& own = unit(thruster);
-    usable[static_cast<std::size_t>(thruster)] = is_allowed && is_ready(thruster);
-    if (!usable[static_cast<std::size_t>(thruster)]) own.channel.shut(now);
+    usable[static_cast<std::size_t>(thruster)] = may_fire(thruster);
+    if (!may_fire(thruster)) own.channel.shut(now);
+    if (own.commanded_end) follow_commanded_burn(now, thruster);
     command.thrust_N[thruster] = own.channel.thrust_N(now);
     command.on_time_s[thruster] = own.channel.on_time_s(now);
     state.cycles[thruster] = static_cast<double>(own.channel.cycles());
@@ -64,10 +71,12 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
     if (to_seconds(own.channel.start_up_left(now)) < period_s()) {
       state.burn_left_s = std::max(state.burn_left_s, burn_left_s);
     }
-    needs_heat |= burn_left_s > 0.0 || (own.booking && own.booking->start <= warm_by);
+    needs_heat |= permitted_[static_cast<std::size_t>(thruster)] &&
+                  (burn_left_s > 0.0 ||
+                   (own.booking && own.booking->start <= warm_by + own.channel.start_up_left(now)));
   }
-  heaters_.set(is_allowed && needs_heat);
-  command.heaters = static_cast<Integer>((heaters_.switched_on() & usable).to_ulong());
+  heaters_.set(needs_heat);
+  command.heaters = bits_of(heaters_.switched_on() & usable);
   state.thermal_cycles = heaters_.cycles();
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     if (!usable[static_cast<std::size_t>(thruster)]) continue;
@@ -83,22 +92,14 @@ void ThrusterManagerTask::publish(Time now, bool is_allowed) {
   state_.publish(now, state);
 }
 
-Answer ThrusterManagerTask::handle_command(const Command& command) {
-  if (!is_kind(command, CommandKind::thruster)) return Answer::not_taken;
-  const Answer answer = check_switch(command, params().thruster_max_thrusts_N.rows());
-  if (answer != Answer::done) return answer;
-  unit(command.target).is_healthy = command.item != 0;
-  unit(command.target).rests_until.reset();
-  return answer;
-}
-
 void ThrusterManagerTask::stop(Time now) {
   for (Unit& each : units_) each.booking.reset();
   heaters_.advance(now);
-  publish(now, false);
+  permitted_.reset();
+  publish(now);
 }
 
-void ThrusterManagerTask::watch_answers(Time now) {
+void ThrusterManagerTask::watch_responses(Time now) {
   const auto* status = status_.fresh(now, params().max_age_s);
   const bool is_new = status != nullptr && status->sequence != last_status_;
   if (is_new) last_status_ = status->sequence;
@@ -109,12 +110,12 @@ void ThrusterManagerTask::watch_answers(Time now) {
       relit_.raise(now, thruster);
     }
     if (const auto was_on = is_new ? own.channel.was_on(status->time_ns) : std::nullopt) {
-      watch_answer(now, thruster, *was_on, status->is_firing[thruster] != 0.0);
+      watch_response(now, thruster, *was_on, status->is_firing[thruster] != 0.0);
     }
   }
 }
 
-void ThrusterManagerTask::watch_answer(Time now, int thruster, bool was_on, bool is_firing) {
+void ThrusterManagerTask::watch_response(Time now, int thruster, bool was_on, bool is_firing) {
   Unit& own = unit(thruster);
   own.stray_readings = is_firing && !was_on ? own.stray_readings + 1 : 0;
   if (own.stray_readings == params().readings_to_confirm) stray_.raise(now, thruster);
@@ -143,7 +144,7 @@ void ThrusterManagerTask::watch_tank(Time now) {
   (is_tank_empty_ ? empty_ : not_empty_).raise(now, gauge->propellant_kg);
 }
 
-void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
+void ThrusterManagerTask::take_burns(Time now) {
   constexpr double kLongestWait = 1e8;  // s
   while (const auto* request = burns_.next()) {
     const Integer thruster = request->thruster;
@@ -151,12 +152,8 @@ void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
                           request->wait_s <= kLongestWait &&
                           std::abs(to_seconds(now - request->time_ns)) <= params().max_age_s;
     if (is_sound && request->duration_s == 0.0) {
-      Unit& own = unit(thruster);
-      const bool is_lit = own.channel.burn_left_s(now) > 0.0;
-      if (is_lit || own.booking) cancelled_.raise(now, thruster);
-      if (is_lit) own.channel.shut(now);
-      own.booking.reset();
-    } else if (is_sound && !(is_allowed && is_ready(thruster))) {
+      if (!unit(thruster).is_commanded()) cancel_burn(now, thruster);
+    } else if (is_sound && !may_fire(thruster)) {
       inhibited_.raise(now, thruster);
     } else if (is_sound && !unit(thruster).booking) {
       unit(thruster).booking = {request->time_ns + from_seconds(request->wait_s), request->thrust_N,
@@ -167,18 +164,21 @@ void ThrusterManagerTask::take_burns(Time now, bool is_allowed) {
   }
 }
 
-void ThrusterManagerTask::light_burns(Time now, bool is_allowed) {
+void ThrusterManagerTask::light_burns(Time now) {
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
     Unit& own = unit(thruster);
     if (!own.booking || now + own.channel.start_up_left(now) < own.booking->start) continue;
     const Booking booking = *own.booking;
-    if (!is_allowed || !is_ready(thruster)) {
+    if (!may_fire(thruster)) {
       inhibited_.raise(now, thruster);
     } else if (!heaters_.are_hot() || own.channel.is_resting(now)) {
       continue;
     } else if (is_opposed(thruster, now) ||
                !own.channel.burn(now, booking.thrust_N, booking.duration_s)) {
       refused_.raise(now, thruster);
+    } else if (booking.is_commanded) {
+      own.commanded_end = now + from_seconds(own.channel.burn_left_s(now));
+      lit_.raise(now, thruster);
     }
     own.booking.reset();
   }
@@ -192,7 +192,7 @@ void ThrusterManagerTask::take_continuous_thrust(Time now) {
   }
   ActuatorSet wanted;
   for (int thruster = 0; has_thruster(thruster); ++thruster) {
-    const bool is_wanted = request->thrust_N[thruster] > 0.0 && is_ready(thruster);
+    const bool is_wanted = request->thrust_N[thruster] > 0.0 && may_fire(thruster);
     wanted[static_cast<std::size_t>(thruster)] = is_wanted;
     if (!is_wanted) unit(thruster).channel.release(now);
   }

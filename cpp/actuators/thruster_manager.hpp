@@ -5,6 +5,7 @@
 
 #include "actuators/heaters.hpp"
 #include "actuators/thruster_channel.hpp"
+#include "actuators/thruster_commands.hpp"
 #include "messages/sensors.hpp"
 #include "parts/actuator_tables.hpp"
 #include "parts/mode_input.hpp"
@@ -14,11 +15,11 @@ namespace stationkeep {
 SK_PARAMETERS(
     ThrusterManagerParameters,
     "Turns thrust and burn requests into thruster commands within each thruster's limits. A stale "
-    "or non-finite request, any mode but mission, and an empty tank give zero thrust. Opposing "
-    "thrusters never fire together. The heaters are on from a warm-up before a burn to its end. A "
-    "burn waits out the least off-time, and its length counts from the end of the start-up. A "
-    "thruster that does not fire is shut off and lit again later. Takes the command for a "
-    "thruster's health.",
+    "or non-finite request and an empty tank give zero thrust. Attitude thrusters may fire in "
+    "detumble, acquire and mission mode, and the others only in mission mode. Opposing thrusters "
+    "never fire together. The heaters are on from a warm-up before a burn to its end. A burn waits "
+    "out the least off-time, and its length counts from the end of the start-up. A thruster that "
+    "does not fire is shut off and lit again later.",
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
@@ -29,7 +30,7 @@ SK_PARAMETERS(
      "cool down; or three zeros for no heater",
      time_span().or_default()),
     (Integer, readings_to_confirm, "", "",
-     "So many readings in a row show that a thruster does not answer, or that the tank is empty",
+     "So many readings in a row show that a thruster does not respond, or that the tank is empty",
      between(1, 1e6).or_default(3)),
     (double, relight_after_s, "s", "", "A thruster that did not fire rests this long",
      time_span().or_default(600.0)),
@@ -41,14 +42,20 @@ SK_PARAMETERS(
      "An older request is stale. Continuous thrust also stops by itself this long after the last "
      "command, so it must be at least the task's period",
      time_span().or_default(30.0)),
-    SK_START_UP_TIMES, SK_MIN_OFF_TIMES);
+    SK_START_UP_TIMES, SK_MIN_OFF_TIMES,
+    (Table<1>, attitude_thrusters, "", "", "The thrusters that may fire outside mission mode",
+     index_into("thrusters").or_default().since(2)),
+    (double, planned_mass_kg, "kg", "", "Sizes a commanded burn until the gauge has been read",
+     non_negative().or_default(0.0).since(2)),
+    (Table<1>, thruster_exhaust_speeds_m_s, "m/s", "",
+     "Each thruster's exhaust speed in a burn at full thrust, to size a commanded burn",
+     positive().or_default().since(2)));
 
 class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer handle_command(const Command& command) override;
   void stop(Time now) override;
 
  private:
@@ -56,33 +63,50 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
     Time start = 0;
     double thrust_N = 0.0;
     double duration_s = 0.0;
+    /// The ground has commanded it, so no control law can cancel it.
+    bool is_commanded = false;
   };
   struct Unit {
     ThrusterChannel channel;
     ActuatorSet opposing;
     std::optional<Booking> booking;
+    /// Of a commanded burn that is lit.
+    std::optional<Time> commanded_end;
     bool is_healthy = true;
     /// It has failed to fire, and has not fired since.
     bool is_out = false;
     std::optional<Time> rests_until;
     Integer dark_readings = 0;
     Integer stray_readings = 0;
+
+    [[nodiscard]] bool is_commanded() const {
+      return commanded_end || (booking && booking->is_commanded);
+    }
   };
 
-  void watch_answers(Time now);
-  void watch_answer(Time now, int thruster, bool was_on, bool is_firing);
+  [[nodiscard]] Answer mark(const ThrusterHealthCommand& command, Time now);
+  [[nodiscard]] Answer book(const BurnCommand& command, Time now);
+  [[nodiscard]] Answer cancel(const CancelBurnCommand& command, Time now);
+  void cancel_burn(Time now, Integer thruster);
+
+  void watch_responses(Time now);
+  void watch_response(Time now, int thruster, bool was_on, bool is_firing);
   void watch_tank(Time now);
-  void take_burns(Time now, bool is_allowed);
-  void light_burns(Time now, bool is_allowed);
+  /// The thrusters that the mode and the tank let fire.
+  [[nodiscard]] ActuatorSet permitted(Time now);
+  void take_burns(Time now);
+  void light_burns(Time now);
   void take_continuous_thrust(Time now);
   [[nodiscard]] bool is_opposed(int thruster, Time now);
-  void publish(Time now, bool is_allowed);
+  void follow_commanded_burn(Time now, int thruster);
+  void publish(Time now);
   [[nodiscard]] bool has_thruster(Integer thruster) const {
     return thruster >= 0 && thruster < params().thruster_max_thrusts_N.rows();
   }
   [[nodiscard]] Unit& unit(Integer thruster) { return units_[static_cast<std::size_t>(thruster)]; }
-  [[nodiscard]] bool is_ready(Integer thruster) {
-    return unit(thruster).is_healthy && !unit(thruster).rests_until;
+  [[nodiscard]] bool may_fire(Integer thruster) {
+    return permitted_[static_cast<std::size_t>(thruster)] && unit(thruster).is_healthy &&
+           !unit(thruster).rests_until;
   }
 
   ModeInput mode_{*this};
@@ -92,6 +116,10 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
   Input<MassReading> gauge_{*this, "mass", Role::reads_if_connected};
   Output<ThrusterCommand> command_{*this, "thruster_command"};
   Output<ThrusterState> state_{*this, "thruster_state"};
+  Output<ActuatorHealth> health_{*this, "thruster_health", Since{2}};
+  CommandHandler<&ThrusterManagerTask::mark> marking_{*this, "thruster_health", 6};
+  CommandHandler<&ThrusterManagerTask::book> booking_{*this, "burn"};
+  CommandHandler<&ThrusterManagerTask::cancel> cancelling_{*this, "cancel_burn"};
   EventSource opposed_{*this, "thrusters_opposed",
                        "Thruster {thrusters} stays off: one that opposes it is on or wanted",
                        Severity::warning};
@@ -111,8 +139,21 @@ class ThrusterManagerTask final : public TaskWith<ThrusterManagerParameters> {
                      Severity::warning};
   EventSource empty_{*this, "tank_empty", "The tank is empty: no more thrust", Severity::warning};
   EventSource not_empty_{*this, "tank_not_empty", "The gauge shows {} kg again"};
+  EventSource lit_{*this, "burn_started", "The commanded burn on thruster {thrusters} is lit"};
+  EventSource completed_{*this, "burn_completed",
+                         "The commanded burn on thruster {thrusters} is complete"};
+  EventSource cut_short_{
+      *this, "burn_cut_short",
+      "The commanded burn on thruster {thrusters} was cut short: it may no longer fire",
+      Severity::warning};
+  EventSource infeasible_{*this, "burn_infeasible",
+                          "A commanded burn is outside the thrust range of {thrusters}, shorter "
+                          "than its least on-time, or in the past",
+                          Severity::warning};
 
   std::array<Unit, kMaxActuators> units_;
+  ActuatorSet attitude_thrusters_;
+  ActuatorSet permitted_;
   Heaters heaters_;
   std::int64_t last_status_ = -1;
   std::int64_t last_gauge_ = -1;

@@ -44,7 +44,7 @@ void WheelManagerTask::step(Time now) {
   const auto& p = params();
   PerActuator stored = PerActuator::Zero();
   if (const auto* speeds = speeds_.fresh(now, p.max_age_s)) {
-    watch_answers(now, *speeds);
+    watch_responses(now, *speeds);
     stored = momenta(*speeds);
     watch_saturation(now, stored);
   } else {
@@ -58,19 +58,16 @@ void WheelManagerTask::step(Time now) {
                                        p.wheel_max_momenta_N_m_s, p.null_gain_per_s);
   }
   send(now, command.is_finite() ? command : WheelCommand{});
-  health_.publish(now, {static_cast<Integer>(wheels_.in_use().to_ulong()), has_three_axes_ ? 1 : 0,
-                        is_saturated_ ? 1 : 0});
+  health_.publish(now, {bits_of(wheels_.in_use()), has_three_axes_ ? 1 : 0, is_saturated_ ? 1 : 0});
 }
 
-Answer WheelManagerTask::handle_command(const Command& command) {
-  if (!is_kind(command, CommandKind::wheel)) return Answer::not_taken;
-  const Answer answer = check_switch(command, params().wheel_axes.rows());
-  if (answer != Answer::done) return answer;
-  healthy_ = switched(healthy_, command);
-  const ActuatorSet chosen = switched(wheels_.in_use(), command);
+Answer WheelManagerTask::mark(const WheelHealthCommand& command, Time /*now*/) {
+  if (command.wheel >= params().wheel_axes.rows()) return Answer::no_such_target;
+  healthy_ = switched(healthy_, command.wheel, command.healthy);
+  const ActuatorSet chosen = switched(wheels_.in_use(), command.wheel, command.healthy);
   wheels_.use(wheels_.spans(chosen) ? chosen : healthy_);
   has_three_axes_ = wheels_.spans(healthy_);
-  return answer;
+  return Answer::done;
 }
 
 void WheelManagerTask::send(Time now, const WheelCommand& command) {
@@ -80,7 +77,7 @@ void WheelManagerTask::send(Time now, const WheelCommand& command) {
   command_.publish(now, command);
 }
 
-void WheelManagerTask::watch_answers(Time now, const Stamped<WheelSpeeds>& speeds) {
+void WheelManagerTask::watch_responses(Time now, const Stamped<WheelSpeeds>& speeds) {
   // A reading from before the last command cannot be matched with the torque in force then.
   if (speeds.time_ns <= read_at_ || speeds.time_ns < sent_at_ || speeds.time_ns > now) return;
   const auto& p = params();
@@ -93,12 +90,12 @@ void WheelManagerTask::watch_answers(Time now, const Stamped<WheelSpeeds>& speed
       silent_[index] = false;
       continue;
     }
-    const bool answers = watches_[index].answers(
+    const bool responds = watches_[index].responds(
         p.wheel_inertias_kg_m2[wheel] * speeds.speed_rad_s[wheel],
         impulses_N_m_s_[wheel] + latest[wheel], interval_s,
-        {p.answer_tolerance_N_m_s, p.answer_memory_s, p.wheel_max_momenta_N_m_s[wheel]});
-    if (!answers && !silent_[index]) give_up(now, index);
-    silent_[index] = !answers;
+        {p.response_tolerance_N_m_s, p.response_memory_s, p.wheel_max_momenta_N_m_s[wheel]});
+    if (!responds && !silent_[index]) give_up(now, index);
+    silent_[index] = !responds;
   }
   impulses_N_m_s_ = -latest;
   read_at_ = speeds.time_ns;

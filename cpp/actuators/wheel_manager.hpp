@@ -24,20 +24,20 @@ namespace stationkeep {
 SK_PARAMETERS(
     WheelManagerParameters,
     "Shares the requested torque among the wheels, within their limits. A stale or non-finite "
-    "request gives zero torque. It does without a wheel that does not answer, if the others span "
-    "three axes, and takes the command for a wheel's health.",
+    "request gives zero torque. It does without a wheel that does not respond, if the others span "
+    "three axes.",
     (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
     (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()),
     (Table<1>, wheel_max_torques_N_m, "N m", "", "Each motor's limit", positive()),
     (Table<1>, wheel_max_momenta_N_m_s, "N m s", "", "Each rotor's limit", positive()),
     (double, null_gain_per_s, "1/s", "", "Rate of decay of momentum that cancels among the wheels",
      non_negative().or_default(1e-3)),
-    (double, answer_tolerance_N_m_s, "N m s", "",
+    (double, response_tolerance_N_m_s, "N m s", "",
      "Momentum that a wheel may fail to gain, beyond a fifth of what was commanded. Keep it above "
-     "six deviations of the noise over answer_memory_s",
-     positive()),
-    (double, answer_memory_s, "s", "", "Time constant with which that shortfall is forgotten",
-     positive().or_default(3000.0)),
+     "six deviations of the noise over response_memory_s",
+     positive().also_named("answer_tolerance_N_m_s")),
+    (double, response_memory_s, "s", "", "Time constant with which that shortfall is forgotten",
+     positive().or_default(3000.0).also_named("answer_memory_s")),
     (double, saturated_share, "", "", "A wheel with more than this share of its limit is saturated",
      between(0.0, 1.0).or_default(0.95)),
     (double, drained_share, "", "", "Saturation ends when every wheel has less than this",
@@ -45,17 +45,20 @@ SK_PARAMETERS(
     SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "An older request is stale", time_span().or_default(30.0)));
 
+SK_COMMAND(WheelHealthCommand, "Marks a wheel. One that is unhealthy is not driven.",
+           (Integer, wheel, "", "", "Which wheel", index_into("wheels")), SK_HEALTHY);
+
 class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer handle_command(const Command& command) override;
   void stop(Time now) override { send(now, {}); }
 
  private:
+  [[nodiscard]] Answer mark(const WheelHealthCommand& command, Time now);
   void send(Time now, const WheelCommand& command);
-  void watch_answers(Time now, const Stamped<WheelSpeeds>& speeds);
+  void watch_responses(Time now, const Stamped<WheelSpeeds>& speeds);
   void give_up(Time now, std::size_t wheel);
   void watch_saturation(Time now, const PerActuator& momenta_N_m_s);
   /// Zero for a wheel that is not in use.
@@ -65,11 +68,12 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   Input<WheelSpeeds> speeds_{*this, "wheel_speeds"};
   Output<WheelCommand> command_{*this, "wheel_command"};
   Output<WheelHealth> health_{*this, "wheel_health"};
+  CommandHandler<&WheelManagerTask::mark> marking_{*this, "wheel_health", 5};
   EventSource dropped_{*this, "wheel_dropped",
-                       "Wheel {wheels} does not answer its commands, and the others take over",
+                       "Wheel {wheels} does not respond to its commands, and the others take over",
                        Severity::warning};
   EventSource kept_{*this, "wheel_silent",
-                    "Wheel {wheels} does not answer its commands, and no other can take over",
+                    "Wheel {wheels} does not respond to its commands, and no other can take over",
                     Severity::warning};
   EventSource readmitted_{*this, "wheel_readmitted", "Wheel {wheels} is needed, and tried again"};
   EventSource saturated_{*this, "wheel_saturated", "Wheel {wheels} is saturated",
@@ -79,7 +83,7 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   AxisAllocation wheels_;
   /// As the ground has marked them.
   ActuatorSet healthy_;
-  /// Those that have been reported, and have not answered since.
+  /// Those that have been reported, and have not responded since.
   ActuatorSet silent_;
   bool has_three_axes_ = true;
   bool is_saturated_ = false;

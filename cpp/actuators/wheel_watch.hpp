@@ -6,7 +6,7 @@
 
 namespace stationkeep {
 
-/// Tells whether one wheel answers its commands, from its momentum alone.
+/// Tells whether one wheel responds to its commands, from its momentum alone.
 ///
 /// In fine pointing one command is far smaller than the wheel's noise. So the momentum that was
 /// commanded but not gained is summed, with a slow leak, until it stands out.
@@ -19,9 +19,9 @@ class WheelWatch {
   };
 
   /// Takes a reading, and the impulse commanded in the `interval_s` since the one before.
-  /// False once three readings in a row say that the wheel does not answer.
-  bool answers(double momentum_N_m_s, double impulse_N_m_s, double interval_s,
-               const Limits& limits) {
+  /// False once three readings in a row say that the wheel does not respond.
+  bool responds(double momentum_N_m_s, double impulse_N_m_s, double interval_s,
+                const Limits& limits) {
     constexpr double kScaleError = 0.2;
     constexpr int kStrikes = 3;  // A tachometer's spike comes and goes, and leaves no sum behind.
     const double before = momentum_N_m_s_.value_or(momentum_N_m_s - impulse_N_m_s);

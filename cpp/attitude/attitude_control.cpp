@@ -23,7 +23,7 @@ void AttitudeControlTask::step(Time now) {
     if (const auto* rate = rate_.fresh(now, p.max_age_s)) {
       torque = -p.rate_gain_N_m_s_rad.cwiseProduct(rate->rate_rad_s);
     }
-  } else if (uses_wheels(mode)) {
+  } else if (controls_attitude(mode)) {
     torque = pointing_torque(now);
   }
   request_.publish(now, {torque});
@@ -39,7 +39,8 @@ Vector3 AttitudeControlTask::pointing_torque(Time now) {
   if (const auto* wheels = wheels_.fresh(now, p.max_age_s)) {
     torque += estimate->rate_rad_s.cross(wheels->momentum_N_m_s);
   }
-  if (const auto* rods = rods_.fresh(now, p.max_age_s)) torque -= rods->expected_torque_N_m;
+  if (const auto* magnetorquers = magnetorquers_.fresh(now, p.max_age_s))
+    torque -= magnetorquers->expected_torque_N_m;
   return torque;
 }
 

@@ -17,8 +17,10 @@ namespace stationkeep {
 SK_PARAMETERS(AttitudeControlParameters,
               "Proportional-derivative attitude control. It feeds forward the wheels' gyroscopic "
               "torque and the magnetorquers' torque. In detumble mode it only damps the rate.",
-              (Vector3, angle_gain_N_m_rad, "N m/rad", "body", "K_theta", non_negative()),
-              (Vector3, rate_gain_N_m_s_rad, "N m s/rad", "body", "K_omega", non_negative()),
+              (Vector3, angle_gain_N_m_rad, "N m/rad", "body",
+               "Torque for each radian of error, the paper's K_theta", non_negative()),
+              (Vector3, rate_gain_N_m_s_rad, "N m s/rad", "body",
+               "Torque for each rad/s of error, the paper's K_omega", non_negative()),
               (double, max_slew_rate_rad_s, "rad/s", "", "A large error is closed no faster",
                positive().or_default(0.01)),
               (double, max_age_s, "s", "", "Older inputs are ignored",
@@ -36,7 +38,8 @@ class AttitudeControlTask final : public TaskWith<AttitudeControlParameters> {
   Input<AttitudeEstimate> estimate_{*this, "attitude_estimate"};
   Input<AttitudeTarget> target_{*this, "attitude_target"};
   Input<WheelMomentum> wheels_{*this, "wheel_momentum", Role::reads_if_connected};
-  Input<MagnetorquerCommand> rods_{*this, "magnetorquer_command", Role::reads_if_connected};
+  Input<MagnetorquerCommand> magnetorquers_{*this, "magnetorquer_command",
+                                            Role::reads_if_connected};
   Output<TorqueRequest> request_{*this, "torque_request"};
 };
 

@@ -12,8 +12,7 @@ Vector3 damping_dipole(const Vector3& field_T, const Vector3& field_rate_T_s,
 }
 
 Refusal MomentumDumpingTask::start(Time /*now*/) {
-  return rods_.configure("magnetorquer", params().magnetorquer_axes,
-                         params().magnetorquer_max_dipoles_A_m2);
+  return dipole_.configure(params().magnetorquer_axes, params().magnetorquer_max_dipoles_A_m2);
 }
 
 const char* MomentumDumpingTask::tune() {
@@ -22,12 +21,11 @@ const char* MomentumDumpingTask::tune() {
 }
 
 void MomentumDumpingTask::step(Time now) {
-  MagnetorquerCommand command;
   if (const auto* field = field_.fresh(now, params().max_age_s)) {
-    command.dipole_A_m2 = rods_.limited(rods_.share(dipole(now, *field)));
-    command.expected_torque_N_m = rods_.sum(command.dipole_A_m2).cross(field->field_T);
+    dipole_.request(now, dipole(now, *field), field->field_T);
+  } else {
+    dipole_.switch_off(now);
   }
-  command_.publish(now, command.is_finite() ? command : MagnetorquerCommand{});
 }
 
 Vector3 MomentumDumpingTask::dipole(Time now, const Stamped<MagneticField>& field) {
@@ -41,16 +39,9 @@ Vector3 MomentumDumpingTask::dipole(Time now, const Stamped<MagneticField>& fiel
   if (mode == Mode::safe) {
     return damping_dipole(field.field_T, field_rate_T_s_, p.safe_gain_N_m_s_rad);
   }
-  const auto* wheels = uses_wheels(mode) ? wheels_.fresh(now, p.max_age_s) : nullptr;
+  const auto* wheels = controls_attitude(mode) ? wheels_.fresh(now, p.max_age_s) : nullptr;
   if (wheels == nullptr) return Vector3::Zero();
   return dumping_dipole(wheels->momentum_N_m_s, field.field_T, p.gain_per_s);
-}
-
-Answer MomentumDumpingTask::handle_command(const Command& command) {
-  if (!is_kind(command, CommandKind::magnetorquer)) return Answer::not_taken;
-  const Answer answer = check_switch(command, params().magnetorquer_axes.rows());
-  if (answer == Answer::done) rods_.use(switched(rods_.in_use(), command));
-  return answer;
 }
 
 }  // namespace stationkeep

@@ -5,7 +5,7 @@
 #include "core/task.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
-#include "parts/axis_allocation.hpp"
+#include "parts/magnetorquers.hpp"
 #include "parts/mode_input.hpp"
 #include "parts/shared_parameters.hpp"
 
@@ -21,14 +21,15 @@ namespace stationkeep {
 
 SK_PARAMETERS(
     MomentumDumpingParameters,
-    "Drains the wheels' momentum with magnetorquers, which go to zero on stale input. In safe "
-    "mode they damp the body's rate instead, by the B-dot law. Takes the command for a rod's "
-    "health.",
-    (double, gain_per_s, "1/s", "", "Rate of decay across the field", non_negative()),
+    "Drains the wheels' momentum with magnetorquers, which go to zero on stale input. In safe mode "
+    "they damp the body's rate instead, by the B-dot law.",
+    (double, gain_per_s, "1/s", "", "Rate at which the momentum across the field decays",
+     non_negative()),
     (double, safe_gain_N_m_s_rad, "N m s/rad", "",
-     "B-dot's gain; 0 leaves the rods off in safe mode", non_negative().or_default(0.0)),
-    (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each rod", between(-1.0, 1.0)),
-    (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each rod's limit", positive()),
+     "Gain of the B-dot law; 0 leaves the magnetorquers off in safe mode",
+     non_negative().or_default(0.0)),
+    (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each magnetorquer", between(-1.0, 1.0)),
+    (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each magnetorquer's limit", positive()),
     SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)));
 
@@ -37,8 +38,7 @@ class MomentumDumpingTask final : public TaskWith<MomentumDumpingParameters> {
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer handle_command(const Command& command) override;
-  void stop(Time now) override { command_.publish(now, {}); }
+  void stop(Time now) override { dipole_.switch_off(now); }
 
  private:
   [[nodiscard]] Vector3 dipole(Time now, const Stamped<MagneticField>& field);
@@ -46,9 +46,8 @@ class MomentumDumpingTask final : public TaskWith<MomentumDumpingParameters> {
   ModeInput mode_{*this};
   Input<WheelMomentum> wheels_{*this, "wheel_momentum"};
   Input<MagneticField> field_{*this, "magnetometer"};
-  Output<MagnetorquerCommand> command_{*this, "magnetorquer_command"};
+  DipoleOutput dipole_{*this};
 
-  AxisAllocation rods_;
   std::optional<Stamped<MagneticField>> previous_field_;
   Vector3 field_rate_T_s_ = Vector3::Zero();
 };

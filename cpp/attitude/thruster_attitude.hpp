@@ -1,9 +1,12 @@
 #pragma once
 
+#include <optional>
+
 #include "core/task.hpp"
 #include "math/polynomial_filter.hpp"
 #include "messages/sensors.hpp"
 #include "parts/attitude_error.hpp"
+#include "parts/mode_input.hpp"
 
 namespace stationkeep {
 
@@ -11,12 +14,14 @@ SK_PARAMETERS(
     ThrusterAttitudeParameters,
     "Holds the target with no wheels and no gyro. On each axis an observer finds the error, its "
     "rate and the disturbance from the star tracker, which must have the task's period. The law "
-    "cancels the disturbance, and is critically damped. Without a fix it flies on the observer.",
+    "cancels the disturbance, and is critically damped. Without a fix it flies on the observer. It "
+    "publishes the observer's attitude, unless another task estimates that.",
     (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the matrix", any_number()),
-    (double, bandwidth_rad_s, "rad/s", "", "The law's two poles", positive()),
-    (double, observer_rad_s, "rad/s", "", "The observer's three", positive()),
-    (double, max_torque_N_m, "N m", "", "On each axis. Keep it within what the thrusters can give",
+    (double, bandwidth_rad_s, "rad/s", "", "The frequency of the law's two poles", positive()),
+    (double, observer_rad_s, "rad/s", "", "The frequency of the observer's three poles",
      positive()),
+    (double, max_torque_N_m, "N m", "",
+     "The limit on each axis. Keep it within what the thrusters can give", positive()),
     (double, max_slew_rate_rad_s, "rad/s", "", "A large error is closed no faster",
      positive().or_default(2e-4)),
     (double, max_target_age_s, "s", "", "An older target is ignored",
@@ -29,16 +34,23 @@ class ThrusterAttitudeTask final : public TaskWith<ThrusterAttitudeParameters> {
   void step(Time now) override;
 
  private:
+  void publish_estimate(Time now, const AttitudeTarget& target);
+  [[nodiscard]] Vector3 torque(Mode mode) const;
+
   Input<StarTrackerFix> fix_{*this, "star_tracker"};
   Input<AttitudeTarget> target_{*this, "attitude_target"};
   Output<TorqueRequest> request_{*this, "torque_request"};
+  Output<AttitudeEstimate> estimate_{*this, "attitude_estimate", Since{2}};
+  ModeInput mode_{*this};
 
   Matrix3 inertia_ = Matrix3::Identity();
   Matrix3 inverse_inertia_ = Matrix3::Identity();
   PolynomialFilter error_;
   Vector3 torque_N_m_ = Vector3::Zero();
   double pole_ = 0.0;
-  bool has_started_ = false;
+  /// The recent mean square of the innovation on each axis.
+  Vector3 variance_rad2_ = Vector3::Zero();
+  std::optional<Time> last_fix_;
 };
 
 }  // namespace stationkeep

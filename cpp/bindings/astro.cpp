@@ -2,10 +2,10 @@
 
 #include "astro/frames.hpp"
 #include "astro/gravity.hpp"
+#include "astro/orbit_frames.hpp"
 #include "astro/relative_orbit.hpp"
 #include "astro/sun_moon.hpp"
 #include "bindings/arrays.hpp"
-#include "pointing/reference_attitude.hpp"
 
 namespace stationkeep {
 

@@ -18,9 +18,10 @@ py::tuple record_data(const Record& record) {
   for (const Field& field : record.fields) {
     const Rule& rule = field.rule;
     fields.append(py::make_tuple(field.name, field.unit, field.frame, field.meaning, field.columns,
-                                 field.storage == Storage::integer, field.storage == Storage::table,
+                                 field.storage == Storage::integer, field.storage >= Storage::table,
                                  rule.lowest, rule.highest, rule.excludes_lowest, rule.fallback,
-                                 rule.devices, field.is_fixed()));
+                                 rule.devices, field.is_fixed(), rule.alias, rule.release,
+                                 rule.is_alternative));
   }
   return py::make_tuple(record.name, record.meaning, record.is_notice, fields);
 }
@@ -37,12 +38,16 @@ py::list task_type_data(std::span<const TaskType> listed) {
     const auto task = type.make();
     py::list ports;
     for (const Port* port : task->ports()) {
-      ports.append(py::make_tuple(port->name(), record_data(port->record()),
-                                  port->role() == Role::writes,
-                                  port->role() == Role::reads_if_connected));
+      ports.append(py::make_tuple(port->name(), record_data(port->record()), port->writes(),
+                                  port->is_optional(), port->release()));
+    }
+    py::list commands;
+    for (DeclaredCommand* command : task->commands()) {
+      commands.append(py::make_tuple(command->name(), record_data(command->arguments().record()),
+                                     command->kind()));
     }
     types.append(py::make_tuple(type.name, record_data(task->parameters().record()), ports,
-                                event_data(*task)));
+                                event_data(*task), commands));
   }
   return types;
 }

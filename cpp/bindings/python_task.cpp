@@ -1,10 +1,11 @@
-// A task whose code is Python's. Its parameters, ports and events are the core's own, so commands,
+// A task whose code is Python's. Its parameters, ports, events and commands are the core's own, so
 // staleness, replay and timing treat it as any other.
 #include <pybind11/stl.h>
 
 #include <array>
 #include <cstddef>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -16,6 +17,10 @@ namespace stationkeep {
 namespace {
 
 namespace py = pybind11;
+
+py::bytes as_bytes(const void* data, std::size_t size) {
+  return {size > 0 ? static_cast<const char*>(data) : "", size};
+}
 
 class DescribedOutput : public Port {
  public:
@@ -30,22 +35,67 @@ class DescribedOutput : public Port {
   }
 };
 
-/// `hooks` has the methods start, tune, step and stop. Each returns None, or why it failed.
-class PythonTask final : public Task {
+/// Parameters or arguments that are declared in Python, with room for their values.
+class DescribedValues {
  public:
-  PythonTask(sk_core& core, py::object hooks, const py::handle& parameters)
-      : core_(&core), hooks_(std::move(hooks)) {
-    Record record = described(parameters);
-    cells_.resize(record.fields.size());
-    for (std::size_t index = 0; index < cells_.size(); ++index) {
+  explicit DescribedValues(Record record)
+      : cells_(record.fields.size()), by_name_(placed(std::move(record)), cells_.data()) {}
+
+  [[nodiscard]] Parameters& by_name() { return by_name_; }
+  /// Each field's, as packed numbers.
+  [[nodiscard]] py::list values() const {
+    py::list all;
+    for (const Field& field : by_name_.record().fields) {
+      const auto bytes = by_name_.bytes_of(field);
+      all.append(as_bytes(bytes.data(), bytes.size()));
+    }
+    return all;
+  }
+
+ private:
+  static constexpr int kMaxColumns = 16;
+  struct Cell {
+    std::vector<double> table;
+    std::array<double, kMaxColumns> numbers{};
+  };
+
+  static Record placed(Record record) {
+    for (std::size_t index = 0; index < record.fields.size(); ++index) {
       Field& field = record.fields[index];
       if (field.columns > kMaxColumns) throw CoreError("a parameter has over 16 columns");
       const bool is_table = field.storage == Storage::table;
       field.offset =
           index * sizeof(Cell) + (is_table ? offsetof(Cell, table) : offsetof(Cell, numbers));
     }
-    parameters_ = std::make_unique<Parameters>(std::move(record), cells_.data());
+    return record;
   }
+
+  std::vector<Cell> cells_;
+  Parameters by_name_;
+};
+
+class DescribedCommand final : public DeclaredCommand {
+ public:
+  using Action = std::function<Answer(const DescribedValues&, Time)>;
+
+  DescribedCommand(Task& task, const char* name, Record record, Action action)
+      : DeclaredCommand(task, name, 0), arguments_(std::move(record)), action_(std::move(action)) {}
+
+  [[nodiscard]] Parameters& arguments() override { return arguments_.by_name(); }
+
+ private:
+  [[nodiscard]] Answer act(Time now) override { return action_(arguments_, now); }
+
+  DescribedValues arguments_;
+  Action action_;
+};
+
+/// `hooks` has the methods start, tune, step, stop, take_charge and command. Each returns None, or
+/// why it failed. A command that is refused returns an empty reason.
+class PythonTask final : public Task {
+ public:
+  PythonTask(sk_core& core, py::object hooks, const py::handle& parameters)
+      : core_(&core), hooks_(std::move(hooks)), parameters_(described(parameters)) {}
 
   [[nodiscard]] Refusal start(Time now) override { return call("start", now); }
   [[nodiscard]] const char* tune() override {
@@ -54,11 +104,20 @@ class PythonTask final : public Task {
   }
   void step(Time now) override { fly("step", now); }
   void stop(Time now) override { fly("stop", now); }
-  [[nodiscard]] Parameters& parameters() override { return *parameters_; }
+  void take_charge(Time now) override { fly("take_charge", now); }
+  [[nodiscard]] Parameters& parameters() override { return parameters_.by_name(); }
 
-  [[nodiscard]] py::bytes value(std::size_t number) const {
-    const auto bytes = parameters_->bytes_of(parameters_->record().fields.at(number));
-    return as_bytes(bytes.data(), bytes.size());
+  [[nodiscard]] py::list values() const { return parameters_.values(); }
+
+  void add_command(const std::string& name, const py::handle& arguments) {
+    commands_.emplace_back(*this, kept(name), described(arguments),
+                           [this, name](const DescribedValues& given, Time now) {
+                             const py::gil_scoped_acquire gil;
+                             Refusal refusal = call("command", now, name, given.values());
+                             if (!refusal) return Answer::done;
+                             if (!refusal->empty() && !failure_) fail(std::move(refusal));
+                             return Answer::unable;
+                           });
   }
 
   py::object add_input(const std::string& name, const py::handle& message, bool is_optional) {
@@ -95,17 +154,8 @@ class PythonTask final : public Task {
   }
 
  private:
-  static constexpr int kMaxColumns = 16;
-  struct Cell {
-    std::vector<double> table;
-    std::array<double, kMaxColumns> numbers{};
-  };
-
   static Role role(bool is_optional) {
     return is_optional ? Role::reads_if_connected : Role::reads;
-  }
-  static py::bytes as_bytes(const void* data, std::size_t size) {
-    return {size > 0 ? static_cast<const char*>(data) : "", size};
   }
   static py::object copied(const void* message, std::size_t size) {
     return message != nullptr ? py::object(as_bytes(message, size)) : py::object(py::none());
@@ -142,18 +192,22 @@ class PythonTask final : public Task {
   }
 
   /// Nothing may be thrown through the core.
-  Refusal call(const char* hook, Time now) {
+  template <class... Arguments>
+  Refusal call(const char* hook, const Arguments&... arguments) {
     const py::gil_scoped_acquire gil;
     try {
-      return hooks_.attr(hook)(now).cast<Refusal>();
+      return hooks_.attr(hook)(arguments...).template cast<Refusal>();
     } catch (const std::exception& error) {
       return error.what();
     }
   }
 
   void fly(const char* hook, Time now) {
-    if (failure_) return;
-    failure_ = call(hook, now);
+    if (!failure_) fail(call(hook, now));
+  }
+
+  void fail(Refusal reason) {
+    failure_ = std::move(reason);
     if (failure_ && core_->failure == nullptr) core_->failure = failure_->c_str();
   }
 
@@ -161,8 +215,8 @@ class PythonTask final : public Task {
   py::object hooks_;
   std::deque<std::string> texts_;
   std::deque<Record> records_;
-  std::vector<Cell> cells_;
-  std::unique_ptr<Parameters> parameters_;
+  DescribedValues parameters_;
+  std::deque<DescribedCommand> commands_;
   std::deque<Input<DescribedMessage>> inputs_;
   std::deque<Queue<DescribedMessage>> queues_;
   std::deque<DescribedOutput> outputs_;
@@ -185,7 +239,8 @@ PythonTask* add_python_task(sk_core& core, const std::string& name, py::object h
 
 void bind_python_tasks(py::module_& module, py::class_<sk_core>& handle) {
   py::class_<PythonTask, std::unique_ptr<PythonTask, py::nodelete>>(module, "PythonTask")
-      .def("value", &PythonTask::value)
+      .def("values", &PythonTask::values)
+      .def("add_command", &PythonTask::add_command)
       .def("add_input", &PythonTask::add_input)
       .def("add_queue", &PythonTask::add_queue)
       .def("add_output", &PythonTask::add_output)

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -54,6 +55,23 @@ class Topic {
     std::memcpy(buffer + to_end, ring_.data(), size - to_end);
   }
 
+  /// Its writer is no longer in charge, so what it has published is no longer the latest.
+  void suspend() {
+    withdrawn_ = count_;
+    is_suspended_ = true;
+  }
+  void resume(Time now) {
+    is_suspended_ = false;
+    resumed_at_ = now;
+  }
+  void set_period(Duration period) { period_ = period; }
+
+  [[nodiscard]] bool is_suspended() const { return is_suspended_; }
+  [[nodiscard]] Time resumed_at() const { return resumed_at_; }
+  /// Whether it has carried a message since the start, or since it was last suspended.
+  [[nodiscard]] bool has_begun() const { return count_ > withdrawn_; }
+  /// That of the task which writes it; 0 if the host does.
+  [[nodiscard]] Duration period() const { return period_; }
   [[nodiscard]] std::int64_t count() const { return count_; }
   [[nodiscard]] std::size_t payload_size() const { return payload_size_; }
   [[nodiscard]] std::size_t slot_size() const { return sizeof(Stamp) + payload_size_; }
@@ -66,10 +84,14 @@ class Topic {
 
   std::int64_t number_ = 0;
   std::int64_t count_ = 0;
+  std::int64_t withdrawn_ = 0;
   std::int64_t head_ = 0;
   std::int64_t depth_ = 1;
   std::size_t payload_size_ = 0;
   const std::int64_t* frame_ = nullptr;
+  Duration period_ = 0;
+  Time resumed_at_ = std::numeric_limits<Time>::min();
+  bool is_suspended_ = false;
   std::vector<std::byte> ring_;
   std::string name_;
   std::string message_;
@@ -115,8 +137,11 @@ class Subscription {
     return has_begun() && !is_muted_ ? topic_->at(topic_->count() - 1) : nullptr;
   }
 
-  /// Whether the topic has ever carried a message.
-  [[nodiscard]] bool has_begun() const { return topic_ != nullptr && topic_->count() > 0; }
+  [[nodiscard]] bool has_begun() const { return topic_ != nullptr && topic_->has_begun(); }
+  /// Marks every waiting message as read. None counts as lost.
+  void skip_backlog() {
+    if (topic_ != nullptr) next_ = topic_->count();
+  }
   /// A muted reader is given nothing, as if the writer were silent.
   void set_muted(bool is_muted) { is_muted_ = is_muted; }
 

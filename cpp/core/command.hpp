@@ -10,37 +10,27 @@ inline constexpr int kMaxCommandValues = 8;
 
 SK_NOTICE(
     Command,
-    "An order from the ground, on the topic `commands`. It is held until its stamp's time.",
+    "A command from the ground, on the topic `commands`. It is held until the time in its stamp.",
     (Integer, id, "", "", "The sender's number for it, which the answering event carries"),
     (Integer, kind, "", "",
-     "1 mode, 2 parameter, 3 task, and for a device's health 4 sensor, 5 wheel, 6 thruster, "
-     "7 magnetorquer; 8 fly over a site, 9 reach a phase, 10 slots for burns"),
-    (Integer, target, "", "", "The number of the mode, task, input, actuator or site, from 0"),
+     "2 sets a parameter, 3 enables a task and 4 marks a sensor. A command that a task declares is "
+     "1000 (t + 1) + c, for command c of task t, both from 0. Those that have a number of their "
+     "own also take that, and then go to the first task that declares them"),
+    (Integer, target, "", "",
+     "The number of the task or the input; or a declared command's first whole-number argument"),
     (Integer, item, "", "",
-     "The parameter's number; 1 for enabled or healthy, else 0; or a time in ns: of the phase, "
-     "before which the site is not wanted (0 for none), or from which the slots count"),
+     "The parameter's number; 1 for enabled or healthy, else 0; or a declared command's time, or "
+     "else its second whole-number argument"),
     (Integer, count, "", "", "How many of the values count"),
     (Vector<kMaxCommandValues>, values, "", "",
-     "A parameter's new values; a site's geodetic latitude and longitude in rad, its arcs (1 "
-     "ascending, 2 descending, 3 both) and 1 for daylight only; an argument of latitude; or "
-     "each slot's start and end in s"));
+     "A parameter's new values, or a declared command's other arguments in their order"));
 
-enum class CommandKind : std::uint8_t {
-  mode = 1,
-  parameter,
-  task,
-  sensor,
-  wheel,
-  thruster,
-  magnetorquer,
-  site,
-  phase,
-  slots
-};
-
-[[nodiscard]] inline bool is_kind(const Command& command, CommandKind kind) {
-  return command.kind == static_cast<Integer>(kind);
-}
+/// The commands that the core carries out itself.
+inline constexpr Integer kSetParameter = 2;
+inline constexpr Integer kEnableTask = 3;
+inline constexpr Integer kMarkSensor = 4;
+/// How many kinds are set aside for the commands of each task.
+inline constexpr Integer kKindsPerTask = 1000;
 
 /// What became of a command. A refused one changes nothing.
 enum class Answer : std::uint8_t {
@@ -53,11 +43,5 @@ enum class Answer : std::uint8_t {
   conflict,
   unable
 };
-
-/// For a command whose `item` switches one of `count` things on or off.
-[[nodiscard]] inline Answer check_switch(const Command& command, std::int64_t count) {
-  if (command.target < 0 || command.target >= count) return Answer::no_such_target;
-  return command.item == 0 || command.item == 1 ? Answer::done : Answer::out_of_range;
-}
 
 }  // namespace stationkeep

@@ -3,6 +3,15 @@
 #include <algorithm>
 
 namespace stationkeep {
+namespace {
+
+/// For a command whose `item` switches one of `count` things on or off.
+Answer check_switch(const Command& command, std::int64_t count) {
+  if (command.target < 0 || command.target >= count) return Answer::no_such_target;
+  return command.item == 0 || command.item == 1 ? Answer::done : Answer::out_of_range;
+}
+
+}  // namespace
 
 void Commander::start(const Topic* commands, std::span<Executive::Entry> tasks,
                       std::span<Topic* const> inputs) {
@@ -48,14 +57,16 @@ void Commander::store(const Stamped<Command>& command, Time now) {
 
 void Commander::run(const Command& command, Time now) {
   Answer answer = Answer::not_taken;
-  if (is_kind(command, CommandKind::parameter)) {
+  if (command.kind == kSetParameter) {
     answer = set_parameter(command);
-  } else if (is_kind(command, CommandKind::task)) {
+  } else if (command.kind == kEnableTask) {
     answer = enable_task(command, now);
-  } else if (is_kind(command, CommandKind::sensor)) {
+  } else if (command.kind == kMarkSensor) {
     answer = mark_sensor(command);
-  } else {
-    answer = offer_to_tasks(command);
+  } else if (command.kind >= kKindsPerTask) {
+    answer = send_to_task(command, now);
+  } else if (command.kind > 0) {
+    answer = offer_to_tasks(command, now);
   }
   answers_[static_cast<std::size_t>(answer)].raise(now, command.id);
 }
@@ -77,7 +88,7 @@ Answer Commander::enable_task(const Command& command, Time now) {
   const Answer answer = check_switch(command, std::ssize(tasks_));
   if (answer != Answer::done) return answer;
   Executive::Entry& entry = tasks_[static_cast<std::size_t>(command.target)];
-  if (entry.is_enabled && command.item == 0 && entry.task != nullptr) entry.task->stop(now);
+  if (entry.is_running() && command.item == 0 && entry.task != nullptr) entry.task->stop(now);
   entry.is_enabled = command.item == 1;
   return answer;
 }
@@ -95,11 +106,25 @@ Answer Commander::mark_sensor(const Command& command) {
   return answer;
 }
 
-Answer Commander::offer_to_tasks(const Command& command) {
+Answer Commander::send_to_task(const Command& command, Time now) {
+  const auto number = static_cast<std::size_t>(command.kind / kKindsPerTask - 1);
+  const auto place = static_cast<std::size_t>(command.kind % kKindsPerTask);
+  if (number >= tasks_.size()) return Answer::no_such_target;
+  const Executive::Entry& entry = tasks_[number];
+  if (entry.task == nullptr || !entry.is_enabled || place >= entry.task->commands().size()) {
+    return Answer::not_taken;
+  }
+  return entry.task->commands()[place]->handle(command, now);
+}
+
+Answer Commander::offer_to_tasks(const Command& command, Time now) {
   for (const Executive::Entry& entry : tasks_) {
     if (entry.task == nullptr || !entry.is_enabled) continue;
-    const Answer answer = entry.task->handle_command(command);
-    if (answer != Answer::not_taken) return answer;
+    for (DeclaredCommand* declared : entry.task->commands()) {
+      if (declared->kind() != command.kind) continue;
+      const Answer answer = declared->handle(command, now);
+      if (answer != Answer::not_taken) return answer;
+    }
   }
   return Answer::not_taken;
 }

@@ -29,7 +29,9 @@ class Commander final : public EventOwner {
   [[nodiscard]] Answer set_parameter(const Command& command);
   [[nodiscard]] Answer enable_task(const Command& command, Time now);
   [[nodiscard]] Answer mark_sensor(const Command& command);
-  [[nodiscard]] Answer offer_to_tasks(const Command& command);
+  // A task that waits for its phase takes commands, so that it can be prepared.
+  [[nodiscard]] Answer send_to_task(const Command& command, Time now);
+  [[nodiscard]] Answer offer_to_tasks(const Command& command, Time now);
 
   EventSource stored_{*this, "command_stored", "Command {commands} waits for its time"};
   EventSource full_{*this, "refused_store_full",
@@ -50,10 +52,10 @@ class Commander final : public EventOwner {
       {*this, "refused_fixed", "Command {commands} is refused: the parameter is fixed at start-up",
        Severity::warning},
       {*this, "refused_conflict",
-       "Command {commands} is refused: the value does not fit the task's other parameters",
+       "Command {commands} is refused: it conflicts with the task's other parameters or plans",
        Severity::warning},
       {*this, "refused_unable",
-       "Command {commands} is refused: the mode needs a rate and wheels for three axes",
+       "Command {commands} is refused: the spacecraft cannot do that in its present state",
        Severity::warning},
   }};
 

@@ -1,5 +1,6 @@
 #include "core/core.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace stationkeep {
@@ -50,10 +51,11 @@ Refusal Core::connect(std::string_view task, std::string_view port, std::string_
   if (auto refusal = find_task(task, found)) return refusal;
   for (Port* candidate : found->ports()) {
     if (port != candidate->name_) continue;
-    if (topic.empty() && candidate->role_ != Role::reads_if_connected) {
+    if (topic.empty() && !candidate->is_optional()) {
       return in_task(task, "port " + in_quotes(port) + " needs a topic");
     }
     candidate->topic_name_ = topic;
+    candidate->is_named_ = true;
     return {};
   }
   return in_task(task, "there is no port " + in_quotes(port));
@@ -83,6 +85,7 @@ Refusal Core::start(Time now) {
   if (!is_in_range(now)) return "the start is over 139 years from 2000";
   fingerprint_.add(now);
   if (auto refusal = add_own_topics()) return refusal;
+  settle_optional_ports();
   for (const NamedTask& named : tasks_) {
     if (auto refusal = start_task(named, now)) return refusal;
   }
@@ -94,6 +97,10 @@ Refusal Core::start(Time now) {
   for (HostQueue& queue : outputs_) {
     if (auto refusal = bus_.add_reader(queue.topic, "", 0, kHost, queue.depth)) return refusal;
     queue.subscription = {bus_.find(queue.topic), queue.depth};
+  }
+  for (const NamedTask& named : tasks_) {
+    if (named.task == nullptr) continue;
+    if (auto refusal = named.task->attach(executive_)) return in_task(named.name, refusal);
   }
   bus_.allocate();
   executive_.start(now, bus_.find(kEventTopic));
@@ -128,6 +135,31 @@ Refusal Core::find_task(std::string_view name, Task*& task) const {
   return "there is no " + task_label(name);
 }
 
+void Core::settle_optional_ports() {
+  std::vector<Port*> ports;
+  for (const NamedTask& named : tasks_) {
+    if (named.task == nullptr) continue;
+    ports.insert(ports.end(), named.task->ports().begin(), named.task->ports().end());
+  }
+  const auto is_open = [](const Port* port) { return port->is_optional() && !port->is_named_; };
+  std::vector<std::string_view> written;
+  for (const auto& topic : bus_.topics()) written.emplace_back(topic->name());
+  for (const Port* port : ports) {
+    if (port->writes() && !is_open(port)) written.emplace_back(port->topic_name_);
+  }
+  const auto is_written = [&](const Port* port) {
+    return std::ranges::find(written, port->topic_name_) != written.end();
+  };
+  for (Port* port : ports) {
+    if (!port->writes() || !is_open(port)) continue;
+    if (is_written(port)) port->topic_name_.clear();
+    written.emplace_back(port->topic_name_);
+  }
+  for (Port* port : ports) {
+    if (!port->writes() && is_open(port) && !is_written(port)) port->topic_name_.clear();
+  }
+}
+
 Refusal Core::start_task(const NamedTask& named, Time now) {
   if (named.task == nullptr) return {};
   if (auto refusal = named.task->parameters().check_complete()) return in_task(named.name, refusal);
@@ -143,12 +175,13 @@ Refusal Core::start_task(const NamedTask& named, Time now) {
     const Record record = port->record();
     fingerprint_.add(port->topic_name_);
     fingerprint_.add(record);
-    if (port->role_ != Role::writes) continue;
+    if (!port->writes() || !port->is_connected()) continue;
     if (auto refusal = bus_.add_writer(port->topic_name_, record.name, record.size,
                                        task_label(named.name), &executive_.frame())) {
       return refusal;
     }
     port->written_ = bus_.find(port->topic_name_);
+    port->written_->set_period(named.period);
   }
   return {};
 }
@@ -156,13 +189,11 @@ Refusal Core::start_task(const NamedTask& named, Time now) {
 Refusal Core::join_readers(const NamedTask& named) {
   if (named.task == nullptr) return {};
   for (Port* port : named.task->ports()) {
-    if (port->role_ == Role::writes || !port->is_connected()) continue;
+    if (port->writes() || !port->is_connected()) continue;
     const Record record = port->record();
     if (auto refusal = bus_.add_reader(port->topic_name_, record.name, record.size,
                                        task_label(named.name), port->depth_)) {
-      if (port->role_ == Role::reads) return refusal;
-      return *refusal + " (port " + in_quotes(port->name_) +
-             " is optional: connect it to \"\" to fly without it)";
+      return refusal;
     }
     port->subscription_ = {bus_.find(port->topic_name_), port->depth_};
   }
@@ -204,7 +235,8 @@ void Core::schedule(const NamedTask& named) {
       {named.name, "missed_release", "{} releases fell between two frames", Severity::warning});
   if (named.task != nullptr) {
     for (Port* port : named.task->ports()) {
-      if (port->role_ != Role::writes) entry.queues.push_back(&port->subscription_);
+      if (!port->writes()) entry.queues.push_back(&port->subscription_);
+      if (port->written_ != nullptr) entry.outputs.push_back(port->written_);
     }
     add_events(named.name, *named.task);
   }

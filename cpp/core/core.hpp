@@ -40,11 +40,12 @@ class Core {
                                  Duration offset);
   [[nodiscard]] Refusal set_parameter(std::string_view task, std::string_view name,
                                       std::span<const double> values);
-  /// Joins a port to a topic of another name. An empty topic leaves an optional port unconnected.
+  /// Joins a port to a topic, which must then exist. An empty topic leaves an optional port
+  /// unconnected.
   [[nodiscard]] Refusal connect(std::string_view task, std::string_view port,
                                 std::string_view topic);
   /// Declares a topic that the host writes. Inputs are numbered from 0 as they are added. The
-  /// core obeys the input "commands", if there is one.
+  /// core carries out the commands on the input "commands", if there is one.
   [[nodiscard]] Refusal add_input(std::string_view topic, std::string_view message,
                                   std::size_t payload_size);
   /// Gives the host a queue on a topic. Outputs are numbered from 0 as they are added.
@@ -81,6 +82,7 @@ class Core {
 
   [[nodiscard]] Refusal check_configuring() const;
   [[nodiscard]] Refusal find_task(std::string_view name, Task*& task) const;
+  void settle_optional_ports();
   [[nodiscard]] Refusal start_task(const NamedTask& named, Time now);
   [[nodiscard]] Refusal join_readers(const NamedTask& named);
   [[nodiscard]] Refusal add_own_topics();

@@ -58,6 +58,8 @@ class EventSource {
   }
 
   [[nodiscard]] const char* name() const { return name_; }
+  /// Known once the core has started.
+  [[nodiscard]] Integer code() const { return code_; }
   [[nodiscard]] const char* text() const { return text_; }
   [[nodiscard]] Severity severity() const { return severity_; }
 

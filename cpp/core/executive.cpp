@@ -1,6 +1,7 @@
 #include "core/executive.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace stationkeep {
 
@@ -10,7 +11,24 @@ void Executive::start(Time now, Topic* events) {
   for (Entry& entry : entries_) entry.release = now + entry.offset;
 }
 
+void Executive::put_in_charge(std::size_t task, bool is_in_charge) {
+  Entry& entry = entries_[task];
+  if (std::exchange(entry.is_in_charge, is_in_charge) == is_in_charge) return;
+  const bool is_called = has_begun_ && entry.task != nullptr;
+  if (!is_in_charge) {
+    if (is_called && entry.is_enabled) entry.task->stop(now_);
+    for (Topic* topic : entry.outputs) topic->suspend();
+    return;
+  }
+  for (Topic* topic : entry.outputs) topic->resume(now_);
+  for (Subscription* queue : entry.queues) queue->skip_backlog();
+  if (!is_called) return;
+  entry.task->started_ = entry.task->now_ = now_;
+  entry.task->take_charge(now_);
+}
+
 void Executive::begin_frame(Time now) {
+  has_begun_ = true;
   now_ = now;
   stopwatch_.begin_frame();
 }
@@ -21,7 +39,7 @@ int Executive::run() {
     Entry& entry = entries_[index];
     if (now_ < entry.release) continue;
     release(entry);
-    if (!entry.is_enabled) continue;
+    if (!entry.is_running()) continue;
     stopwatch_.begin_task();
     if (entry.task == nullptr) {
       resume_at_ = index + 1;

@@ -21,15 +21,25 @@ class Executive {
     Duration period = 0;
     Duration offset = 0;
     Time release = 0;
+    /// By command.
     bool is_enabled = true;
+    /// By the mission's phase.
+    bool is_in_charge = true;
     /// The task's reading ends, watched for overflow.
     std::vector<Subscription*> queues;
+    std::vector<Topic*> outputs;
     Integer overflow_code = 0;
     Integer missed_code = 0;
+
+    [[nodiscard]] bool is_running() const { return is_enabled && is_in_charge; }
   };
 
   void add(Entry entry) { entries_.push_back(std::move(entry)); }
   void start(Time now, Topic* events);
+
+  /// Suspends a task, and withdraws what it has published; or lets it run again from its next
+  /// release. Before the first frame neither calls the task.
+  void put_in_charge(std::size_t task, bool is_in_charge);
 
   void begin_frame(Time now);
   /// Runs the frame, or resumes it. Returns `kFrameDone`, or the index of an external task whose
@@ -57,6 +67,7 @@ class Executive {
   Time now_ = 0;
   std::size_t resume_at_ = 0;
   std::int64_t frame_ = 0;
+  bool has_begun_ = false;
 };
 
 }  // namespace stationkeep

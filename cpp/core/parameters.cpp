@@ -33,6 +33,11 @@ std::optional<Demand> unmet_demand(const Field& field, double value) {
   return {};
 }
 
+bool allows(const Field& field, std::span<const double> values) {
+  return std::ranges::none_of(values,
+                              [&](double value) { return unmet_demand(field, value).has_value(); });
+}
+
 Refusal check_value(const Field& field, double value) {
   const auto demand = unmet_demand(field, value);
   if (!demand) return {};
@@ -64,7 +69,7 @@ Parameters::Parameters(Record record, void* storage)
 Refusal Parameters::set(std::string_view name, std::span<const double> values) {
   for (std::size_t index = 0; index < record_.fields.size(); ++index) {
     const Field& field = record_.fields[index];
-    if (name != field.name) continue;
+    if (name != field.name && (name.empty() || name != field.rule.alias)) continue;
     if (auto refusal = check_count(field, values.size())) return refusal;
     for (const double value : values) {
       if (auto refusal = check_value(field, value)) return refusal;
@@ -81,9 +86,7 @@ Answer Parameters::exchange(Integer number, std::span<double> values) {
   const Field& field = record_.fields[static_cast<std::size_t>(number)];
   if (field.is_fixed()) return Answer::fixed;
   if (std::ssize(values) != field.columns) return Answer::wrong_count;
-  for (const double value : values) {
-    if (unmet_demand(field, value)) return Answer::out_of_range;
-  }
+  if (!allows(field, values)) return Answer::out_of_range;
   void* member = storage_ + field.offset;
   if (field.storage == Storage::integer) {
     values.front() = static_cast<double>(
@@ -94,13 +97,21 @@ Answer Parameters::exchange(Integer number, std::span<double> values) {
   return Answer::done;
 }
 
+bool Parameters::assign(const Field& field, std::span<const double> values) {
+  if (!allows(field, values)) return false;
+  store_in_place(field, values);
+  return true;
+}
+
+bool Parameters::assign(const Field& field, Integer value) {
+  if (unmet_demand(field, static_cast<double>(value))) return false;
+  std::memcpy(storage_ + field.offset, &value, sizeof value);
+  return true;
+}
+
 std::span<const std::byte> Parameters::bytes_of(const Field& field) const {
-  const std::byte* member = storage_ + field.offset;
-  if (field.storage != Storage::table) {
-    return {member, sizeof(double) * static_cast<std::size_t>(field.columns)};
-  }
-  const void* table = member;
-  return std::as_bytes(std::span(*static_cast<const std::vector<double>*>(table)));
+  if (field.storage == Storage::table) return std::as_bytes(std::span(table_of(field)));
+  return {storage_ + field.offset, sizeof(double) * static_cast<std::size_t>(field.columns)};
 }
 
 Refusal Parameters::check_complete() const {
@@ -111,19 +122,28 @@ Refusal Parameters::check_complete() const {
 }
 
 void Parameters::store(const Field& field, std::span<const double> values) {
-  void* member = storage_ + field.offset;
-  switch (field.storage) {
-    case Storage::real:
-      std::memcpy(member, values.data(), values.size_bytes());
-      break;
-    case Storage::integer:
-      *static_cast<Integer*>(member) = std::llround(values.front());
-      break;
-    case Storage::table:
-      // A table's address is that of its only member.
-      static_cast<std::vector<double>*>(member)->assign(values.begin(), values.end());
-      break;
+  if (field.storage == Storage::table) {
+    table_of(field).assign(values.begin(), values.end());
+  } else {
+    store_in_place(field, values);
   }
+}
+
+void Parameters::store_in_place(const Field& field, std::span<const double> values) {
+  std::byte* member = storage_ + field.offset;
+  if (field.storage != Storage::real) {  // A list starts with its count.
+    const Integer whole =
+        field.storage == Storage::list ? std::ssize(values) : std::llround(values.front());
+    std::memcpy(member, &whole, sizeof whole);
+    member += sizeof whole;
+  }
+  if (field.storage != Storage::integer) std::memcpy(member, values.data(), values.size_bytes());
+}
+
+// A table's address is that of its only member.
+std::vector<double>& Parameters::table_of(const Field& field) const {
+  void* member = storage_ + field.offset;
+  return *static_cast<std::vector<double>*>(member);
 }
 
 }  // namespace stationkeep

@@ -1,9 +1,10 @@
 /// \file
-/// Messages and parameters are declared once, with the macros at the end of this file. Each makes
-/// a struct and a description of it, from which the NumPy dtypes, the validation of scenarios, the
-/// log's schema and the reference page derive.
+/// Messages, parameters and commands are declared once, with the macros at the end of this file.
+/// Each makes a struct and a description of it, from which the NumPy dtypes, the validation of
+/// scenarios, the log's schema and the reference page derive.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -35,6 +36,20 @@ struct Table {
   }
 };
 
+/// A command's last argument, which has as many rows as came with the command.
+template <int Columns>
+struct List {
+  static constexpr int kCapacity = 8;
+
+  Integer count = 0;
+  std::array<double, kCapacity> values{};
+
+  [[nodiscard]] int rows() const { return static_cast<int>(count) / Columns; }
+  [[nodiscard]] Vector<Columns> operator[](int row) const {
+    return Vector<Columns>(&values[static_cast<std::size_t>(row) * Columns]);
+  }
+};
+
 /// What every element of a parameter may be.
 struct Rule {
   double lowest = -std::numeric_limits<double>::infinity();
@@ -44,6 +59,30 @@ struct Rule {
   /// For an index into a list of devices, the list's name. Scenarios give the device's name.
   const char* devices = "";
   bool is_fixed = false;
+  /// An older name, which is still accepted.
+  const char* alias = "";
+  /// The release that added the parameter. Files from earlier releases do not set it.
+  int release = 1;
+  /// Of a command's arguments that are marked so, a scenario must give exactly one.
+  bool is_alternative = false;
+
+  [[nodiscard]] Rule as_alternative() const {
+    Rule rule = or_default();
+    rule.is_alternative = true;
+    return rule;
+  }
+
+  [[nodiscard]] Rule also_named(const char* older_name) const {
+    Rule rule = *this;
+    rule.alias = older_name;
+    return rule;
+  }
+
+  [[nodiscard]] Rule since(int first_release) const {
+    Rule rule = *this;
+    rule.release = first_release;
+    return rule;
+  }
 
   /// Bars commands from changing the parameter, as they are barred from any table.
   [[nodiscard]] Rule fixed() const {
@@ -80,7 +119,7 @@ struct Rule {
   return {.lowest = 0.0, .highest = 1e3, .devices = devices, .is_fixed = true};
 }
 
-enum class Storage : std::uint8_t { real, integer, table };
+enum class Storage : std::uint8_t { real, integer, table, list };
 
 struct Field {
   const char* name = "";
@@ -153,6 +192,14 @@ struct FieldType<Table<Columns>> {
   static bool is_finite(const Table<Columns>& /*table*/) { return true; }
 };
 
+template <int Columns>
+struct FieldType<List<Columns>> {
+  static constexpr Storage kStorage = Storage::list;
+  static constexpr int kColumns = Columns;
+  static List<Columns> zero() { return {}; }
+  static bool is_finite(const List<Columns>& /*list*/) { return true; }
+};
+
 }  // namespace stationkeep
 
 // SK_EACH(F, (a, b), (c, d)) is F(a, b) F(c, d), for up to 64 groups.
@@ -187,3 +234,5 @@ struct FieldType<Table<Columns>> {
 #define SK_NOTICE(Name, meaning, ...) SK_RECORD(Name, meaning, true, __VA_ARGS__)
 /// A task's parameters. Each field is (type, name, unit, frame, meaning, rule).
 #define SK_PARAMETERS(Name, meaning, ...) SK_RECORD(Name, meaning, false, __VA_ARGS__)
+/// A command's arguments, for a `CommandHandler`. Fields as for parameters.
+#define SK_COMMAND(Name, meaning, ...) SK_RECORD(Name, meaning, true, __VA_ARGS__)

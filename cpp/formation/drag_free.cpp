@@ -11,26 +11,27 @@ void DragObserver::tune(double pole, double lag_steps) {
   mean_left_ = lag_steps * (1.0 - left_);
 }
 
-void DragObserver::update(const Vector3& commanded, const Vector3* felt) {
+void DragObserver::update(const Vector3& commanded, const Vector3* measured) {
   const Vector3 mean_thrust = commanded + mean_left_ * (thrust_ - commanded);
   thrust_ = commanded + left_ * (thrust_ - commanded);
-  if (felt == nullptr) {
+  if (measured == nullptr) {
     filter_ = {filter_.value};
   } else if (is_following_) {
     filter_.advance();
-    filter_.correct(*felt - mean_thrust, pole_);
+    filter_.correct(*measured - mean_thrust, pole_);
   } else {
-    filter_ = {*felt - mean_thrust};
+    filter_ = {*measured - mean_thrust};
   }
-  is_following_ = felt != nullptr;
-  if (!std::isfinite(filter_.value.sum() + filter_.bend.sum())) filter_ = {};
+  is_following_ = measured != nullptr;
+  if (!std::isfinite(filter_.value.sum() + filter_.curvature.sum())) filter_ = {};
 }
 
 // A parabola comes through the lag later by the response's mean, and raised by half its variance.
 Vector3 DragObserver::disturbance(double delay_steps) const {
   const double ahead = 1.0 + delay_steps + lag_steps_;
   const double variance = lag_steps_ * ((1.0 + left_) / (1.0 - left_) - lag_steps_);
-  return filter_.value + ahead * filter_.slope + 0.5 * (ahead * ahead - variance) * filter_.bend;
+  return filter_.value + ahead * filter_.slope +
+         0.5 * (ahead * ahead - variance) * filter_.curvature;
 }
 
 Refusal DragFreeTask::start(Time /*now*/) {

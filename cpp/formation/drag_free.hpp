@@ -7,14 +7,14 @@
 
 namespace stationkeep {
 
-/// Takes the modelled thrust from what the accelerometer feels, and predicts the rest for when the
+/// Takes the modelled thrust from the measured specific force, and predicts the rest for when the
 /// next thrust will act. Its rejection has three zeros at z = 1.
 class DragObserver {
  public:
   void tune(double pole, double lag_steps);
   /// `commanded` is the acceleration that the thrusters were to give in the step just ended, and
-  /// `felt` the mean over that step, or null.
-  void update(const Vector3& commanded, const Vector3* felt);
+  /// `measured` the mean over that step, or null.
+  void update(const Vector3& commanded, const Vector3* measured);
   /// What a command must cancel that goes out so many steps from now.
   [[nodiscard]] Vector3 disturbance(double delay_steps) const;
 

@@ -91,12 +91,12 @@ void FormationControlTask::measure(const Exchange& both, const CrossLinkMessage&
     } else if (since_s >= kShortestStart) {
       motion_ = RelativeMotion::through(first_sighting_->error_m, error, since_s, mean_.rate_rad_s);
       first_sighting_.reset();
-      last_surprise_m_.setZero();
+      last_innovation_m_.setZero();
     }
     return;
   }
-  const Vector3 surprise = error - motion_->error_m;
-  const double jump_m = (surprise - last_surprise_m_).norm();
+  const Vector3 innovation = error - motion_->error_m;
+  const double jump_m = (innovation - last_innovation_m_).norm();
   if (jump_m > p.jump_m && ++rejections_ <= kMostRejections) {
     if (rejections_ == 1) jumped_.raise(now, jump_m);
     return;
@@ -106,7 +106,7 @@ void FormationControlTask::measure(const Exchange& both, const CrossLinkMessage&
     stage_.reset();
     return;
   }
-  last_surprise_m_ = surprise;
+  last_innovation_m_ = innovation;
   const double wide_s = stage_ && stage_ != Stage::closing ? to_seconds(time - wide_from_) : 0.0;
   const Vector<2>& ramp = p.observer_ramp_s;
   const double fallen = std::clamp((wide_s - ramp[0]) / (ramp[1] - ramp[0]), 0.0, 1.0);
@@ -114,7 +114,7 @@ void FormationControlTask::measure(const Exchange& both, const CrossLinkMessage&
     const double first = p.wide_observer_rad_s[axis];
     return first * std::pow(p.narrow_observer_rad_s[axis] / first, fallen);
   };
-  motion_->correct(surprise, period_s(), mean_.rate_rad_s, pole(0), pole(1));
+  motion_->correct(innovation, period_s(), mean_.rate_rad_s, pole(0), pole(1));
 }
 
 void FormationControlTask::enter(Stage stage, Time now) {

@@ -30,7 +30,7 @@ SK_PARAMETERS(
      between(-1, 1).fixed()),
     (Vector3, planned_position_m, "m", "GCRF", "At the start; gives the mean speed and rate",
      any_number().fixed()),
-    (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Likewise", any_number().fixed()),
+    (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()),
     (Vector3, max_command_m_s2, "m/s^2", "Frenet", "Bound on the differential command", positive()),
     (Integer, breathes, "", "", "1 keeps a gap in time, and 0 the paper's fixed distance",
      between(0, 1).or_default(0)),
@@ -113,7 +113,7 @@ class FormationControlTask final : public TaskWith<FormationControlParameters> {
   std::int64_t taken_ = 0;
   std::optional<RelativeMotion> motion_;
   std::optional<Sighting> first_sighting_;
-  Vector3 last_surprise_m_ = Vector3::Zero();
+  Vector3 last_innovation_m_ = Vector3::Zero();
   int rejections_ = 0;
   std::optional<Stage> stage_;
   Time wide_from_ = 0;

@@ -27,22 +27,22 @@ double RelativeMotion::amplitude_m(double omega) const {
 
 void RelativeMotion::advance(const Vector3& command_m_s2, double step_s, double omega) {
   // The series of the matrix exponential. Each term is the derivative of the one before.
-  Vector3 position = error_m, rate = rate_m_s, push = command_m_s2 + bias_m_s2;
+  Vector3 position = error_m, rate = rate_m_s, forcing = command_m_s2 + bias_m_s2;
   for (int order = 1; order <= 5; ++order) {
     const Vector3 moving = rate - Vector3(2.0 * omega * position.z(), 0.0, 0.0);
     const Vector3 pull(0.0, -omega * omega * position.y(),
                        omega * (2.0 * rate.x() - omega * position.z()));
     position = (step_s / order) * moving;
-    rate = (step_s / order) * (pull + push);
-    push.setZero();
+    rate = (step_s / order) * (pull + forcing);
+    forcing.setZero();
     error_m += position;
     rate_m_s += rate;
   }
 }
 
-void RelativeMotion::correct(const Vector3& surprise_m, double step_s, double omega, double along,
+void RelativeMotion::correct(const Vector3& innovation_m, double step_s, double omega, double along,
                              double across) {
-  const Vector3 e = step_s * surprise_m;
+  const Vector3 e = step_s * innovation_m;
   const double q = along, s = across;
   error_m += Vector3(3.0 * q, 3.0 * s, 3.0 * s).cwiseProduct(e);
   rate_m_s += Vector3(3.0 * q * q, 2.0 * s * s, 2.0 * s * s).cwiseProduct(e);

@@ -31,7 +31,8 @@ struct RelativeMotion {
 
   void advance(const Vector3& command_m_s2, double step_s, double omega);
   /// For a triple pole at `-along` along the track, and three near `-across` on each other axis.
-  void correct(const Vector3& surprise_m, double step_s, double omega, double along, double across);
+  void correct(const Vector3& innovation_m, double step_s, double omega, double along,
+               double across);
   /// At the later of two measurements.
   [[nodiscard]] static RelativeMotion through(const Vector3& earlier_m, const Vector3& later_m,
                                               double interval_s, double omega);

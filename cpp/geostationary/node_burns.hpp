@@ -8,7 +8,7 @@
 namespace stationkeep {
 
 /// Burns at the two nodes of a near-circular orbit that take away its inclination (Leomanni et al.
-/// 2013, Fig. 2), by thrusters that may also push along the track.
+/// 2013, Fig. 2), by thrusters that may also act along the track.
 class NodeBurns {
  public:
   struct Node {
@@ -27,7 +27,7 @@ class NodeBurns {
   [[nodiscard]] std::optional<Node> next(const Cartesian& orbit) const;
 
   /// Uses up a burn, and picks its thruster from unit forces along the track and the orbit normal.
-  /// Of those that push the right way across the plane, it is the one that best undoes what earlier
+  /// Of those that act the right way across the plane, it is the one that best undoes what earlier
   /// burns did to the drift in longitude, and then to the eccentricity.
   std::optional<int> take(const Node& node, std::span<const Vector<2>> forces);
 
@@ -40,7 +40,7 @@ class NodeBurns {
   long eccentricity_ = 0;
 };
 
-/// A thruster must push at least this much across the plane to count as doing so.
+/// A thruster must have at least this share of its force across the plane to count as doing so.
 inline constexpr double kLeastNormalShare = 0.1;
 
 }  // namespace stationkeep

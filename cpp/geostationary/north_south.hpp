@@ -23,7 +23,7 @@ SK_PARAMETERS(
     (Integer, max_burns, "", "", "In one cycle", between(0, 1000).or_default(12)),
     (double, cycle_s, "s", "", "From one plan to the next",
      between(1.0, 1e9).or_default(604'800.0)),
-    (double, rest_s, "s", "", "From the start to the first plan",
+    (double, rest_s, "s", "", "From the start, or that of the task's phase, to the first plan",
      time_span().or_default(86'400.0).fixed()),
     (double, notice_s, "s", "",
      "A burn is requested this long before ignition. It must cover the heaters' warm-up",
@@ -38,6 +38,7 @@ class NorthSouthTask final : public TaskWith<NorthSouthParameters> {
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
   void stop(Time now) override { cancel(now); }
+  void take_charge(Time now) override { next_plan_ = now + from_seconds(params().rest_s); }
 
  private:
   using Forces = std::array<Vector<2>, kMaxActuators>;
@@ -56,7 +57,7 @@ class NorthSouthTask final : public TaskWith<NorthSouthParameters> {
   EventSource planned_{*this, "burns_planned", "This cycle has {} burns"};
   EventSource booked_{*this, "burn_booked", "A burn on thruster {thrusters} is booked"};
   EventSource unfit_{*this, "no_thruster_for_node",
-                     "A burn was skipped: no thruster pushes the right way across the plane",
+                     "A burn was skipped: no thruster acts the right way across the plane",
                      Severity::warning};
   EventSource barred_{*this, "burn_barred", "No burn now: the pointing is poor or unknown",
                       Severity::warning};

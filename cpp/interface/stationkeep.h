@@ -34,10 +34,12 @@ int64_t sk_add_task(sk_core* core, const char* name, const char* type, int64_t p
 /* Sets a parameter from `count` numbers; a table is given row after row. */
 int64_t sk_set_parameter(sk_core* core, const char* task, const char* name, const double* values,
                          int64_t count);
-/* Joins a task's port to a topic of another name. "" leaves an optional port unconnected. */
+/* Joins a task's port to a topic, which must then exist. Without this call a port joins the topic
+ * of its own name, and an optional one stays unconnected if nothing writes that. "" leaves an
+ * optional port unconnected in any case. */
 int64_t sk_connect(sk_core* core, const char* task, const char* port, const char* topic);
 /* Declares a topic that the caller writes. Returns its number for sk_publish.
- * The core obeys the topic "commands", of the message "Command". */
+ * The core carries out the commands on the topic "commands", whose message is "Command". */
 int64_t sk_add_input(sk_core* core, const char* topic, const char* message, int64_t payload_size);
 /* Opens a queue of `depth` messages on any topic. Returns its number for sk_read. */
 int64_t sk_add_output(sk_core* core, const char* topic, int64_t depth);

@@ -2,9 +2,13 @@
 
 #include <array>
 
+#include "actuators/magnetorquer_manager.hpp"
 #include "actuators/thrust_allocation.hpp"
 #include "actuators/thruster_manager.hpp"
 #include "actuators/wheel_manager.hpp"
+#include "arbiters/burn_arbiter.hpp"
+#include "arbiters/priority_arbiter.hpp"
+#include "arbiters/thrust_arbiter.hpp"
 #include "attitude/attitude_control.hpp"
 #include "attitude/momentum_dumping.hpp"
 #include "attitude/thruster_attitude.hpp"
@@ -18,6 +22,7 @@
 #include "keeping/plane_burns.hpp"
 #include "keeping/reference_orbit.hpp"
 #include "modes/mode_manager.hpp"
+#include "modes/phase_sequencer.hpp"
 #include "navigation/attitude_navigation.hpp"
 #include "navigation/ephemeris.hpp"
 #include "navigation/gyro_navigation.hpp"
@@ -70,6 +75,13 @@ constexpr std::array kTaskTypes{
     type_named<ThrustAllocationTask>("thrust_allocation"),
     type_named<ThrusterManagerTask>("thruster_manager"),
     type_named<WheelManagerTask>("wheel_manager"),
+    type_named<MagnetorquerManagerTask>("magnetorquer_manager"),
+    type_named<PhaseSequencerTask>("phase_sequencer"),
+    type_named<BurnArbiterTask>("burn_arbiter"),
+    type_named<ThrustArbiterTask>("thrust_arbiter"),
+    type_named<AttitudeArbiterTask>("attitude_arbiter"),
+    type_named<TorqueArbiterTask>("torque_arbiter"),
+    type_named<DipoleArbiterTask>("dipole_arbiter"),
 };
 
 }  // namespace

@@ -55,7 +55,7 @@ SK_PARAMETERS(
     CrossTrackParameters,
     "Raises the mean inclination and node to the reference's with short burns across the track. It "
     "never lowers them, and has no meaning near the equator.",
-    (Integer, thruster, "", "", "The thruster that pushes along body -Y or +Y",
+    (Integer, thruster, "", "", "The thruster that thrusts along body -Y or +Y",
      index_into("thrusters")),
     (Vector<2>, inclination_window_rad, "rad", "",
      "Burns stop below the first error and start above the second", any_number()),

@@ -26,7 +26,7 @@ class ForwardThrust {
     }
     thruster_ = static_cast<int>(p.thruster);
     if (p.thruster_directions[thruster_].x() < kAlignedCosine) {
-      return "its thruster must push along body +X";
+      return "its thruster must thrust along body +X";
     }
     min_thrust_N_ = p.thruster_min_thrusts_N[thruster_];
     if (thruster_ < p.thruster_max_thrusts_N.rows()) {

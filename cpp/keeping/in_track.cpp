@@ -61,8 +61,8 @@ void InTrackTask::step(Time now) {
                                       : elements->estimate;
     // While the thruster is inhibited or out, the error says nothing about the drag.
     const auto* command = thrusters_.latest();
-    const bool is_obeyed = command == nullptr || command->thrust_N[thruster] > 0.0;
-    thrust = law_.update(elements->reference, estimate, mass_kg, is_obeyed ? period_s() : 0.0);
+    const bool is_thrusting = command == nullptr || command->thrust_N[thruster] > 0.0;
+    thrust = law_.update(elements->reference, estimate, mass_kg, is_thrusting ? period_s() : 0.0);
     last_guided_ = now;
     warn(now, *elements, thrust);
   } else if (!last_guided_ || to_seconds(now - *last_guided_) > p.max_hold_s) {

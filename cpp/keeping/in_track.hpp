@@ -42,7 +42,7 @@ class InTrackLaw {
 SK_PARAMETERS(
     InTrackParameters,
     "Holds the mean semi-major axis, eccentricity and phase with continuous forward thrust.",
-    (Integer, thruster, "", "", "The thruster that pushes along body X", index_into("thrusters")),
+    (Integer, thruster, "", "", "The thruster that thrusts along body X", index_into("thrusters")),
     (double, axis_gain_per_s3, "1/s^3", "", "K_a", non_negative()),
     (double, eccentricity_gain_m2_s3, "m^2/s^3", "", "K_ex and K_ey", non_negative()),
     (double, phase_gain_per_m_sqrt_m, "1/m^1.5", "", "K_u", non_negative()),

@@ -12,7 +12,7 @@ SK_PARAMETERS(
     "Cancels the estimated drag with forward thrust, and holds axis, phase and eccentricity by "
     "linear feedback. With pulses_per_orbit it also serves a drag below the least thrust. Without "
     "elements it only cancels the drag.",
-    (Integer, thruster, "", "", "The thruster that pushes along body X", index_into("thrusters")),
+    (Integer, thruster, "", "", "The thruster that thrusts along body X", index_into("thrusters")),
     (Vector<4>, gains_per_s2, "1/s^2", "", "K, as `sil.design.InTrackDesign` gives it",
      between(-1.0, 1.0)),
     (double, linear_phase_m, "m", "", "A larger phase error counts as its square root",
@@ -26,7 +26,7 @@ SK_PARAMETERS(
     (double, pulses_per_orbit, "", "",
      "The most ignitions in an orbit, as a mean over some days. With 0 it never switches off, and "
      "idles at the least thrust",
-     between(0.0, 100.0).or_default(0.0)),
+     between(0.0, 100.0).or_default(0.0).since(2)),
     SK_WARNING_ERROR(1000.0));
 
 class InTrackLqrTask final : public TaskWith<InTrackLqrParameters> {

@@ -18,6 +18,12 @@ Refusal OrbitKeepingTask::start(Time now) {
   return check_counts("thruster", {p.thruster_directions.rows(), p.thruster_max_thrusts_N.rows()});
 }
 
+void OrbitKeepingTask::take_charge(Time now) {
+  law_ = {};
+  started_ = last_guided_ = now;
+  outside_at_.reset();
+}
+
 void OrbitKeepingTask::step(Time now) {
   constexpr double kLongestBlindness = 600.0;  // s; navigation starts within this.
   const auto& p = params();

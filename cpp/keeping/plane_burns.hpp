@@ -30,9 +30,9 @@ class PlaneBurnLaw {
 
 SK_PARAMETERS(
     PlaneBurnsParameters,
-    "Holds inclination and node together, with one burn across the track in an orbit. "
-    "One thruster mends errors of either sign, at any inclination.",
-    (Integer, thruster, "", "", "The thruster that pushes along body -Y or +Y",
+    "Holds inclination and node together, with one burn across the track in an orbit. One thruster "
+    "mends errors of either sign, at any inclination.",
+    (Integer, thruster, "", "", "The thruster that thrusts along body -Y or +Y",
      index_into("thrusters")),
     (double, threshold_m, "m", "", "Burns are made while the error across the track is larger",
      positive()),

@@ -19,6 +19,15 @@ Refusal ReferenceOrbitTask::start(Time now) {
 void ReferenceOrbitTask::step(Time now) {
   const auto* earth = earth_.latest();
   if (earth == nullptr) return;
+  if (awaits_estimate_) {
+    const auto* estimate = estimate_.fresh(now, estimate_.writer_steps_s(3.0) + period_s());
+    missing_.raise_at_onset(!estimate_.is_connected(), now);
+    if (estimate == nullptr) return;
+    state_ = {estimate->position_m, estimate->velocity_m_s};
+    time_ = estimate->time_ns;
+    awaits_estimate_ = false;
+    captured_.raise(now);
+  }
   // The reference is a virtual spacecraft that feels only gravity (Garulli et al. 2011, eq. 47).
   const Propagator propagator{
       .field = &field_,

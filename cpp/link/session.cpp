@@ -72,7 +72,7 @@ bool Session::take(const Packet& packet) {
     ++counters_.unordered_packets;
     return true;
   }
-  if (!obey(packet)) return false;
+  if (!handle_packet(packet)) return false;
   ++next_serial_;
   if (packet.apid == kStop) {
     run_.reset();
@@ -102,7 +102,7 @@ void Session::greet(std::int64_t run, std::int64_t fingerprint) {
   platform_.send(platform_.context, room);
 }
 
-bool Session::obey(const Packet& packet) {
+bool Session::handle_packet(const Packet& packet) {
   if (packet.apid == kStep) return step(word(packet.data, 1));
   if (packet.apid == kPoll || packet.apid == kStop) return true;
   const auto input = std::ranges::find(loaded_.input_apids, packet.apid);

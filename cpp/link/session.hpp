@@ -1,6 +1,6 @@
 /// \file
-/// The node's end of the link, without any I/O: packets in, packets out. docs/node.md has the
-/// protocol.
+/// The node's end of the link, without any I/O: packets in, packets out.
+/// docs/reference/node-protocol.md has the protocol.
 #pragma once
 
 #include <array>
@@ -58,7 +58,7 @@ class Session {
 
   [[nodiscard]] bool take(const Packet& packet);
   void greet(std::int64_t run, std::int64_t fingerprint);
-  [[nodiscard]] bool obey(const Packet& packet);
+  [[nodiscard]] bool handle_packet(const Packet& packet);
   [[nodiscard]] bool step(std::int64_t time_ns);
   void answer();
   void add_to_page(int apid, Bytes data);

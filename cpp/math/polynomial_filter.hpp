@@ -9,21 +9,21 @@ namespace stationkeep {
 struct PolynomialFilter {
   Vector3 value = Vector3::Zero();
   Vector3 slope = Vector3::Zero();
-  Vector3 bend = Vector3::Zero();
+  Vector3 curvature = Vector3::Zero();
 
-  /// One step on. `known_bend` is a part of the second derivative that is not to be estimated.
-  void advance(const Vector3& known_bend = Vector3::Zero()) {
-    const Vector3 whole = bend + known_bend;
+  /// One step on. `known_curvature` is a part of the second derivative that is not to be estimated.
+  void advance(const Vector3& known_curvature = Vector3::Zero()) {
+    const Vector3 whole = curvature + known_curvature;
     value += slope + 0.5 * whole;
     slope += whole;
   }
 
   void correct(const Vector3& sample, double pole) {
-    const Vector3 surprise = sample - value;
+    const Vector3 innovation = sample - value;
     const double fading = 1.0 - pole;
-    value += (1.0 - pole * pole * pole) * surprise;
-    slope += (1.5 * fading * fading * (1.0 + pole)) * surprise;
-    bend += (fading * fading * fading) * surprise;
+    value += (1.0 - pole * pole * pole) * innovation;
+    slope += (1.5 * fading * fading * (1.0 + pole)) * innovation;
+    curvature += (fading * fading * fading) * innovation;
   }
 };
 

@@ -17,14 +17,21 @@ SK_NOTICE(BurnRequest, "One burn.", (Integer, thruster, "", "", "Which thruster"
           (double, duration_s, "s", "", "Length; 0 cancels the thruster's burn, lit or not"),
           (double, wait_s, "s", "", "Until ignition, which also waits for the heaters"));
 
-SK_MESSAGE(AccelerationRequest, "What a drag-free spacecraft is to feel.",
-           (Vector3, acceleration_m_s2, "m/s^2", "body", "Of all but gravity"));
+SK_MESSAGE(AccelerationRequest, "The specific force that a drag-free spacecraft is to have.",
+           (Vector3, acceleration_m_s2, "m/s^2", "body",
+            "Acceleration from all forces but gravity"));
 
 SK_MESSAGE(ForceRequest, "The force that a control law wants from the thrusters together.",
            (Vector3, force_N, "N", "body", "Force on the body"));
 
 SK_MESSAGE(TorqueRequest, "The torque that attitude control wants.",
            (Vector3, torque_N_m, "N m", "body", "Torque on the body"));
+
+SK_MESSAGE(DipoleRequest, "The dipole that a control law wants from the magnetorquers together.",
+           (Vector3, dipole_A_m2, "A m^2", "body", "Magnetic dipole moment"));
+
+SK_NOTICE(ActuatorHealth, "Which actuators of one kind may be used. It is sent when that changes.",
+          (Integer, healthy, "", "", "Bit n is set unless actuator n has been marked unhealthy"));
 
 SK_MESSAGE(ThrusterCommand, "What the thrusters are to do. It replaces the previous command.",
            (PerActuator, thrust_N, "N", "", "Each thruster's thrust, as if cold"),
@@ -44,7 +51,7 @@ SK_MESSAGE(WheelCommand, "What the wheels are to do, until the next command.",
             "Motor torque on each rotor; the body takes the opposite"));
 
 SK_MESSAGE(MagnetorquerCommand, "What the magnetorquers are to do, until the next command.",
-           (PerActuator, dipole_A_m2, "A m^2", "rod axes", "Each rod's dipole"),
+           (PerActuator, dipole_A_m2, "A m^2", "magnetorquer axes", "Each magnetorquer's dipole"),
            (Vector3, expected_torque_N_m, "N m", "body", "Their torque in the measured field"));
 
 }  // namespace stationkeep

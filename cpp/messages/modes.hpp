@@ -9,16 +9,33 @@ namespace stationkeep {
 
 enum class Mode : std::uint8_t {
   standby,   ///< Every actuator is off.
-  detumble,  ///< The wheels take up the body's rate, and the rods drain the wheels.
-  acquire,   ///< The body turns to its target and holds it, without thrust.
-  mission,   ///< Pointing and thrust.
-  safe       ///< Only the rods work, on the magnetometer alone.
+  detumble,  ///< The attitude actuators stop the body's rotation.
+  acquire,   ///< The body turns to its target and holds it, without orbit thrust.
+  mission,   ///< The body points, and every thruster may fire.
+  safe       ///< Only the magnetorquers work, on the magnetometer alone.
 };
 
 inline constexpr std::array kModeNames{"standby", "detumble", "acquire", "mission", "safe"};
 
+/// Whether the wheels and the attitude thrusters work in this mode.
+[[nodiscard]] inline bool controls_attitude(Mode mode) {
+  return mode != Mode::standby && mode != Mode::safe;
+}
+
 SK_MESSAGE(ModeStatus, "The mode that every task is to follow.",
            (Integer, mode, "", "", "0 standby, 1 detumble, 2 acquire, 3 mission, 4 safe"),
-           (Integer, goal, "", "", "The mode last commanded, likewise; at first, mission"));
+           (Integer, goal, "", "", "The number of the mode last commanded; at first, mission"));
+
+SK_NOTICE(AttitudeAuthority,
+          "What a controller's actuators can still do. It is sent when that changes.",
+          (Integer, has_actuators, "", "", "1 if the controller runs and has any actuator left"),
+          (Integer, spans_three_axes, "", "",
+           "1 if they can turn the body either way about any axis"));
+
+SK_NOTICE(MissionPhase, "The mission's phase. It is sent as each one begins.",
+          (Integer, phase, "", "",
+           "Its number, from 0; the number of phases once the last is over"),
+          (Integer, cause, "", "",
+           "What ended the one before: 0 none, 1 a time, 2 an event, 3 a condition, 4 a command"));
 
 }  // namespace stationkeep

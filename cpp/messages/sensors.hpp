@@ -14,11 +14,11 @@ SK_MESSAGE(PreciseFix, "A GNSS receiver's position and velocity, for differencin
 
 SK_MESSAGE(Acceleration, "A three-axis accelerometer's sample.",
            (Vector3, acceleration_m_s2, "m/s^2", "body",
-            "Of all but gravity, mean since the previous sample"));
+            "Specific force, averaged since the previous sample"));
 
 SK_MESSAGE(CrossLinkMessage, "What one spacecraft of a formation tells the other.",
-           (Vector3, position_m, "m", "GCRF", "Its fix"),
-           (Vector3, velocity_m_s, "m/s", "GCRF", "Likewise"),
+           (Vector3, position_m, "m", "GCRF", "The position of its own fix"),
+           (Vector3, velocity_m_s, "m/s", "GCRF", "The velocity of its own fix"),
            (Vector3, share_m_s2, "m/s^2", "Frenet", "Its own part of the command, from then on"),
            (Integer, sent_ns, "ns", "TAI", "The time of both"),
            (Integer, has_fix, "", "", "0 if it had none then"));

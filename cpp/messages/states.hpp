@@ -10,7 +10,8 @@ SK_MESSAGE(OrbitState, "An estimated or a reference position and velocity.",
            (Vector3, position_m, "m", "GCRF", "Position"),
            (Vector3, velocity_m_s, "m/s", "GCRF", "Velocity"),
            (Vector3, position_sigma_m, "m", "GCRF", "Standard deviation; zero for a reference"),
-           (Vector3, velocity_sigma_m_s, "m/s", "GCRF", "Standard deviation; likewise"));
+           (Vector3, velocity_sigma_m_s, "m/s", "GCRF",
+            "Standard deviation; zero for a reference"));
 
 SK_MESSAGE(OrbitCovariance, "An estimated position and velocity, with their whole covariance.",
            (Vector<6>, state, "m, m/s", "GCRF", "Position, then velocity"),

@@ -3,14 +3,14 @@
 namespace stationkeep {
 
 bool ModeLogic::set_goal(Mode goal) {
-  if (uses_wheels(goal) && !is_able_) return false;
+  if (controls_attitude(goal) && !is_able_) return false;
   goal_ = goal;
   is_newly_commanded_ = true;
   return true;
 }
 
 std::optional<ModeLogic::Change> ModeLogic::update(Time now, const Condition& condition) {
-  is_able_ = condition.rate_rad_s && condition.has_wheels;
+  is_able_ = condition.rate_rad_s && condition.authority != Authority::none;
   const auto change = decide(now, condition);
   is_newly_commanded_ = false;
   if (!change || change->mode == mode_) return {};
@@ -22,13 +22,14 @@ std::optional<ModeLogic::Change> ModeLogic::update(Time now, const Condition& co
 }
 
 std::optional<ModeLogic::Change> ModeLogic::decide(Time now, const Condition& condition) {
-  if (!uses_wheels(goal_)) return Change{goal_, Cause::commanded};
+  if (!controls_attitude(goal_)) return Change{goal_, Cause::commanded};
   const double spent_s = to_seconds(now - entered_);
-  if (!condition.rate_rad_s || !condition.has_wheels) {
+  const bool has_authority = condition.authority != Authority::none;
+  if (!condition.rate_rad_s || !has_authority) {
     if (mode_ == Mode::standby && spent_s < limits_.settle_s) return {};  // Sensors are starting.
-    return Change{Mode::safe, condition.has_wheels ? Cause::no_rate : Cause::no_wheels};
+    return Change{Mode::safe, has_authority ? Cause::no_rate : Cause::no_authority};
   }
-  if (uses_wheels(mode_)) return decide_active(now, condition);
+  if (controls_attitude(mode_)) return decide_active(now, condition);
   if (mode_ == Mode::safe && spent_s < limits_.safe_dwell_s && !is_newly_commanded_) return {};
   const bool is_calm = *condition.rate_rad_s <= limits_.calm_rad_s;
   return Change{is_calm && goal_ != Mode::detumble ? Mode::acquire : Mode::detumble,
@@ -49,7 +50,7 @@ std::optional<ModeLogic::Change> ModeLogic::decide_active(Time now, const Condit
   const bool is_failing = mode_ == Mode::detumble
                               ? rate > limits_.calm_rad_s
                               : condition.pointing_error_rad.value_or(0.0) > limits_.pointing_rad;
-  if (lasts(failing_since_, is_failing, now, limits_.patience_s)) {
+  if (lasts(failing_since_, is_failing, now, limits_.timeout_s)) {
     return Change{Mode::safe, Cause::timed_out};
   }
   // Half of each limit, so that a figure near its limit does not switch the thruster on and off.
@@ -63,12 +64,13 @@ std::optional<ModeLogic::Cause> ModeLogic::bar_to_thrust(const Condition& condit
   const auto is_within = [share](const std::optional<double>& figure, double limit) {
     return figure && *figure <= share * limit;
   };
-  if (!is_within(condition.position_doubt_m, limits_.position_m) ||
-      !is_within(condition.attitude_doubt_rad, limits_.pointing_rad)) {
+  if (!is_within(condition.position_3sigma_m, limits_.position_m) ||
+      !is_within(condition.attitude_3sigma_rad, limits_.pointing_rad)) {
     return Cause::poor_navigation;
   }
   if (!is_within(condition.pointing_error_rad, limits_.pointing_rad)) return Cause::poor_pointing;
   if (condition.is_saturated) return Cause::saturated;
+  if (condition.authority != Authority::full) return Cause::partial_authority;
   return {};
 }
 

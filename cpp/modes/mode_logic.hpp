@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "parts/mode_input.hpp"
+#include "core/time.hpp"
+#include "messages/modes.hpp"
 
 namespace stationkeep {
 
@@ -17,17 +18,20 @@ class ModeLogic {
     double pointing_rad = 0.0;
     double position_m = 0.0;
     double settle_s = 0.0;
-    double patience_s = 0.0;
+    double timeout_s = 0.0;
     double safe_dwell_s = 0.0;
   };
+
+  /// What the attitude actuators can do, whichever they are.
+  enum class Authority : std::uint8_t { none, partial, full };
 
   /// A figure that is absent is not known.
   struct Condition {
     std::optional<double> rate_rad_s;
     std::optional<double> pointing_error_rad;
-    std::optional<double> attitude_doubt_rad;
-    std::optional<double> position_doubt_m;
-    bool has_wheels = true;
+    std::optional<double> attitude_3sigma_rad;
+    std::optional<double> position_3sigma_m;
+    Authority authority = Authority::full;
     bool is_saturated = false;
   };
 
@@ -35,12 +39,13 @@ class ModeLogic {
     commanded,
     progress,
     no_rate,
-    no_wheels,
+    no_authority,
     tumbling,
     timed_out,
     poor_navigation,
     poor_pointing,
-    saturated
+    saturated,
+    partial_authority
   };
 
   struct Change {
@@ -54,7 +59,7 @@ class ModeLogic {
     mode_ = Mode::standby;
     entered_ = now;
   }
-  /// Refuses a mode that needs the wheels while the last condition rules them out.
+  /// Refuses a mode that controls the attitude while the last condition rules that out.
   [[nodiscard]] bool set_goal(Mode goal);
   /// The change of mode that this condition calls for, if any.
   std::optional<Change> update(Time now, const Condition& condition);

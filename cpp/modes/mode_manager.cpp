@@ -6,7 +6,8 @@ namespace stationkeep {
 
 Refusal ModeManagerTask::start(Time now) {
   logic_.start(now);
-  return {};
+  if (!attitude_.is_connected() || target_.is_connected()) return {};
+  return "it needs the topic attitude_target, to judge the pointing";
 }
 
 const char* ModeManagerTask::tune() {
@@ -15,15 +16,24 @@ const char* ModeManagerTask::tune() {
     return "calm_rate_rad_s must be below tumbling_rate_rad_s";
   }
   logic_.set_limits({p.tumbling_rate_rad_s, p.calm_rate_rad_s, p.max_pointing_error_rad,
-                     p.max_position_doubt_m, p.settle_s, p.patience_s, p.safe_dwell_s});
+                     p.max_position_3sigma_m, p.settle_s, p.timeout_s, p.safe_dwell_s});
   return nullptr;
 }
 
 void ModeManagerTask::step(Time now) {
   if (const auto change = logic_.update(now, condition(now))) {
-    changes_[static_cast<std::size_t>(change->cause)].raise(now, change->mode);
+    event_for(change->cause, now).raise(now, change->mode);
   }
   publish(now);
+}
+
+const EventSource& ModeManagerTask::event_for(ModeLogic::Cause cause, Time now) {
+  if (cause == ModeLogic::Cause::no_authority && authority_.is_connected()) return no_authority_;
+  const auto* phase = phase_.latest();
+  const bool is_new_phase = phase != nullptr && phase->cause != 0 &&
+                            to_seconds(now - phase->time_ns) <= params().max_age_s + period_s();
+  if (cause == ModeLogic::Cause::poor_pointing && is_new_phase) return new_target_;
+  return changes_[static_cast<std::size_t>(cause)];
 }
 
 void ModeManagerTask::stop(Time now) {
@@ -36,34 +46,54 @@ void ModeManagerTask::publish(Time now) {
   status_.publish(now, {static_cast<Integer>(logic_.mode()), static_cast<Integer>(logic_.goal())});
 }
 
-Answer ModeManagerTask::handle_command(const Command& command) {
-  if (!is_kind(command, CommandKind::mode)) return Answer::not_taken;
-  if (command.target < 0 || command.target >= std::ssize(kModeNames)) return Answer::no_such_target;
-  return logic_.set_goal(static_cast<Mode>(command.target)) ? Answer::done : Answer::unable;
+Answer ModeManagerTask::set_goal(const ModeCommand& command, Time /*now*/) {
+  if (command.mode >= std::ssize(kModeNames)) return Answer::no_such_target;
+  return logic_.set_goal(static_cast<Mode>(command.mode)) ? Answer::done : Answer::unable;
 }
 
 ModeLogic::Condition ModeManagerTask::condition(Time now) {
-  const double max_age_s = params().max_age_s;
   ModeLogic::Condition condition;
-  if (const auto* rate = rate_.fresh(now, max_age_s)) {
+  if (const auto* rate = rate_.fresh(now, params().max_age_s)) {
     condition.rate_rad_s = rate->rate_rad_s.norm();
   }
-  if (const auto* orbit = orbit_.fresh(now, max_age_s)) {
-    condition.position_doubt_m = 3.0 * orbit->position_sigma_m.maxCoeff();
+  if (const auto* orbit = orbit_.fresh(now, params().max_age_s)) {
+    condition.position_3sigma_m = 3.0 * orbit->position_sigma_m.maxCoeff();
   }
-  const auto* target = target_.fresh(now, max_age_s);
-  if (const auto* attitude = attitude_.fresh(now, max_age_s)) {
-    condition.attitude_doubt_rad = 3.0 * attitude->attitude_sigma_rad.maxCoeff();
-    if (target != nullptr) {
-      condition.pointing_error_rad =
-          turn_of(q_target_from_body(*attitude, carried_to(attitude->time_ns, *target))).norm();
-    }
-  }
-  if (const auto* wheels = wheels_.latest()) {
-    condition.has_wheels = wheels->spans_three_axes != 0;
-    condition.is_saturated = wheels->is_saturated != 0;
-  }
+  judge_attitude(now, condition);
+  judge_actuators(condition);
   return condition;
+}
+
+void ModeManagerTask::judge_attitude(Time now, ModeLogic::Condition& condition) {
+  if (!attitude_.is_connected()) {
+    unjudged_.raise_at_onset(params().ideal_attitude == 0, now);
+    condition.rate_rad_s = condition.pointing_error_rad = condition.attitude_3sigma_rad = 0.0;
+    return;
+  }
+  const auto* target = target_.fresh(now, params().max_age_s);
+  const auto* attitude = attitude_.fresh(now, params().max_age_s);
+  if (attitude == nullptr) return;
+  if (!rate_.is_connected()) condition.rate_rad_s = attitude->rate_rad_s.norm();
+  condition.attitude_3sigma_rad = 3.0 * attitude->attitude_sigma_rad.maxCoeff();
+  if (target != nullptr) {
+    condition.pointing_error_rad =
+        turn_of(q_target_from_body(*attitude, carried_to(attitude->time_ns, *target))).norm();
+  }
+}
+
+// The better of the two sources counts. Actuators of which nothing reports are taken to be sound.
+void ModeManagerTask::judge_actuators(ModeLogic::Condition& condition) {
+  using Authority = ModeLogic::Authority;
+  const auto* wheels = wheels_.latest();
+  const auto* others = authority_.latest();
+  if (wheels == nullptr && others == nullptr) return;
+  if (wheels != nullptr && wheels->spans_three_axes != 0) {
+    condition.is_saturated = wheels->is_saturated != 0;
+  } else if (others == nullptr || others->has_actuators == 0) {
+    condition.authority = Authority::none;
+  } else if (others->spans_three_axes == 0) {
+    condition.authority = Authority::partial;
+  }
 }
 
 }  // namespace stationkeep

@@ -88,7 +88,7 @@ class AttitudeNavigationTask final : public TaskWith<AttitudeNavigationParameter
       {*this, "star_tracker_innovation"},
       {*this, "star_tracker_rejected", "A star tracker fix {} rad from the estimate was rejected",
        Severity::warning}};
-  Output<RateEstimate> rate_{*this, "rate_estimate"};
+  Output<RateEstimate> rate_{*this, "rate_estimate", Since{2}};
   EventSource started_{*this, "attitude_started", "The attitude estimate started"};
   EventSource restarted_{*this, "attitude_restarted",
                          "The attitude estimate restarted, with a new rate, gyro bias and torque",

@@ -51,9 +51,9 @@ class SerialLine final : public Line {
   }
 
   void send(Bytes packet) override {
-    constexpr int kPatienceMs = 2000;  // Enough for the longest packet at the lowest speed.
+    constexpr int kTimeoutMs = 2000;  // Enough for the longest packet at the lowest speed.
     pollfd room{descriptor(), POLLOUT, 0};
-    for (Bytes rest = encoder_.encode(packet); !rest.empty() && poll(&room, 1, kPatienceMs) > 0;) {
+    for (Bytes rest = encoder_.encode(packet); !rest.empty() && poll(&room, 1, kTimeoutMs) > 0;) {
       const ssize_t written = write(descriptor(), rest.data(), rest.size());
       if (written <= 0) return;
       rest = rest.subspan(static_cast<std::size_t>(written));

@@ -5,6 +5,12 @@
 #include "parts/inertia.hpp"
 
 namespace stationkeep {
+namespace {
+
+/// An axis that is further out than this many times its bound is brought back faster.
+constexpr double kLostShare = 1.5;
+
+}  // namespace
 
 Refusal OnOffControlTask::start(Time /*now*/) {
   const auto& p = params();
@@ -73,6 +79,7 @@ Accelerations OnOffControlTask::accelerations() const {
 }
 
 void OnOffControlTask::step(Time now) {
+  authority_.update(now, params().thruster_levers_m, params().attitude_thrusters);
   ThrustRequest request;
   if (pose_problem(now)) {
     const OnOffSolver::Solution solution = solve();
@@ -85,13 +92,20 @@ void OnOffControlTask::step(Time now) {
   request_.publish(now, request);
 }
 
+void OnOffControlTask::stop(Time now) {
+  request_.publish(now, {});
+  authority_.withdraw(now);
+}
+
 bool OnOffControlTask::pose_problem(Time now) {
   const auto& p = params();
   const auto* estimate = estimate_.fresh(now, p.max_age_s);
   const auto* torque = torque_.fresh(now, p.max_age_s);
   const auto* target = target_.fresh(now, p.max_target_age_s);
   const auto* thrusters = thrusters_.fresh(now, p.max_age_s);
-  if (estimate == nullptr || torque == nullptr || target == nullptr || thrusters == nullptr) {
+  const Mode mode = mode_.current(now, p.max_age_s);
+  if (estimate == nullptr || torque == nullptr || target == nullptr || thrusters == nullptr ||
+      !controls_attitude(mode)) {
     return false;
   }
   burn_left_s_ = thrusters->burn_left_s - to_seconds(now - thrusters->time_ns);
@@ -117,6 +131,7 @@ bool OnOffControlTask::pose_problem(Time now) {
       inverse_inertia_ * (torque->torque_N_m - rate.cross(inertia_ * rate)) +
       problem_.start.rate.cross(target_rate);
   set_bounds(torque->rate_sigma_rad_s);
+  steer_back(mode);
   return solver_.is_finite(problem_);
 }
 
@@ -124,7 +139,6 @@ void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
   // The ramp ends a little early and a little low, since the drift bound holds from cut-off on.
   constexpr double kRampLead = 2.0;  // s
   constexpr double kRampEndShare = 0.9;
-  constexpr double kLostShare = 1.5;
   constexpr double kLeastShare = 0.7;
 
   const auto& p = params();
@@ -153,6 +167,30 @@ void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
   }
 }
 
+// The wanted rate is the one from which a quarter of the braking stops the body on its target.
+void OnOffControlTask::steer_back(Mode mode) {
+  constexpr double kBrakingShare = 0.25;
+  constexpr double kRateTolerance = 0.1;
+  is_steering_back_ = false;
+  if (mode == Mode::mission) return;
+  const auto& p = params();
+  for (int axis = 0; axis < 3; ++axis) {
+    const double angle = mode == Mode::detumble ? 0.0 : problem_.start.angle[axis];
+    if (mode != Mode::detumble && std::abs(angle) <= kLostShare * p.angle_bound_rad[axis]) continue;
+    const double side = std::copysign(1.0, angle);
+    const double braking = (side * solver_.layout().accelerations().row(axis)).maxCoeff();
+    const double speed =
+        std::min(std::sqrt(2.0 * kBrakingShare * braking * std::abs(angle)), p.max_slew_rate_rad_s);
+    problem_.start.angle[axis] = 0.0;
+    problem_.start.rate[axis] += side * speed;
+    problem_.angle_bound_rad[axis] = kPi;
+    for (Vector3& bound : problem_.rate_bound_rad_s) {
+      bound[axis] = std::max(kRateTolerance * speed, p.rate_bound_rad_s[axis]);
+    }
+    is_steering_back_ = true;
+  }
+}
+
 // Noise alone carries an estimate over its bound, and a minimal pulse for that wears a valve.
 void OnOffControlTask::yield_angle_bounds(const OnOffGroup& group) {
   constexpr double kMargin = 0.3e-6;  // rad
@@ -164,7 +202,8 @@ void OnOffControlTask::yield_angle_bounds(const OnOffGroup& group) {
 }
 
 OnOffSolver::Solution OnOffControlTask::solve() {
-  const int longest_steps = burn_left_s_ > 0.0 ? 0 : static_cast<int>(params().longest_pulse_steps);
+  const int longest_steps =
+      burn_left_s_ > 0.0 || is_steering_back_ ? 0 : static_cast<int>(params().longest_pulse_steps);
   OnOffSolver::Solution solution;
   for (const OnOffGroup& group : solver_.layout().groups()) {
     const GroupProblem part = solver_.part(group, problem_);

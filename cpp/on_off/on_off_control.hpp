@@ -6,7 +6,8 @@
 #include "core/task.hpp"
 #include "messages/states.hpp"
 #include "on_off/on_off_solver.hpp"
-#include "parts/actuator_tables.hpp"
+#include "parts/mode_input.hpp"
+#include "parts/thruster_authority.hpp"
 
 namespace stationkeep {
 
@@ -20,9 +21,9 @@ SK_MESSAGE(SolverStatus, "What the on/off solver did in one step.",
 SK_PARAMETERS(
     OnOffControlParameters,
     "Keeps the attitude and its rate inside bounds with on/off thrusters, by model predictive "
-    "control (Leomanni et al. 2013, problem 8). Without fresh inputs, or while the rate's "
-    "deviation "
-    "is above its bound, it fires nothing.",
+    "control (Leomanni et al. 2013, problem 8). Without fresh inputs, or while the rate's standard "
+    "deviation is above its bound, it fires nothing. In detumble mode it stops the body, and in "
+    "acquire mode it turns the body back from a large error.",
     (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the matrix", any_number()),
     (Table<1>, attitude_thrusters, "", "", "The thrusters to fire", index_into("thrusters")),
     (Table<3>, thruster_levers_m, "m", "body", "Each thruster's torque over its thrust",
@@ -40,11 +41,14 @@ SK_PARAMETERS(
     (double, alpha, "", "",
      "Weight of switchings against propellant. Below horizon / (horizon + 1), valves chatter",
      between(0.0, 1.0).or_default(0.75)),
-    (double, angle_share, "", "", "Of the angle bound, what the estimate may use",
+    (double, angle_share, "", "", "The share of the angle bound that the estimate may use",
      between(0.01, 1.0).or_default(0.93)),
-    (double, rate_share, "", "", "Likewise, of the rate bound",
+    (double, rate_share, "", "",
+     "The share of the rate bound that the estimate may use outside burns",
      between(0.01, 1.0).or_default(0.85)),
-    (double, burn_rate_share, "", "", "Likewise, in burns", between(0.01, 1.0).or_default(0.93)),
+    (double, burn_rate_share, "", "",
+     "The share of the rate bound that the estimate may use in burns",
+     between(0.01, 1.0).or_default(0.93)),
     (double, rate_sigmas, "", "",
      "The rate's margin grows to this many of its deviations, up to 0.3 of its bound",
      non_negative().or_default(5.0)),
@@ -52,7 +56,7 @@ SK_PARAMETERS(
      "The angle bound widens by up to this share to take in an estimate that is already outside",
      between(0.0, 1.0).or_default(0.03)),
     (double, braking_share, "", "",
-     "Of the net braking, what the terminal set counts on; 0 for no terminal set",
+     "The share of the net braking that the terminal set counts on; 0 for no terminal set",
      between(0.0, 1.0).or_default(0.5)),
     (double, ramp_s, "s", "", "The rate bound falls to that of drift over this time before cut-off",
      time_span().or_default(80.0)),
@@ -63,14 +67,17 @@ SK_PARAMETERS(
      between(1, kMostPoolNodes).or_default(100'000).fixed()),
     (double, max_age_s, "s", "", "Older estimates are ignored", time_span().or_default(2.0)),
     (double, max_target_age_s, "s", "", "An older target is ignored",
-     time_span().or_default(600.0)));
+     time_span().or_default(600.0)),
+    (double, max_slew_rate_rad_s, "rad/s", "",
+     "In acquire mode, a large error is closed no faster on any axis",
+     positive().or_default(2e-4).since(2)));
 
 class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  void stop(Time now) override { request_.publish(now, {}); }
+  void stop(Time now) override;
 
  private:
   [[nodiscard]] Refusal form_inputs();
@@ -78,6 +85,8 @@ class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
   /// False if nothing may be fired.
   [[nodiscard]] bool pose_problem(Time now);
   void set_bounds(const Vector3& rate_sigma_rad_s);
+  /// Outside mission mode, has each axis that is far off follow a rate in place of its target.
+  void steer_back(Mode mode);
   void yield_angle_bounds(const OnOffGroup& group);
   [[nodiscard]] OnOffSolver::Solution solve();
 
@@ -87,6 +96,8 @@ class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
   Input<ThrusterState> thrusters_{*this, "thruster_state"};
   Output<ThrustRequest> request_{*this, "thrust_request"};
   Output<SolverStatus> status_{*this, "solver_status"};
+  ModeInput mode_{*this};
+  ThrusterAuthority authority_{*this};
   EventSource unsure_{*this, "rate_unsure", "Not firing: the rate is not known well enough",
                       Severity::warning};
 
@@ -98,6 +109,7 @@ class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
   std::vector<std::pair<int, int>> inputs_;
   PerActuator gains_ = PerActuator::Ones();
   double burn_left_s_ = 0.0;
+  bool is_steering_back_ = false;
 };
 
 }  // namespace stationkeep

@@ -37,7 +37,7 @@ struct OnOffChoice {
 
 /// What a group can do against a motion in one direction about one axis.
 struct Reach {
-  /// The inputs that push against it, and the least weight among them.
+  /// The inputs that act against it, and the least weight among them.
   InputSet inputs = 0;
   int least_weight = 0;
   /// The most deceleration from one input, from any choice, and for each unit of weight.

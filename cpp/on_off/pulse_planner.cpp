@@ -11,7 +11,7 @@ constexpr double kRateSlack = 1.02;
 /// The disturbance is not known well enough to aim a coast at the far bound, or to see further.
 constexpr double kFarShare = 0.8;
 constexpr double kLongestCoast = 3000.0;  // s
-/// In valve openings, for each step that pushes the same way as the disturbance.
+/// In valve openings, for each step that acts the same way as the disturbance.
 constexpr double kWastedStep = 1.0 / 3.0;
 
 struct Pulse {
@@ -58,13 +58,13 @@ double coast_s(const GroupProblem& problem, const Motion& motion) {
   double seconds = kLongestCoast;
   for (const int axis : problem.group.axes) {
     const double sign = bounds.disturbance_rad_s2[axis] < 0.0 ? -1.0 : 1.0;
-    const double push = sign * bounds.disturbance_rad_s2[axis];
+    const double acceleration = sign * bounds.disturbance_rad_s2[axis];
     const double angle = sign * motion.angle[axis], rate = sign * motion.rate[axis];
     const double bound = bounds.angle_bound_rad[axis];
     const double spare_rate = std::max(bounds.rate_bound_rad_s[0][axis] - rate, 0.0);
-    if (spare_rate < push * seconds) seconds = spare_rate / push;
-    seconds = std::min({seconds, time_to_travel(bound - angle, rate, push),
-                        time_to_travel(kFarShare * bound + angle, -rate, -push)});
+    if (spare_rate < acceleration * seconds) seconds = spare_rate / acceleration;
+    seconds = std::min({seconds, time_to_travel(bound - angle, rate, acceleration),
+                        time_to_travel(kFarShare * bound + angle, -rate, -acceleration)});
   }
   return seconds;
 }
@@ -74,10 +74,11 @@ double ideal_frequency(const GroupProblem& problem) {
   const OnOffProblem& bounds = problem.problem;
   double frequency = 1.0 / kLongestCoast;
   for (const int axis : problem.group.axes) {
-    const double push = std::abs(bounds.disturbance_rad_s2[axis]);
+    const double acceleration = std::abs(bounds.disturbance_rad_s2[axis]);
     const double width = (1.0 + kFarShare) * bounds.angle_bound_rad[axis];
-    const double rate = std::min(bounds.rate_bound_rad_s[0][axis], std::sqrt(2.0 * push * width));
-    if (rate > 0.0) frequency = std::max(frequency, 0.5 * push / rate);
+    const double rate =
+        std::min(bounds.rate_bound_rad_s[0][axis], std::sqrt(2.0 * acceleration * width));
+    if (rate > 0.0) frequency = std::max(frequency, 0.5 * acceleration / rate);
   }
   return frequency * problem.layout.weight(problem.group.inputs) / 2.0;
 }

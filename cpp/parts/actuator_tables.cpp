@@ -31,7 +31,7 @@ Refusal check_across_track(Integer thruster, const Table<3>& directions,
     return refusal;
   }
   if (std::abs(directions[static_cast<int>(thruster)].y()) >= kAlignedCosine) return {};
-  return "its thruster must push along body -Y or +Y";
+  return "its thruster must thrust along body -Y or +Y";
 }
 
 }  // namespace stationkeep

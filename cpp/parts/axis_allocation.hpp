@@ -4,7 +4,8 @@
 
 namespace stationkeep {
 
-/// Shares a body vector among actuators that each act along one axis, such as wheels or rods.
+/// Shares a body vector among actuators that each act along one axis, such as wheels or
+/// magnetorquers.
 class AxisAllocation {
  public:
   /// Refuses axes that do not span all three dimensions.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "core/task.hpp"
 #include "messages/modes.hpp"
 
@@ -10,10 +12,11 @@ class ModeInput {
  public:
   explicit ModeInput(Task& task) : status_(task, "mode", Role::reads_if_connected) {}
 
-  /// Mission in a core without modes; standby if the mode manager is silent.
+  /// Mission in a core without modes. Standby if the mode manager has been silent for `max_age_s`
+  /// and for three of its own steps.
   [[nodiscard]] Mode current(Time now, double max_age_s) {
     if (!status_.is_connected()) return Mode::mission;
-    const auto* status = status_.fresh(now, max_age_s);
+    const auto* status = status_.fresh(now, std::max(max_age_s, status_.writer_steps_s(3.0)));
     const bool is_known =
         status != nullptr && status->mode >= 0 && status->mode < std::ssize(kModeNames);
     return is_known ? static_cast<Mode>(status->mode) : Mode::standby;
@@ -22,9 +25,5 @@ class ModeInput {
  private:
   Input<ModeStatus> status_;
 };
-
-[[nodiscard]] inline bool uses_wheels(Mode mode) {
-  return mode != Mode::standby && mode != Mode::safe;
-}
 
 }  // namespace stationkeep

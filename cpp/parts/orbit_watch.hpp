@@ -12,7 +12,7 @@
 /// Stands among the parameters of `SK_PARAMETERS`, for a `GrowthWatch`.
 #define SK_WARNING_ERROR(metres)                                                                   \
   (double, warning_error_m, "m", "", "An error that keeps growing beyond this raises a warning",   \
-   positive().or_default(metres))
+   positive().or_default(metres).since(2))
 // clang-format on
 
 namespace stationkeep {

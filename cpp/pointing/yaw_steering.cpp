@@ -1,8 +1,8 @@
 #include "pointing/yaw_steering.hpp"
 
+#include "astro/orbit_frames.hpp"
 #include "astro/relative_orbit.hpp"
 #include "math/rotation.hpp"
-#include "pointing/reference_attitude.hpp"
 
 namespace stationkeep {
 namespace {

@@ -62,23 +62,22 @@ const char* PredictiveControlTask::tune() {
   return nullptr;
 }
 
-Answer PredictiveControlTask::handle_command(const Command& command) {
-  if (!is_kind(command, CommandKind::slots)) return Answer::not_taken;
-  if (command.count < 2 || command.count > kMaxCommandValues || command.count % 2 != 0) {
-    return Answer::wrong_count;
-  }
-  if (!command.is_finite() || !is_in_range(command.item)) return Answer::out_of_range;
-  const double from_s = seconds(command.item);
+Answer PredictiveControlTask::take_slots(const OfferSlotsCommand& command, Time now) {
+  const List<2>& slots = command.slots_s;
+  if (slots.rows() == 0) return Answer::wrong_count;
+  const double from_s = seconds(command.from_ns);
   const auto known = law_.slots.items();
-  double last_s = known.empty() ? from_s + command.values[0] : known.back().end_s;
-  for (int at = 0; at < command.count; ++at) {
+  double last_s = known.empty() ? from_s + slots[0][0] : known.back().end_s;
+  for (const double edge_s : std::span(slots.values).first(static_cast<std::size_t>(slots.count))) {
     // Slots may touch, and their seconds are rounded.
-    if (from_s + command.values[at] < last_s - 1e-3) return Answer::conflict;
-    last_s = from_s + command.values[at];
+    if (from_s + edge_s < last_s - 1e-3) return Answer::conflict;
+    last_s = from_s + edge_s;
   }
-  if (2 * law_.slots.room() < static_cast<std::size_t>(command.count)) return Answer::unable;
-  for (int at = 0; at < command.count; at += 2) {
-    law_.slots.insert({from_s + command.values[at], from_s + command.values[at + 1]});
+  const auto has_room = [&] { return law_.slots.room() >= static_cast<std::size_t>(slots.rows()); };
+  if (!has_room()) drop_past_slots(now);  // They pile up while the task waits for its phase.
+  if (!has_room()) return Answer::unable;
+  for (int row = 0; row < slots.rows(); ++row) {
+    law_.slots.insert({from_s + slots[row][0], from_s + slots[row][1]});
   }
   return Answer::done;
 }
@@ -91,7 +90,7 @@ void PredictiveControlTask::step(Time now) {
   const bool is_south =
       is_known && cirs_from_gcrf(*earth, now).row(2).dot(estimate->position_m) < 0.0;
   if (std::exchange(was_south_, is_south) && is_known && !is_south) {
-    law_.slots.erase_if([&](const Slot& slot) { return slot.start_s <= seconds(now); });
+    drop_past_slots(now);
     const double sigma = estimate->position_sigma_m.maxCoeff();
     unmeasured_.raise_at_onset(sigma > params().max_position_sigma_m, now, sigma);
     if (sigma <= params().max_position_sigma_m) take_node(now, *estimate, *earth);

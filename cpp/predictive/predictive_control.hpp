@@ -26,12 +26,13 @@ SK_NOTICE(NodeReport, "The errors from the guidance orbit at an ascending node, 
           (double, node_m, "m", "", "Of the node"),
           (Vector<2>, swing_m, "m", "", "Twice that of the eccentricity vector"),
           (double, rate_m_s, "m/s", "", "The phase error's fitted or filtered rate"),
-          (double, acceleration_m_s2, "m/s^2", "", "Likewise; three times the drag's deceleration"),
+          (double, acceleration_m_s2, "m/s^2", "",
+           "The phase error's acceleration, which is three times the drag's deceleration"),
           (Integer, predicted_ns, "ns", "TAI", "The time of the prediction below; 0 without one"),
           (double, predicted_m, "m", "", "The error along the track then, with the booked burns"),
-          (Vector3, position_m, "m", "GCRF", "The estimate at this message's time"),
-          (Vector3, velocity_m_s, "m/s", "GCRF", "Likewise"),
-          (double, mass_kg, "kg", "", "Likewise"));
+          (Vector3, position_m, "m", "GCRF", "The estimated position at this message's time"),
+          (Vector3, velocity_m_s, "m/s", "GCRF", "The estimated velocity at this message's time"),
+          (double, mass_kg, "kg", "", "The mass at this message's time"));
 
 SK_PARAMETERS(
     PredictiveControlParameters,
@@ -70,13 +71,16 @@ SK_PARAMETERS(
      between(0, 1).or_default(0)),
     (double, node_noise_m, "m", "", "The filter's noise of a measured phase",
      positive().or_default(3.0)),
-    (double, steady_drag_share, "", "", "Its random walk of the drag, in each orbit",
+    (double, steady_drag_share, "", "",
+     "The filter's random walk of the lasting drag in each orbit, as a share of the drag",
      non_negative().or_default(0.015)),
-    (double, passing_drag_share, "", "", "Likewise, of a part that dies away",
+    (double, passing_drag_share, "", "",
+     "The filter's random walk of the part of the drag that dies away, as a share of the drag",
      non_negative().or_default(0.02)),
-    (double, passing_drag_s, "s", "", "That part's time constant",
+    (double, passing_drag_s, "s", "", "Time constant of the part of the drag that dies away",
      between(1.0, 1e7).or_default(43'200.0)),
-    (double, burn_relative_sigma, "", "", "Its doubt of a burn's size",
+    (double, burn_relative_sigma, "", "",
+     "Standard deviation of a burn's delta-v, as a share of its size",
      non_negative().or_default(0.02)),
     (double, half_width_m, "m", "", "Of the box that the parabolas fill, before eq. 11 narrows it",
      positive().or_default(1000.0)),
@@ -106,16 +110,24 @@ SK_PARAMETERS(
     (double, max_position_sigma_m, "m", "", "A node with a poorer estimate is not measured",
      positive().or_default(10.0)));
 
+SK_COMMAND(OfferSlotsCommand,
+           "Gives up to four spans of time, in order, in which a burn is allowed.",
+           (Integer, from_ns, "ns", "TAI", "The time from which the slots count", any_number()),
+           (List<2>, slots_s, "s", "", "Each slot's start and end", any_number()));
+
 class PredictiveControlTask final : public TaskWith<PredictiveControlParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer handle_command(const Command& command) override;
 
  private:
   using Earth = Stamped<EarthOrientation>;
 
+  [[nodiscard]] Answer take_slots(const OfferSlotsCommand& command, Time now);
+  void drop_past_slots(Time now) {
+    law_.slots.erase_if([&](const Slot& slot) { return slot.start_s <= seconds(now); });
+  }
   void take_node(Time now, const Stamped<OrbitState>& estimate, const Earth& earth);
   void retire_burns(double estimate_s);
   [[nodiscard]] std::optional<Trend> phase_trend(double node_s, double phase_m);
@@ -131,6 +143,7 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
   Output<BurnRequest> request_{*this, "burn_request"};
   Output<BookedBurn> booked_{*this, "booked_burn"};
   Output<NodeReport> report_{*this, "node_report"};
+  CommandHandler<&PredictiveControlTask::take_slots> offering_{*this, "offer_slots", 10};
   EventSource unmeasured_{*this, "node_unmeasured",
                           "Nodes are not measured: the position's deviation is {} m",
                           Severity::warning};

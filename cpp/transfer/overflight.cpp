@@ -41,24 +41,18 @@ const char* OverflightTask::tune() {
   return nullptr;
 }
 
-Answer OverflightTask::handle_command(const Command& command) {
-  const bool is_site = is_kind(command, CommandKind::site);
-  if (!is_site && !is_kind(command, CommandKind::phase)) return Answer::not_taken;
-  if (command.count != (is_site ? 4 : 1)) return Answer::wrong_count;
-  const auto& values = command.values;
-  if (!command.is_finite() || !is_in_range(command.item)) return Answer::out_of_range;
-  if (!is_site) {
-    goal_ = {.arrival = command.item, .latitude_argument_rad = wrap_angle(values[0])};
-    return Answer::done;
-  }
-  if (command.target < 0) return Answer::no_such_target;
-  const bool has_arcs = values[2] == 1.0 || values[2] == 2.0 || values[2] == 3.0;
-  if (std::abs(values[0]) > 0.5 * kPi || std::abs(values[1]) > 2.0 * kPi || !has_arcs) {
-    return Answer::out_of_range;
-  }
-  goal_ = {command.target, above_site(values[0], values[1], params().nominal_axis_m),
-           static_cast<Integer>(values[2]), values[3] != 0.0,
-           command.item != 0 ? std::optional(command.item) : std::nullopt};
+Answer OverflightTask::fly_over(const FlyOverCommand& command, Time /*now*/) {
+  if (command.arcs != std::floor(command.arcs)) return Answer::out_of_range;
+  goal_ = {command.site,
+           above_site(command.latitude_rad, command.longitude_rad, params().nominal_axis_m),
+           static_cast<Integer>(command.arcs), command.daylight != 0.0,
+           command.not_before_ns != 0 ? std::optional(command.not_before_ns) : std::nullopt};
+  return Answer::done;
+}
+
+Answer OverflightTask::reach_phase(const ReachPhaseCommand& command, Time /*now*/) {
+  goal_ = {.arrival = command.arrival_ns,
+           .latitude_argument_rad = wrap_angle(command.latitude_argument_rad)};
   return Answer::done;
 }
 

@@ -24,9 +24,8 @@ SK_NOTICE(Visit, "Guidance is done with a site or a phase, and takes the next.",
 SK_PARAMETERS(
     OverflightParameters,
     "Flies over one commanded site at a time, or to a commanded phase, by giving `transfer` a "
-    "higher "
-    "or lower orbit (Guelman and Shiryaev, eqs 5 to 8 and 21). It takes the first pass that it can "
-    "reach at the nominal height. Without a command it keeps that height.",
+    "higher or lower orbit (Guelman and Shiryaev, eqs 5 to 8 and 21). It takes the first pass that "
+    "it can reach at the nominal height. Without a command it keeps that height.",
     (double, nominal_axis_m, "m", "", "Mean radius at each site", between(kEarthRadius, 2e7)),
     (Integer, thruster, "", "", "The one that `transfer` steers", index_into("thrusters")),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
@@ -52,12 +51,28 @@ SK_PARAMETERS(
      time_span().or_default(43'200.0)),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
 
+SK_COMMAND(FlyOverCommand, "Gives the next site to fly over, by its geodetic place.",
+           (Integer, site, "", "", "The number that its `visit` will carry",
+            Rule{.lowest = 0.0, .fallback = 0.0, .devices = "sites"}),
+           (Integer, not_before_ns, "ns", "TAI", "No earlier pass is taken; by default, any is",
+            any_number().or_default(0)),
+           (double, latitude_rad, "rad", "", "Geodetic latitude", between(-0.5 * kPi, 0.5 * kPi)),
+           (double, longitude_rad, "rad", "", "Longitude, east", between(-2.0 * kPi, 2.0 * kPi)),
+           (double, arcs, "", "", "1 for an ascending pass, 2 for a descending one, 3 for either",
+            between(1, 3).or_default(1)),
+           (double, daylight, "", "", "1 if the site must be in daylight, else 0",
+            any_number().or_default(0)));
+
+SK_COMMAND(ReachPhaseCommand, "Gives an argument of latitude to have at a later time.",
+           (Integer, arrival_ns, "ns", "TAI", "That time", any_number()),
+           (double, latitude_argument_rad, "rad", "", "The mean argument of latitude",
+            any_number()));
+
 class OverflightTask final : public TaskWith<OverflightParameters> {
  public:
   [[nodiscard]] Refusal start(Time now) override;
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
-  [[nodiscard]] Answer handle_command(const Command& command) override;
 
  private:
   struct Goal {
@@ -83,6 +98,8 @@ class OverflightTask final : public TaskWith<OverflightParameters> {
     Vector3 place;
   };
 
+  [[nodiscard]] Answer fly_over(const FlyOverCommand& command, Time now);
+  [[nodiscard]] Answer reach_phase(const ReachPhaseCommand& command, Time now);
   [[nodiscard]] PhaseError error_for(const Situation& situation, const Pass& pass) const;
   [[nodiscard]] bool choose_pass(const Situation& situation, Goal& goal) const;
   void follow_pass(const Situation& situation, Goal& goal) const;
@@ -94,6 +111,8 @@ class OverflightTask final : public TaskWith<OverflightParameters> {
   Output<OrbitTarget> target_{*this, "orbit_target"};
   Output<PhasingStatus> status_{*this, "phasing_status"};
   Output<Visit> visit_{*this, "visit"};
+  CommandHandler<&OverflightTask::fly_over> flying_over_{*this, "fly_over", 8};
+  CommandHandler<&OverflightTask::reach_phase> phasing_{*this, "reach_phase", 9};
   EventSource chosen_{*this, "pass_chosen", "The pass is in {} days"};
   EventSource reached_{*this, "site_reached", "Over {sites}"};
   EventSource phased_{*this, "phase_reached", "At the phase's time, {} rad from it"};

@@ -50,8 +50,11 @@ void TransferTask::step(Time now) {
   const double size = acceleration.norm();
   if (target == nullptr) {  // The error from a target that moves may grow by design.
     const double tilt_m = radius * (wanted_normal(elements) - orbit_normal(elements)).norm();
-    growth_watch_.add(now, std::hypot(elements.semi_major_axis_m - radius, tilt_m),
-                      p.warning_error_m, orbit_period(elements));
+    const double error_m = std::hypot(elements.semi_major_axis_m - radius, tilt_m);
+    growth_watch_.add(now, error_m, p.warning_error_m, orbit_period(elements));
+    has_arrived_ =
+        error_m <= (has_arrived_ ? std::max(p.warning_error_m, p.tolerance_m) : p.tolerance_m);
+    reached_.raise_at_onset(has_arrived_, now, error_m);
   }
 
   const Matrix3 inertial = cirs_from_gcrf(*earth, now).transpose();
@@ -59,16 +62,26 @@ void TransferTask::step(Time now) {
       p.thrusts_in_shadow == 0 &&
       is_in_shadow(now, {inertial * orbit.position_m, inertial * orbit.velocity_m_s});
   if (std::isnormal(size)) {
-    const Vector3 direction = acceleration / size, up = orbit.position_m.normalized();
+    const Vector3 up = orbit.position_m.normalized();
     const Vector3 ahead = orbit_normal(elements).cross(up);
-    in_plane_ = {direction.dot(up), direction.dot(ahead)};
-    point(now, inertial * direction);
-    if (!is_dark && mass_.kg() * size >= p.thruster_min_thrusts_N[thruster]) {
+    const Vector3 direction = within_angle(acceleration / size, ahead, p.max_steering_rad);
+    const Vector3 acting = point(now, orbit, inertial, direction);
+    in_plane_ = {acting.dot(up), acting.dot(ahead)};
+    const bool is_aimed =
+        p.ideal_attitude != 0 || acting.dot(direction) >= std::cos(p.max_thrust_angle_rad);
+    if (!is_dark && is_aimed && mass_.kg() * size >= p.thruster_min_thrusts_N[thruster]) {
       request.thrust_N[thruster] = mass_.kg() * size;
     }
   }
   request_.publish(now, request);
   status_.publish(now, {size, radius, is_dark});
+}
+
+void TransferTask::take_charge(Time now) {
+  smoother_.restart();
+  steering_ = {};
+  has_arrived_ = false;
+  reached_.raise_at_onset(false, now);
 }
 
 MeanElements TransferTask::smoothed(Time now, const Stamped<MeanElements>& measured) {
@@ -107,16 +120,22 @@ bool TransferTask::is_in_shadow(Time now, const Cartesian& orbit) const {
   return false;
 }
 
-// By the shortest turn, which leaves the roll about the thrust alone.
-void TransferTask::point(Time now, const Vector3& direction) {
-  const Vector3 force = params().thruster_directions[static_cast<int>(params().thruster)];
-  const Vector3 wanted = q_body_from_inertial_ * direction;
-  const Vector3 axis = force.cross(wanted);
-  const double angle = std::atan2(axis.norm(), force.dot(wanted));
-  const Vector3 unit =
-      axis.norm() > 1e-12 ? Vector3(axis.normalized()) : Vector3(force.unitOrthogonal());
-  q_body_from_inertial_ = (turn_axes(angle * unit) * q_body_from_inertial_).normalized();
-  attitude_.publish(now, {to_scalar_first(q_body_from_inertial_), Vector3::Zero()});
+Vector3 TransferTask::point(Time now, const Cartesian& orbit, const Matrix3& inertial,
+                            const Vector3& direction) {
+  const auto& p = params();
+  const Vector3 force = p.thruster_directions[static_cast<int>(p.thruster)];
+  if (p.ideal_attitude != 0) {
+    q_body_from_inertial_ = turned_to(q_body_from_inertial_, force, inertial * direction);
+    attitude_.publish(now, {to_scalar_first(q_body_from_inertial_), Vector3::Zero()});
+    return direction;
+  }
+  const AttitudeTarget target =
+      steering_.update({p.max_slew_rate_rad_s, p.slew_time_constant_s},
+                       {inertial * orbit.position_m, inertial * orbit.velocity_m_s}, force,
+                       inertial * direction, period_s());
+  attitude_.publish(now, target);
+  return inertial.transpose() *
+         (from_scalar_first(target.q_target_from_inertial).conjugate() * force);
 }
 
 }  // namespace stationkeep

@@ -6,6 +6,7 @@
 #include "parts/actuator_tables.hpp"
 #include "parts/mass_gauge.hpp"
 #include "parts/orbit_watch.hpp"
+#include "transfer/thrust_steering.hpp"
 #include "transfer/transfer_law.hpp"
 
 namespace stationkeep {
@@ -18,15 +19,16 @@ SK_MESSAGE(TransferStatus, "What the transfer law wants, before the thruster's l
 SK_PARAMETERS(
     TransferParameters,
     "Steers one thruster to reach and keep a circular orbit (Guelman and Shiryaev, eqs 9 and 22). "
-    "It "
-    "fires when the law wants at least the thruster's least thrust, so one with a single level is "
-    "on or off. It takes the body to follow its attitude target at once.",
+    "It fires when the law wants at least the thruster's least thrust, so one with a single level "
+    "is on or off. Unless the attitude is ideal, it turns its attitude target at a limited rate, "
+    "and holds its fire while that is far from the wanted direction.",
     (Integer, thruster, "", "", "The thruster", index_into("thrusters")),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
     (double, planned_mass_kg, "kg", "", "Serves until the gauge is read", positive().fixed()),
-    (double, semi_major_axis_m, "m", "", "The mean radius to reach, if `orbit_target` is unplugged",
+    (double, semi_major_axis_m, "m", "",
+     "The mean radius to reach, if `orbit_target` is not connected",
      non_negative().or_default(0.0)),
     (double, inclination_rad, "rad", "CIRS",
      "The mean inclination to reach; below 0 leaves it free", between(-1.0, kPi).or_default(-1.0)),
@@ -42,7 +44,24 @@ SK_PARAMETERS(
      "none",
      time_span().or_default(0.0)),
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
-    SK_START_UP_TIMES, SK_WARNING_ERROR(5000.0));
+    SK_START_UP_TIMES, SK_WARNING_ERROR(5000.0), SK_IDEAL_ATTITUDE(1),
+    (double, max_slew_rate_rad_s, "rad/s", "",
+     "The target turns no faster against the Frenet frame", positive().or_default(0.003).since(2)),
+    (double, slew_time_constant_s, "s", "",
+     "Time constant with which the target's rate changes. Its direction lags by four times as much",
+     positive().or_default(40.0).since(2)),
+    (double, max_thrust_angle_rad, "rad", "",
+     "It does not fire while the target's thrust axis is further than this from the wanted "
+     "direction",
+     between(0.0, 0.5 * kPi).or_default(0.5).since(2)),
+    (double, tolerance_m, "m", "",
+     "The orbit counts as reached when the mean radius, and the tilt of the plane times the "
+     "radius, are together within this",
+     positive().or_default(500.0).since(2)),
+    (double, max_steering_rad, "rad", "",
+     "The thrust stays within this angle of the track, forwards or backwards. A small one changes "
+     "the height sooner and more cheaply, and does less for the eccentricity and the plane",
+     between(0.0, 0.5 * kPi).or_default(0.5 * kPi).since(2)));
 
 class TransferTask final : public TaskWith<TransferParameters> {
  public:
@@ -50,13 +69,16 @@ class TransferTask final : public TaskWith<TransferParameters> {
   [[nodiscard]] const char* tune() override;
   void step(Time now) override;
   void stop(Time now) override { request_.publish(now, {}); }
+  void take_charge(Time now) override;
 
  private:
   [[nodiscard]] MeanElements smoothed(Time now, const Stamped<MeanElements>& measured);
   [[nodiscard]] Vector3 wanted_normal(const MeanElements& elements) const;
   /// Now, or before the shortest firing would end.
   [[nodiscard]] bool is_in_shadow(Time now, const Cartesian& orbit) const;
-  void point(Time now, const Vector3& direction);
+  /// Publishes the attitude target. Returns the direction in which the thruster will then act.
+  [[nodiscard]] Vector3 point(Time now, const Cartesian& orbit, const Matrix3& inertial,
+                              const Vector3& direction);
 
   Input<MeanElements> elements_{*this, "estimated_elements"};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
@@ -68,7 +90,10 @@ class TransferTask final : public TaskWith<TransferParameters> {
   Output<TransferStatus> status_{*this, "transfer_status"};
   EventSource floored_{*this, "floor_reached", "The radius aimed at is held at the floor, {} m"};
   GrowthWatch growth_watch_{*this};
+  EventSource reached_{*this, "orbit_reached", "The orbit is within {} m of its target"};
 
+  ThrustSteering steering_;
+  bool has_arrived_ = false;
   ElementSmoother smoother_;
   Time smoothed_at_ = 0;
   /// Of the thrust since the last step: radial and along the track.

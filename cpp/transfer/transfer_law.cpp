@@ -11,6 +11,14 @@ Vector3 transfer_acceleration(const Cartesian& orbit, double radius_m, const Vec
   return gain * ((momentum / r.squaredNorm()) * normal.cross(r) - orbit.velocity_m_s);
 }
 
+Vector3 within_angle(const Vector3& direction, const Vector3& ahead, double angle_rad) {
+  const double along = direction.dot(ahead);
+  const Vector3 aside = direction - along * ahead;
+  if (std::atan2(aside.norm(), std::abs(along)) <= angle_rad) return direction;
+  return std::copysign(std::cos(angle_rad), along) * ahead +
+         std::sin(angle_rad) * aside.normalized();
+}
+
 MeanElements ElementSmoother::update(const MeanElements& measured, const Vector<2>& delta_v_m_s,
                                      double interval_s, double time_constant_s) {
   if (!smooth_ || interval_s >= time_constant_s) return *(smooth_ = measured);

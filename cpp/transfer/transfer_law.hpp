@@ -12,6 +12,10 @@ namespace stationkeep {
 [[nodiscard]] Vector3 transfer_acceleration(const Cartesian& orbit, double radius_m,
                                             const Vector3& normal);
 
+/// The nearest unit vector to `direction` within an angle of `ahead` or of its opposite.
+[[nodiscard]] Vector3 within_angle(const Vector3& direction, const Vector3& ahead,
+                                   double angle_rad);
+
 /// Takes out of the axis and the eccentricity the ripple of the harmonics beyond J2, which is as
 /// large as the law's dead band. It follows the thrust at once, and all else with a lag.
 class ElementSmoother {

@@ -15,6 +15,10 @@ def _in_words(first: Difference) -> str:
 
 
 def show_replay(result: Replay) -> None:
+    for side, lone in (("log", result.only_logged), ("replay", result.only_replayed)):
+        if lone:
+            listed = ", ".join(f"{name} ({count:,})" for name, count in lone.items())
+            console().print(f"Not compared, because only the {side} has them: {listed}.")
     if result.first is None:
         messages = sum(topic.logged for topic in result.topics.values())
         console().print(

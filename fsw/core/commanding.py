@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 
 from fsw._core import CoreError
 from fsw.core.task_setup import TaskSetup
-from fsw.declarations import MODES, messages
+from fsw.declarations import MODES, command_types, messages
+from fsw.declarations.payloads import command_fields
 from fsw.support.spelling import hint
 
 ARCS = ("ascending", "descending", "both")
 _DEVICE_KINDS = ("sensor", "wheel", "thruster", "magnetorquer")
-_COMMAND_KINDS = ("mode", "parameter", "task", *_DEVICE_KINDS, "site", "phase", "slots")
-"""In the order of their numbers, from 1."""
+_SET_PARAMETER, _ENABLE_TASK, _MARK_SENSOR = 2, 3, 4
+"""The kinds of command that the core carries out itself."""
+_KINDS_PER_TASK = 1000
 _COMMAND_VALUES = messages()["Command"].fields[-1].columns
 
 
@@ -39,28 +41,51 @@ class Commanding(ABC):
     @abstractmethod
     def input_number(self, topic: str) -> int: ...
 
+    def command(
+        self,
+        time_ns: int,
+        name: str,
+        /,
+        *,
+        task: str | None = None,
+        command_id: int | None = None,
+        **arguments: Any,
+    ) -> int:
+        """Sends a command that a task declares, such as "burn". Name the `task` if several declare
+        it. Devices, modes and phases go by their numbers."""
+        takers = [one.name for one in self.tasks if name in one.declaration.commands]
+        if task is None and len(takers) > 1:
+            raise CoreError(f'command "{name}" needs task= {" or ".join(map(repr, takers))}')
+        if task is None and not takers:
+            known = [command for one in self.tasks for command in one.declaration.commands]
+            raise CoreError(f'no task declares the command "{name}". {hint(str(name), known)}')
+        number = self._task_number(takers[0] if task is None else task)
+        declared = self.tasks[number].declaration.commands
+        kind = _KINDS_PER_TASK * (number + 1) + _place("command", name, list(declared))
+        fields = command_fields(name, declared[name].arguments, arguments)
+        return self._send(time_ns, kind, command_id, **fields)
+
     def set_mode(self, time_ns: int, mode: str, *, command_id: int | None = None) -> int:
         """Commands the mode that the mode manager is to reach and keep."""
-        return self._command(time_ns, "mode", (), command_id, target=_place("mode", mode, MODES))
+        return self._offer(time_ns, "mode", command_id, mode=_place("mode", mode, MODES))
 
     def set_parameter(
         self, time_ns: int, task: str, name: str, value: ArrayLike, *, command_id: int | None = None
     ) -> int:
         """Commands a new value for a task's parameter."""
         target = self._task_number(task)
-        fields = self.tasks[target].declaration.parameters.fields
-        item = _place("parameter", name, [field.name for field in fields])
-        return self._command(
-            time_ns, "parameter", np.ravel(value).tolist(), command_id, target=target, item=item
-        )
+        declared = self.tasks[target].declaration.parameters
+        name = found.name if (found := declared.field_named(name)) else name
+        item = _place("parameter", name, [field.name for field in declared.fields])
+        values = np.ravel(value).tolist()
+        return self._send(time_ns, _SET_PARAMETER, command_id, values, target=target, item=item)
 
     def enable_task(
         self, time_ns: int, task: str, *, enabled: bool = True, command_id: int | None = None
     ) -> int:
         """Commands a task to resume, or to stop."""
-        return self._command(
-            time_ns, "task", (), command_id, target=self._task_number(task), item=enabled
-        )
+        target = self._task_number(task)
+        return self._send(time_ns, _ENABLE_TASK, command_id, target=target, item=enabled)
 
     def mark_device(
         self,
@@ -74,8 +99,11 @@ class Commanding(ABC):
         """Commands the health of a "sensor", by its topic, or of a "wheel", "thruster" or
         "magnetorquer", by its number."""
         _place("kind of device", kind, _DEVICE_KINDS)
-        target = self.input_number(str(device)) if kind == "sensor" else device
-        return self._command(time_ns, kind, (), command_id, target=target, item=healthy)
+        if kind != "sensor":
+            arguments: dict[str, Any] = {kind: device, "healthy": healthy}
+            return self._offer(time_ns, f"{kind}_health", command_id, **arguments)
+        target = self.input_number(str(device))
+        return self._send(time_ns, _MARK_SENSOR, command_id, target=target, item=healthy)
 
     def fly_over(
         self,
@@ -90,8 +118,17 @@ class Commanding(ABC):
         command_id: int | None = None,
     ) -> int:
         """Commands the next site, by its geodetic place. Its `visit` has the number `site`."""
-        values = [latitude_rad, longitude_rad, _place("arc", arcs, ARCS) + 1, daylight]
-        return self._command(time_ns, "site", values, command_id, target=site, item=not_before_ns)
+        return self._offer(
+            time_ns,
+            "fly_over",
+            command_id,
+            site=site,
+            not_before_ns=not_before_ns,
+            latitude_rad=latitude_rad,
+            longitude_rad=longitude_rad,
+            arcs=_place("arc", arcs, ARCS) + 1,
+            daylight=daylight,
+        )
 
     def reach_phase(
         self,
@@ -102,29 +139,37 @@ class Commanding(ABC):
         command_id: int | None = None,
     ) -> int:
         """Commands an argument of latitude for a later time."""
-        return self._command(time_ns, "phase", [latitude_argument_rad], command_id, item=at_ns)
+        arguments = {"arrival_ns": at_ns, "latitude_argument_rad": latitude_argument_rad}
+        return self._offer(time_ns, "reach_phase", command_id, **arguments)
 
     def offer_slots(
         self, time_ns: int, slots_ns: Sequence[tuple[int, int]], *, command_id: int | None = None
     ) -> int:
         """Commands up to four spans of time, in order, in which the mission allows a burn."""
-        first_ns = slots_ns[0][0] if slots_ns else 0
-        values = [(end_ns - first_ns) / 1e9 for slot in slots_ns for end_ns in slot]
-        return self._command(time_ns, "slots", values, command_id, item=first_ns)
+        from_ns = slots_ns[0][0] if slots_ns else 0
+        slots_s = [(end_ns - from_ns) / 1e9 for slot in slots_ns for end_ns in slot]
+        return self._offer(time_ns, "offer_slots", command_id, from_ns=from_ns, slots_s=slots_s)
 
-    def _command(
+    def _offer(self, time_ns: int, name: str, number: int | None, /, **arguments: Any) -> int:
+        """A command that has a kind of its own goes to the first task that takes it."""
+        declared = command_types()[name]
+        fields = command_fields(name, declared.arguments, arguments)
+        return self._send(time_ns, declared.kind, number, **fields)
+
+    def _send(
         self,
         time_ns: int,
-        kind: str,
-        given: Sequence[float] = (),
-        number: int | None = None,
+        kind: int,
+        number: int | None,
+        values: Sequence[float] = (),
         **fields: Any,
     ) -> int:
         """Without a `number`, it gets the next."""
-        values = [*given, *[0.0] * _COMMAND_VALUES][:_COMMAND_VALUES]
-        fields |= {"kind": _COMMAND_KINDS.index(kind) + 1, "count": len(given), "values": values}
+        padded = [*values, *[0.0] * _COMMAND_VALUES][:_COMMAND_VALUES]
         own = self._commands_sent if number is None else number
-        self.publish("commands", time_ns, id=own, **fields)
+        self.publish(
+            "commands", time_ns, id=own, kind=kind, count=len(values), values=padded, **fields
+        )
         self._commands_sent += number is None
         return own
 

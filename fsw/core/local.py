@@ -17,6 +17,7 @@ from fsw.core.task_setup import TaskSetup
 from fsw.declarations import MODES, OWN_TOPICS, STAMP, Record, layout, messages
 from fsw.declarations.payloads import Packer
 from fsw.declarations.user_defined import message_of
+from fsw.declarations.wiring import connections, written_topics
 from fsw.plugins.python_task import Host
 from fsw.plugins.task_types import is_python, task_class
 
@@ -102,6 +103,9 @@ class Core(Commanding):
         self.inputs = {topic: self.topics[topic].name for topic in self._inputs}
         for task in tasks:
             self._add_task(task)
+        self.wiring = connections({task.name: task for task in tasks}, self.topics)
+        """Each port of each task, with the topic that it joins."""
+        self.topics |= written_topics(self.wiring)
 
     def reader(self, topic: str, *, depth: int = 1) -> Reader:
         """Opens a queue that keeps the latest `depth` messages. Call it before `start`."""
@@ -201,6 +205,3 @@ class Core(Commanding):
             self._handle.set_parameter(task.name, name, np.ravel(value).tolist())
         for port_name, topic in task.topics.items():
             self._handle.connect(task.name, port_name, topic)
-        for port in declared.ports:
-            if port.writes:
-                self.topics[task.topics.get(port.name, port.name)] = port.message

@@ -14,8 +14,8 @@ class TaskSetup:
     """One task of a core.
 
     `type` names a built-in task, or one in `code_file`, which is Python or a library. `topics`
-    maps a port to the topic that it joins, where that is not the port's own name; "" leaves
-    an optional port unconnected.
+    maps a port to the topic that it joins, where that is not the port's own name. An optional
+    port is unconnected if nothing writes its topic, or if it is mapped to "".
     """
 
     name: str

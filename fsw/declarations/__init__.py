@@ -1,4 +1,4 @@
-"""The messages, parameters and tasks that the C++ core declares, as plain data."""
+"""The messages, parameters, commands and tasks that the C++ core declares, as plain data."""
 
 from functools import cache
 from math import inf
@@ -24,6 +24,17 @@ class Field(NamedTuple):
     """One number for each column, or none for a table."""
     devices: str = ""
     is_fixed: bool = False
+    alias: str = ""
+    """An older name, which is still accepted."""
+    release: int = 1
+    """The release that added it."""
+    is_alternative: bool = False
+    """Of a command's arguments that are marked so, exactly one is to be given."""
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it is an instant, in nanoseconds."""
+        return self.is_integer and self.frame == "TAI"
 
     def unmet_demand(self, value: float) -> str | None:
         """What a parameter's finite value fails to be."""
@@ -37,7 +48,7 @@ class Field(NamedTuple):
 
 
 class Record(NamedTuple):
-    """A message, or a task's parameters."""
+    """A message, a task's parameters, or a command's arguments."""
 
     name: str
     meaning: str
@@ -45,8 +56,14 @@ class Record(NamedTuple):
     fields: tuple[Field, ...]
 
     def fits(self, other: "Record") -> bool:
-        """Whether they are one message, though declared in two places."""
-        return self.name == other.name and layout(self.fields) == layout(other.fields)
+        """Whether they are one message, though declared in two places. A port whose message has
+        no name takes any."""
+        is_same = self.name == other.name and layout(self.fields) == layout(other.fields)
+        return is_same or not other.name
+
+    def field_named(self, name: str) -> Field | None:
+        """By its name or its alias."""
+        return next((one for one in self.fields if name and name in (one.name, one.alias)), None)
 
 
 class Port(NamedTuple):
@@ -54,6 +71,15 @@ class Port(NamedTuple):
     message: Record
     writes: bool
     is_optional: bool
+    release: int = 1
+    """For an output, the release that added it."""
+
+
+class CommandType(NamedTuple):
+    name: str
+    arguments: Record
+    kind: int = 0
+    """The number by which it is known without naming its task, or 0 if it has none."""
 
 
 class TaskType(NamedTuple):
@@ -61,6 +87,7 @@ class TaskType(NamedTuple):
     parameters: Record
     ports: tuple[Port, ...]
     events: dict[str, str]
+    commands: dict[str, CommandType]
 
 
 MAX_ACTUATORS = 16
@@ -109,8 +136,9 @@ def task_types_of(data: list[tuple[Any, ...]]) -> dict[str, TaskType]:
             _record(parameters),
             tuple(Port(port, _record(message), *role) for port, message, *role in ports),
             events,
+            {one: CommandType(one, _record(arguments), kind) for one, arguments, kind in commands},
         )
-        for name, parameters, ports, events in data
+        for name, parameters, ports, events, commands in data
     }
 
 
@@ -124,4 +152,11 @@ def task_types() -> dict[str, TaskType]:
 def messages() -> dict[str, Record]:
     """Every message that the executive or a built-in task reads or writes, by name."""
     used = [port.message for task in task_types().values() for port in task.ports]
+    used = [record for record in used if record.name]
     return {record.name: record for record in [*map(_record, _core.own_records()), *used]}
+
+
+@cache
+def command_types() -> dict[str, CommandType]:
+    """Every command that a built-in task declares, by name."""
+    return {name: one for task in task_types().values() for name, one in task.commands.items()}

@@ -1,9 +1,10 @@
-"""Messages and parameters that are declared in Python."""
+"""Messages, parameters and commands that are declared in Python."""
 
 import re
-from collections.abc import Mapping, Sequence
-from inspect import cleandoc
+from collections.abc import Callable, Mapping, Sequence
+from inspect import cleandoc, signature
 from math import inf
+from types import MethodType
 from typing import Any, TypeVar
 
 from fsw._core import CoreError
@@ -13,6 +14,10 @@ from fsw.support.spelling import hint
 Member = TypeVar("Member")
 
 _NAME = re.compile("[A-Za-z][A-Za-z0-9_]{0,39}")
+_COMMAND_KEYS = ("type", "at_s", "task", "command_id", "self", "now_ns")
+"""What a command's table, or the calls that carry it, have beside its arguments."""
+_CORE_COMMANDS = ("mode", "parameter", "task", "health", "start", "tune", "step", "stop")
+"""The types of command that every scenario has, and the methods that every task has."""
 
 
 def check_name(name: str, taken: Sequence[str] = ()) -> None:
@@ -96,6 +101,46 @@ class Parameter:
             raise CoreError(f"the default must be {demand_missed}")
 
 
+class CommandMethod:
+    """A task's method that `command` has marked. It can still be called as any other."""
+
+    def __init__(self, method: Callable[..., object], arguments: Record) -> None:
+        self.method, self.arguments = method, arguments
+
+    def __get__(self, task: object, owner: type | None = None) -> Any:
+        return self if task is None else MethodType(self.method, task)
+
+
+def command(**arguments: Parameter) -> Callable[[Callable[..., object]], CommandMethod]:
+    """Makes a task's method a command of the same name, which a scenario or a host can send.
+
+    Each argument is declared as a parameter is. The core checks their ranges, and then calls the
+    method with `now_ns` and the arguments, before the frame's tasks. To refuse the command, raise
+    `ValueError` before changing anything.
+    """
+    for name, argument in arguments.items():
+        check_name(name, _COMMAND_KEYS)
+        if not isinstance(argument, Parameter) or argument.field.is_table:
+            raise CoreError(f"the argument {name} must be an fsw.Parameter that is not a table")
+    fields = tuple(argument.field._replace(name=name) for name, argument in arguments.items())
+    whole = sum(one.is_integer for one in fields)
+    most = messages()["Command"].fields[-1].columns
+    if sum(one.columns for one in fields) - min(whole, 2) > most:
+        raise CoreError(f"a command carries at most {most} numbers, and two more whole ones")
+
+    def mark(method: Callable[..., object]) -> CommandMethod:
+        check_name(method.__name__, _CORE_COMMANDS)
+        try:
+            signature(method).bind(None, 0, **arguments)
+        except TypeError:
+            wanted = ", ".join(["self", "now_ns", *arguments])
+            raise CoreError(f"the command must be written {method.__name__}({wanted})") from None
+        meaning = cleandoc(method.__doc__ or "")
+        return CommandMethod(method, Record(method.__name__, meaning, True, fields))
+
+    return mark
+
+
 def members(owner: type, kind: type[Member]) -> dict[str, Member]:
     """A class's attributes of this kind, its bases' first."""
     merged = {name: value for base in owner.__mro__[::-1] for name, value in vars(base).items()}
@@ -110,10 +155,18 @@ def parameters_of(owner: type) -> Record:
     return Record(owner.__name__, cleandoc(owner.__doc__ or ""), False, fields)
 
 
-def give_parameters(instance: object, declared: Record, values: Mapping[str, Any]) -> None:
+def shaped(declared: Record, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Each field's value as user code gets it: a number, or an array."""
     import numpy as np
 
+    found = {}
     for one in declared.fields:
         shape = (-1,) * one.is_table + (one.columns,) * (one.columns > 1)
         value = np.array(values[one.name], int if one.is_integer else float).reshape(shape)
-        setattr(instance, one.name, value if shape else value.item())
+        found[one.name] = value if shape else value.item()
+    return found
+
+
+def give_parameters(instance: object, declared: Record, values: Mapping[str, Any]) -> None:
+    for name, value in shaped(declared, values).items():
+        setattr(instance, name, value)

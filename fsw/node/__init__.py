@@ -1,1 +1,1 @@
-"""The host's end of the link to `fsw-node`. docs/node.md has the protocol."""
+"""The host's end of the link to `fsw-node`. docs/reference/node-protocol.md has the protocol."""

@@ -60,7 +60,8 @@ class Conversation:
     def queued(self) -> int:
         return len(self._unsent)
 
-    def greet(self, fingerprint: int) -> None:
+    def greet(self, fingerprint: int) -> bool:
+        """Begins a run, if the node's core has this fingerprint."""
         run = secrets.randbits(63)
         for packet in self._answers([self._packed(HELLO, _words(run, fingerprint))]):
             if packet.apid == READY and packet.data[:8] == _words(run):
@@ -68,12 +69,8 @@ class Conversation:
         if len(packet.data) != 32 or packet.data[8:16] != _words(PROTOCOL):
             raise CoreError(f"node {self.address}: it speaks another version of the protocol.")
         theirs, is_real_time = struct.unpack_from("<2q", packet.data, 16)
-        if theirs != fingerprint:
-            raise CoreError(
-                f"node {self.address}: its core is not this scenario's. Start it on a file from "
-                "`sil parameters`, with the same --set options and the same version."
-            )
-        self.is_real_time, self._is_in_run = bool(is_real_time), True
+        self.is_real_time, self._is_in_run = bool(is_real_time), bool(theirs == fingerprint)
+        return self._is_in_run
 
     def queue(self, apid: int, *words: int, payload: bytes = b"") -> None:
         """It goes out with the next request."""

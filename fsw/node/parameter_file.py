@@ -1,6 +1,7 @@
 """The text from which a node builds the same core."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from fsw._core import CoreError
 from fsw.core.local import Core, nanoseconds
 from fsw.core.task_setup import TaskSetup
-from fsw.declarations import layout
+from fsw.declarations import layout, task_types
 
 FORMAT = 1
 MOST_IN_A_BURST = 32
@@ -29,6 +30,26 @@ def apids(core: Core) -> dict[str, int]:
     return {topic: _FIRST_APID + index for index, topic in enumerate(core.topics)}
 
 
+def earlier_setups(tasks: Sequence[TaskSetup]) -> Iterator[list[TaskSetup]]:
+    """These tasks as each earlier release would have written them, from the latest back.
+
+    That is without the parameters added since, and without a task that has been added to take over
+    an output which other tasks already had.
+    """
+    latest = max(one.release for task in task_types().values() for one in task.parameters.fields)
+    outputs = [(task, port) for task in tasks for port in task.declaration.ports if port.writes]
+    for release in range(latest - 1, 0, -1):
+        had = {port.name for _, port in outputs if port.is_optional and port.release <= release}
+        added = {task.name for task, port in outputs if port.name in had and not port.is_optional}
+        yield [_without_later(task, release) for task in tasks if task.name not in added]
+
+
+def _without_later(task: TaskSetup, release: int) -> TaskSetup:
+    later = {one.name for one in task.declaration.parameters.fields if one.release > release}
+    kept = {name: value for name, value in task.parameters.items() if name not in later}
+    return replace(task, parameters=kept)
+
+
 def _depths(core: Core, periods_s: Mapping[str, float]) -> dict[str, int]:
     """Enough for one frame's messages, with one to spare."""
     frame_s = core.frame_period_ns / 1e9
@@ -39,11 +60,13 @@ def _depths(core: Core, periods_s: Mapping[str, float]) -> dict[str, int]:
         for topic in core.inputs
     }
     for task in core.tasks:
-        ports = task.declaration.ports
-        joined = [(task.topics.get(port.name, port.name), port.writes) for port in ports]
+        joined = [(one.topic, one.port.writes) for one in core.wiring if one.task == task.name]
         # A task may write one message for each that it reads.
         most = max(ceil(task.period_s / periods_s.get(t, task.period_s)) for t, _ in joined)
-        depths |= {topic: min(most + 1, _DEEPEST) for topic, writes in joined if writes}
+        for topic in (topic for topic, writes in joined if writes and topic):
+            # Commands and arbiters may add several notices in one frame.
+            spare = MOST_IN_A_BURST if core.topics[topic].is_notice else 1
+            depths[topic] = min(most + spare, _DEEPEST)
     busiest = max(depths.values())
     own = {"events": _EVENTS_DEPTH + busiest, "task_timing": 2 * len(core.tasks), "frame_timing": 2}
     return depths | {topic: min(depth, _DEEPEST) for topic, depth in own.items()}

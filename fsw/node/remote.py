@@ -12,7 +12,7 @@ from fsw.core.local import Core, Reader
 from fsw.core.task_setup import TaskSetup
 from fsw.declarations import STAMP, Record, layout, messages
 from fsw.node.conversation import POLL, STEP, Conversation
-from fsw.node.parameter_file import MOST_IN_A_BURST, apids, check_built_in
+from fsw.node.parameter_file import MOST_IN_A_BURST, apids, check_built_in, earlier_setups
 
 _TIMING = np.dtype(layout(STAMP + messages()["FrameTiming"].fields))
 
@@ -52,7 +52,8 @@ class RemoteCore(Core):
     ) -> None:
         check_built_in(tasks)
         super().__init__(tasks, inputs)
-        self._node_address = address
+        self._node_address, self._given_inputs = address, inputs
+        self._is_older = False
         self._apids = apids(self)
         self._input_apids = [self._apids[topic] for topic in self.inputs]
         self._readers: list[_RemoteReader] = []
@@ -71,7 +72,13 @@ class RemoteCore(Core):
         super().start(time_ns)
         node = Conversation(self._node_address, self._deliver)
         try:
-            node.greet(self._handle.fingerprint())
+            if not node.greet(self._handle.fingerprint()) and not self._greet_as_older(
+                node, time_ns
+            ):
+                raise CoreError(
+                    f"node {node.address}: its core is not this scenario's. Start it on a file "
+                    "from `sil parameters`, with the same --set options and the same version."
+                )
         except BaseException:
             node.close()
             raise
@@ -98,6 +105,12 @@ class RemoteCore(Core):
         node = self._reached()
         status, pace = node.status, "on the wall clock" if node.is_real_time else "in lockstep"
         notes = [f"The core ran on node {node.address}, {pace}."]
+        if self._is_older:
+            notes.append(
+                "Its parameter file is from an earlier release, so parameters that were added "
+                "since kept their defaults, and newer topics were not logged. `sil parameters` "
+                "writes a new one."
+            )
         if (timing := self._timing) is not None:
             notes.append(
                 f"Of its {timing['sequence'] + 1} frames, {timing['overruns']} overran. The "
@@ -135,6 +148,26 @@ class RemoteCore(Core):
             return len(data) // reader.buffer.itemsize
 
         return c_interface.python_calls(c_interface.FlightCalls(publish, step, read), self._fail)
+
+    def _greet_as_older(self, node: Conversation, time_ns: int) -> bool:
+        """The node may have a file from an earlier release. Its core then becomes the twin."""
+        for tasks in earlier_setups(self.tasks):
+            twin = Core(tasks, self._given_inputs)
+            try:
+                twin.start(time_ns)
+            except CoreError:
+                continue
+            if node.greet(twin._handle.fingerprint()):
+                theirs = apids(twin)
+                self._by_apid = {
+                    theirs[topic]: self._by_apid.get(apid, [])
+                    for topic, apid in self._apids.items()
+                    if topic in theirs
+                }
+                self.tasks, self.wiring, self._handle = twin.tasks, twin.wiring, twin._handle
+                self._is_older = True
+                return True
+        return False
 
     def _fail(self, error: BaseException) -> None:
         self._has_failed, self._failure = True, str(error).rstrip(".")

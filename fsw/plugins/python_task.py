@@ -1,4 +1,4 @@
-"""Runs a task's Python code for the core, which keeps its parameters, ports and events."""
+"""Runs a task's Python code for the core, which keeps all that the task declares."""
 
 import weakref
 from collections.abc import Callable
@@ -8,9 +8,15 @@ from typing import Any
 import numpy as np
 
 from fsw import _core
-from fsw.declarations import STAMP, layout
+from fsw.declarations import STAMP, Record, layout
 from fsw.declarations.payloads import Packer
-from fsw.declarations.user_defined import give_parameters, members, parameters_of
+from fsw.declarations.user_defined import (
+    CommandMethod,
+    give_parameters,
+    members,
+    parameters_of,
+    shaped,
+)
 from fsw.plugins.task import Event, Output, Port, Queue, Task
 from fsw.plugins.user_code import FAILURES, failure_in
 
@@ -31,8 +37,15 @@ def _through(host: "Host", number: int, port: Port | Event) -> Callable[..., Any
     return read
 
 
+def _unpacked(declared: Record, packed: list[bytes]) -> dict[str, Any]:
+    return {
+        one.name: np.frombuffer(data, "<i8" if one.is_integer else "<f8")
+        for one, data in zip(declared.fields, packed, strict=True)
+    }
+
+
 class Host:
-    """The core owns it, and calls its four hooks. Each returns None, or why it failed."""
+    """The core owns it, and calls its hooks. Each returns None, or why it failed."""
 
     def __init__(
         self,
@@ -57,6 +70,9 @@ class Host:
             else:
                 call = own.add_input(key, member.message, member.is_optional)
             self.calls.append(call)
+        self._commands = members(kind, CommandMethod)
+        for key, command in self._commands.items():
+            own.add_command(key, command.arguments)
 
     def start(self, now_ns: int) -> str | None:
         try:
@@ -89,15 +105,30 @@ class Host:
     def stop(self, now_ns: int) -> str | None:
         return self._fly(self._task.stop, now_ns)
 
+    def take_charge(self, now_ns: int) -> str | None:
+        return self._fly(self._task.take_charge, now_ns)
+
+    def command(self, now_ns: int, name: str, packed: list[bytes]) -> str | None:
+        """An empty reason stands for a refusal, after which the flight goes on."""
+        command = self._commands[name]
+        arguments = shaped(command.arguments, _unpacked(command.arguments, packed))
+        try:
+            command.method(self._task, now_ns, **arguments)
+        except ValueError:
+            return ""
+        except FAILURES as error:
+            return self._failure(error)
+        return None
+
     def _fly(self, method: Callable[[int], None], now_ns: int) -> str | None:
         try:
             method(now_ns)
         except FAILURES as error:
-            return f'task "{self._name}" failed: {failure_in(self._path, error)}'
+            return self._failure(error)
         return None
 
+    def _failure(self, error: BaseException) -> str:
+        return f'task "{self._name}" failed: {failure_in(self._path, error)}'
+
     def _values(self) -> dict[str, Any]:
-        return {
-            one.name: np.frombuffer(self._own.value(number), "<i8" if one.is_integer else "<f8")
-            for number, one in enumerate(self._declared.fields)
-        }
+        return _unpacked(self._declared, self._own.values())

@@ -10,6 +10,7 @@ from fsw.declarations.user_defined import message_of
 class Task:
     """Declare `Parameter`, `Input`, `Queue`, `Output` and `Event` as attributes of the class, and
     write `step`. A port joins the topic of its attribute's name, unless the scenario says another.
+    A method marked with `fsw.command` is a command that the task takes.
 
     Times are integer nanoseconds of TAI. For a replay to agree, keep all state in the instance,
     and read no clock, file or unseeded random number.
@@ -28,7 +29,10 @@ class Task:
         raise NotImplementedError(f"{type(self).__name__} needs a method step(self, now_ns)")
 
     def stop(self, now_ns: int) -> None:
-        """The task is being disabled: it leaves its actuators off."""
+        """The task is being disabled, or its phase is over. It leaves its actuators off."""
+
+    def take_charge(self, now_ns: int) -> None:
+        """A phase has put the task in charge, later than the start. Its next step follows a gap."""
 
 
 class Port:

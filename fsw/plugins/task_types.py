@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fsw import _core
 from fsw._core import CoreError
-from fsw.declarations import Port, TaskType, task_types, task_types_of
-from fsw.declarations.user_defined import check_name, members, parameters_of
+from fsw.declarations import CommandType, Port, TaskType, task_types, task_types_of
+from fsw.declarations.user_defined import CommandMethod, check_name, members, parameters_of
 from fsw.plugins.task import Event, Output, Task
 from fsw.plugins.task import Port as DeclaredPort
 from fsw.plugins.user_code import chosen, classes_in
@@ -30,6 +30,7 @@ def _declaration(task: type[Task]) -> TaskType:
         parameters_of(task),
         tuple(Port(n, p.message, isinstance(p, Output), p.is_optional) for n, p in ports.items()),
         {name: event.text for name, event in members(task, Event).items()},
+        {n: CommandType(n, one.arguments) for n, one in members(task, CommandMethod).items()},
     )
 
 

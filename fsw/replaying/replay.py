@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fsw.declarations import STAMP, Record
 from fsw.log import FlightLog, LogWriter
+from fsw.replaying.event_codes import EventCodes
 from fsw.replaying.replay_core import ReplayCore, logs_in, open_replayable
 from fsw.support.errors import LogError
 
@@ -48,6 +49,11 @@ class Replay:
     topics: dict[str, TopicComparison] = field(default_factory=dict)
     damage: str | None = None
     """Where the log ends early. The comparison covers what comes before."""
+    only_logged: dict[str, int] = field(default_factory=dict)
+    """The topics, and the events as "events: TASK.NAME", that the log has and this core does not
+    declare, with the number of their messages. They are not compared."""
+    only_replayed: dict[str, int] = field(default_factory=dict)
+    """The same for those that this core has and the log does not declare."""
 
 
 def replay(
@@ -76,6 +82,8 @@ def replay(
         part = _replay(open_replayable(run, name), settings, None)
         whole.frames, whole.damage = whole.frames + part.frames, part.damage
         whole.topics |= {f"{name}.{topic}": tally for topic, tally in part.topics.items()}
+        whole.only_logged |= {f"{name}.{one}": count for one, count in part.only_logged.items()}
+        whole.only_replayed |= {f"{name}.{one}": n for one, n in part.only_replayed.items()}
         if part.first and (not whole.first or part.first.t_s < whole.first.t_s):
             whole.first = part.first._replace(topic=f"{name}.{part.first.topic}")
     return whole
@@ -85,29 +93,52 @@ def _replay(
     log: FlightLog, settings: Mapping[str, Any] | None, out: str | os.PathLike[str] | None
 ) -> Replay:
     core = ReplayCore(log, settings)
-    result = Replay(topics={name: TopicComparison() for name in core.outputs}, damage=log.damage)
+    shared = [name for name in core.outputs if name in log.topics]
+    result = Replay(topics={name: TopicComparison() for name in shared}, damage=log.damage)
+    result.only_replayed = {name: 0 for name in core.outputs if name not in log.topics}
+    codes = EventCodes(log.about, core)
     period_s = log.about["frame_period_ns"] / 1e9
     with ExitStack() as stack:
         writer = None if out is None else stack.enter_context(closing(_new_log(Path(out), core)))
         for logged, replayed in core.batches():
+            if writer:
+                writer.append({name: rows.tobytes() for name, rows in (logged | replayed).items()})
+            for name in result.only_replayed:
+                result.only_replayed[name] += len(replayed[name])
+            pairs = {name: (logged[name], replayed[name]) for name in shared}
+            if "events" in pairs:
+                pairs["events"] = codes.comparable(*pairs["events"])
             found = [
-                _compare(name, log.topics[name], logged[name], replayed[name], tally, period_s)
+                _compare(name, log.topics[name], *pairs[name], tally, period_s)
                 for name, tally in result.topics.items()
             ]
             earliest = min(filter(None, found), key=lambda one: one.t_s, default=None)
             result.first = result.first or earliest
-            if writer:
-                writer.append({name: rows.tobytes() for name, rows in (logged | replayed).items()})
         if writer:
             writer.finish(log.ending or {})
     result.frames = core.frames
+    result.only_logged = _lost_topics(log, core)
+    result.only_logged |= {f"events: {name}": n for name, n in codes.logged.left_out.items()}
+    result.only_replayed |= {f"events: {name}": n for name, n in codes.replayed.left_out.items()}
     return result
+
+
+def _lost_topics(log: FlightLog, core: ReplayCore) -> dict[str, int]:
+    """Those of the logged core that this one does not write, with their numbers of messages."""
+    names = log.about["names"].get("topics", [])
+    lost = {name: 0 for name in names if name in log.topics and name not in core.topics}
+    for piece in log.pieces(lost) if lost else ():
+        lost = {name: count + len(piece[name]) for name, count in lost.items()}
+    return lost
 
 
 def _new_log(path: Path, core: ReplayCore) -> LogWriter:
     about = core.log.about | {"tasks": [vars(task) for task in core.tasks], "plots": []}
+    about["event_kinds"] = [kind._asdict() for kind in core.event_kinds]
+    about["names"] = core.log.about["names"] | core.names
+    topics = {name: one._replace(fields=STAMP + one.fields) for name, one in core.topics.items()}
     try:
-        return LogWriter(path, about, {name: core.log.topics[name] for name in core.topics})
+        return LogWriter(path, about, topics)
     except FileExistsError:
         raise LogError(f"{path}: already exists. Choose another name, or delete it.") from None
     except OSError as error:

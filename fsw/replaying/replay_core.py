@@ -38,6 +38,7 @@ _ABOUT = {
     "inputs": {str: str},
     "tasks": [_TASK],
     "names": {str: [str]},
+    "event_kinds": [{"task": str, "name": str, "text": str}],
 }
 
 
@@ -83,7 +84,9 @@ def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[Task
             tasks[name] = _with_code(tasks[name], str(value))
             continue
         fields = {f.name: f for f in tasks[name].declaration.parameters.fields}
-        if parameter not in fields:
+        if known := tasks[name].declaration.parameters.field_named(parameter):
+            parameter = known.name
+        else:
             cause = f'{name} has no parameter "{parameter}". {hint(parameter, fields)}'
             raise CoreError(f"{key}: {cause}")
         numbers = _as_numbers(key, value, about["names"].get(fields[parameter].devices))
@@ -96,10 +99,8 @@ def _with_code(task: TaskSetup, code_file: str) -> TaskSetup:
     """It keeps those of the logged parameters and wiring that the other code declares too."""
     task = replace(task, code_file=str(Path(code_file).absolute()))
     declared = task.declaration
-    fields, ports = (
-        {one.name for one in part} for part in (declared.parameters.fields, declared.ports)
-    )
-    parameters = {name: value for name, value in task.parameters.items() if name in fields}
+    ports, is_declared = {port.name for port in declared.ports}, declared.parameters.field_named
+    parameters = {name: value for name, value in task.parameters.items() if is_declared(name)}
     topics = {port: topic for port, topic in task.topics.items() if port in ports}
     return replace(task, parameters=parameters, topics=topics)
 
@@ -137,6 +138,8 @@ class ReplayCore(Core):
         """Run so far."""
         self._layouts = {name: layout(STAMP + kind.fields) for name, kind in self.topics.items()}
         for name, fields in self._layouts.items():
+            if name not in log.topics and name not in self.inputs:
+                continue
             if name not in log.topics or layout(log.topics[name].fields) != fields:
                 raise LogError(
                     f'{log.path}: topic "{name}" is not logged as it is declared now. Replay it '
@@ -193,6 +196,8 @@ class ReplayCore(Core):
                 )
             ends.append(end)
         depths = {name: rows + most_frames for name, rows in most_rows.items()}
+        for name in self.topics.keys() - self.log.topics.keys():
+            depths[name] += max(most_rows.values())  # A task may answer each message that it reads.
         depths["task_timing"] = most_frames * max(len(self.tasks), 1)
         depths["events"] += sum(most_rows[name] for name in self.inputs) + 8 * most_frames
         return ends[1:], depths

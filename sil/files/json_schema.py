@@ -52,7 +52,10 @@ def _chosen(chooser: ChosenBy) -> Schema:
     ]
     if chooser.own_spec_of:
         cases.append({"if": {"required": ["code_file"]}, "else": known} if names else {})
-    return {"type": "object", "allOf": cases if chooser.own_spec_of else [*cases, known]}
+    return {
+        "type": "object",
+        "allOf": cases if chooser.own_spec_of or chooser.otherwise else [*cases, known],
+    }
 
 
 def _named_tables(kind: Any) -> Schema:

@@ -22,6 +22,10 @@ MAX_DEPTH = 16
 Key = tuple[str, ...]
 
 _OTHER_PATHS = [("ground", "sites")]
+_PORTS = ("mode", "burn_request", "thrust_request", "thruster_status")
+RETIRED_TABLE = ("tasks", "thruster_manager", "topics")
+"""The first release's scenarios disconnect ports here, so a user's file may remove those keys."""
+_RETIRED_KEYS = [RETIRED_TABLE, *((*RETIRED_TABLE, port) for port in _PORTS)]
 _PART = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
 _DOTTED = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
 _HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#.*)?")
@@ -200,7 +204,7 @@ def remove_key(base: MutableMapping[str, Any], dotted: str) -> bool:
     for name in tables:
         holder = holder.get(name) if isinstance(holder, Mapping) else None
     if not isinstance(holder, MutableMapping) or last not in holder:
-        return False
+        return (*tables, last) in _RETIRED_KEYS
     del holder[last]
     return True
 

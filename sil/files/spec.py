@@ -54,12 +54,14 @@ class Spec(BaseModel):
 @dataclass(frozen=True, eq=False)
 class ChosenBy:
     """For the `Annotated` of a table whose other keys depend on this one. With `own_spec_of`, the
-    table may instead take them from a `code_file`."""
+    table may instead take them from a `code_file`. With `otherwise`, that serves for any other
+    value."""
 
     key: str
     choices: Collection[str]
     spec_of: Callable[[str], type[Spec]] | None
     own_spec_of: Callable[[str, str], tuple[str, type[Spec]]] | None = None
+    otherwise: type[Spec] | None = None
 
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         written = core_schema.plain_serializer_function_ser_schema(
@@ -85,6 +87,8 @@ class ChosenBy:
             raise ValueError("code_file is missing")
         elif (chosen := stated.strip().lower()) in self.choices:
             spec = self.spec_of(chosen)
+        elif self.otherwise and isinstance(table[self.key], str):
+            chosen, spec = stated.strip(), self.otherwise
         else:
             own = " One of your own needs a code_file." * bool(self.own_spec_of)
             raise ValueError(f'unknown {self.key} "{stated}". {hint(stated, self.choices)}{own}')

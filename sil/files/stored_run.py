@@ -35,6 +35,8 @@ _SUMMARY = {
     "metrics": {str: _FIGURE},
     "requirements": [_REQUIREMENT],
 }
+_STAY = {"start_s": float, "end_s": float, "ended_by": (str, None)}
+_PHASES = [{"name": str, "spacecraft": str, "stays": [_STAY], "metrics": {str: _FIGURE}}]
 _EVENT_KIND = {"task": str, "name": str, "text": str, "is_warning": bool}
 
 
@@ -109,7 +111,8 @@ class StoredRun:
             raise InputError(f"{path}: cannot be read: {error}.") from None
         if not isinstance(summary, dict) or summary.get("format") != SUMMARY_FORMAT:
             raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}.")
-        if cause := misfit(summary, _SUMMARY) or _requirement_without_limits(summary):
+        cause = misfit(summary, _SUMMARY) or misfit(summary.get("phases", []), _PHASES, "phases")
+        if cause := cause or _requirement_without_limits(summary):
             raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}: {cause}.")
         return summary
 
@@ -128,6 +131,12 @@ class StoredRun:
         the time of a peak or a trough, or else None. passed is None if the requirement was not
         judged."""
         return list(self.summary["requirements"])
+
+    @property
+    def phases(self) -> list[dict[str, Any]]:
+        """Each with name, spacecraft, metrics, and stays: the start_s, end_s and ended_by of each
+        time that it was flown. Empty for a scenario without phases."""
+        return list(self.summary.get("phases", []))
 
     @property
     def stopped(self) -> dict[str, Any] | None:

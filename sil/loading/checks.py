@@ -1,18 +1,20 @@
 """The checks between a scenario's tables, which run once each table is valid by itself."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from fsw.declarations import OWN_TOPICS, Port, messages
+from fsw.declarations import messages
 from fsw.support.spelling import hint
 from sil.files.problems import Problem
 from sil.files.spec import Unread
 from sil.ground.agents import ground_problems
 from sil.loading.fault_checks import fault_problems
+from sil.loading.phase_checks import phase_problems, priority_problems, requirement_problems
+from sil.loading.wiring_checks import wiring_problems
 from sil.scenario.commands import HealthCommand
 from sil.scenario.devices import find_device
-from sil.scenario.schema import UPLOADS, Scenario
+from sil.scenario.schema import Scenario
 from sil.scenario.tasks import TaskSpec, running_order
 from sil.scoring.monitors import metrics_meant, monitors_for
 from sil.scoring.monitors.budget import allocator_of
@@ -24,8 +26,9 @@ MOST_HELD_BACK = 100_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
-    checks = _orbit, _timing, _wiring, _hardware, ground_problems, fault_problems
-    for check in (*checks, _unmanaged_devices, _names_in_tasks, _analysis):
+    checks = _orbit, _timing, wiring_problems, _hardware, ground_problems, fault_problems
+    of_tasks = _names_in_tasks, _orders, phase_problems, priority_problems
+    for check in (*checks, _unmanaged_devices, *of_tasks, _analysis):
         with suppress(Unread):
             yield from check(scenario)
 
@@ -50,14 +53,19 @@ def _names_in_tasks(scenario: Scenario) -> Iterator[Problem]:
     for name, task in scenario.tasks.items():
         with suppress(Unread):
             yield from _device_names(scenario, name, task)
-        others = [other for other in scenario.tasks if other != name]
-        if task.after is not None and task.after not in others:
-            cause = f'there is no other task "{task.after}". {hint(task.after, others)}'
-            yield Problem(("tasks", name, "after"), cause)
-    if all(task.after in (None, *scenario.tasks) for task in scenario.tasks.values()):
-        ordered = running_order(scenario.tasks)
-        if stuck := [name for name in scenario.tasks if name not in ordered]:
-            yield Problem(("tasks", stuck[0], "after"), f"goes in a loop among {', '.join(stuck)}")
+
+
+def _orders(scenario: Scenario) -> Iterator[Problem]:
+    for table in ("tasks", "phases"):
+        ordered = getattr(scenario, table)
+        for name, one in ordered.items():
+            others = [other for other in ordered if other != name]
+            if one.after is not None and one.after not in others:
+                cause = f'there is no other {table[:-1]} "{one.after}". {hint(one.after, others)}'
+                yield Problem((table, name, "after"), cause)
+        is_named = all(one.after in (None, *ordered) for one in ordered.values())
+        if is_named and (stuck := [name for name in ordered if name not in running_order(ordered)]):
+            yield Problem((table, stuck[0], "after"), f"goes in a loop among {', '.join(stuck)}")
 
 
 def _timing(scenario: Scenario) -> Iterator[Problem]:
@@ -131,56 +139,6 @@ def _hardware(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(("thrusters", name, "fires_with"), "names a thruster that it opposes")
 
 
-def _wiring(scenario: Scenario) -> Iterator[Problem]:
-    writers = dict.fromkeys(OWN_TOPICS, "the executive") | dict.fromkeys(UPLOADS, "the ground")
-    claims = [(name, ("sensors", name)) for name in scenario.sensors] + [
-        (task.topic_of(port), ("tasks", name))
-        for name, task in scenario.tasks.items()
-        for port in task.declaration.ports
-        if port.writes
-    ]
-    for topic, key in claims:
-        if topic in writers:
-            yield Problem(key, f'topic "{topic}" is written twice: here and by {writers[topic]}')
-        writers.setdefault(topic, ".".join(key))
-    topics = scenario.topics
-    for topic, message in ((kind.topic, kind.message) for kind in ACTUATOR_KINDS.values()):
-        if topic in topics and not topics[topic].fits(message):
-            key = next(key for claimed, key in claims if claimed == topic)
-            fields = ", ".join(f"{field.name} ({field.columns})" for field in message.fields)
-            cause = f'topic "{topic}" goes to the actuators, and must carry {message.name}'
-            has_name = topics[topic].name == message.name
-            yield Problem(key, cause + f" with the fields {fields}" * has_name)
-    for name, task in scenario.tasks.items():
-        ports = {port.name: port for port in task.declaration.ports}
-        for unknown in [port for port in task.topics if port not in ports]:
-            cause = f'unknown port "{unknown}". {hint(unknown, ports)}'
-            yield Problem(("tasks", name, "topics", unknown), cause)
-        for port in ports.values():
-            if (cause_or_none := _port_fault(scenario, task.topic_of(port), port)) is not None:
-                is_stated = port.name in task.topics
-                yield Problem(("tasks", name, *("topics", port.name) * is_stated), cause_or_none)
-
-
-def _port_fault(scenario: Scenario, topic: str, port: Port) -> str | None:
-    if not topic:
-        return None if port.is_optional else "this port needs a topic"
-    if port.writes:
-        return None
-    topics = scenario.topics
-    if topic not in topics:
-        fitting = [f'"{name}"' for name, message in topics.items() if message.fits(port.message)]
-        if port.is_optional:
-            fitting.append('"" to fly without it')
-        advice = f" Set topics.{port.name} to {' or '.join(fitting)}." if fitting else ""
-        return f'topic "{topic}" ({port.message.name}) is read but never written.{advice}'
-    if topics[topic].name == port.message.name and not topics[topic].fits(port.message):
-        return f'topic "{topic}" carries a {port.message.name} with other fields'
-    if not topics[topic].fits(port.message):
-        return f'topic "{topic}" carries {topics[topic].name}, not {port.message.name}'
-    return None
-
-
 def _device_names(scenario: Scenario, name: str, task: TaskSpec) -> Iterator[Problem]:
     for field in task.declaration.parameters.fields:
         if field.devices and (stated := getattr(task, field.name)) is not None:
@@ -205,7 +163,8 @@ def metric_problems(scenario: Scenario) -> Iterator[Problem]:
     if scenario.analysis.budget_from_year and not any(map(allocator_of, members)):
         cause = 'needs a task that turns ForceRequest into ThrustRequest, like "thrust_allocation"'
         yield Problem(("analysis", "budget_from_year"), cause)
-    metrics = [metric.name for monitor in monitors_for(scenario) for metric in monitor.metrics]
+    monitors = monitors_for(scenario)
+    metrics = [metric.name for monitor in monitors for metric in monitor.metrics]
     for member in members:
         for name, spec in member.metrics.items():
             if metrics.count(f"{member.craft}_{name}".removeprefix("_")) > 1:
@@ -213,12 +172,13 @@ def metric_problems(scenario: Scenario) -> Iterator[Problem]:
             if (topic := spec.code.topic) is not None and topic not in member.topics:
                 cause = f'there is no topic "{topic}". {hint(str(topic), member.topics)}'
                 yield Problem(("metrics", name), cause)
-    tables: dict[tuple[str, ...], Iterable[str]] = {
-        ("requirements",): scenario.requirements,
-        ("analysis", "paper"): scenario.analysis.paper,
+    named: dict[tuple[str, ...], str] = {
+        ("analysis", "paper", name): name for name in scenario.analysis.paper
     }
-    for table, names in tables.items():
-        for name in names:
-            if not metrics_meant(scenario, name, metrics):
-                cause = f'this scenario has no metric "{name}". {hint(name, metrics)}'
-                yield Problem((*table, name), cause)
+    named |= {
+        ("requirements", key): one.metric or key for key, one in scenario.requirements.items()
+    }
+    for key, name in named.items():
+        if not metrics_meant(scenario, name, metrics):
+            yield Problem(key, f'this scenario has no metric "{name}". {hint(name, metrics)}')
+    yield from requirement_problems(scenario, monitors)

@@ -16,7 +16,7 @@ from sil.vehicle.sensors import cross_link
 
 OWN_TABLES = (
     *("orbit", "attitude", "body", "panels", "sensors", *ACTUATOR_KINDS),
-    *("forces", "tasks", "faults", "commands", "metrics"),
+    *("forces", "tasks", "phases", "faults", "commands", "metrics"),
 )
 
 

@@ -14,7 +14,7 @@ from sil.loading.loader import load
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 
-_ORDERED_SECTIONS = {"tasks", *ACTUATOR_KINDS, "faults", "commands"}
+_ORDERED_SECTIONS = {"tasks", "phases", *ACTUATOR_KINDS, "faults", "commands"}
 
 
 def resolved_text(scenario: Scenario) -> str:

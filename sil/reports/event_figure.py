@@ -1,4 +1,4 @@
-"""The report's timeline: the modes, the injected faults, and every task's events."""
+"""The report's timeline: the phases, the modes, the injected faults, and every task's events."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ _MODE_COLOURS = {
     "mission": "#2c9a63",
     "safe": "#c0262d",
 }
-_FAULT, _ROUTINE, _WARNING = "#444444", "#1f6fb2", "#d9480f"
+_PHASE, _FAULT, _ROUTINE, _WARNING = "#5b8fa8", "#444444", "#1f6fb2", "#d9480f"
 
 
 def _bars(name: str, row: str, spans: list[tuple[float, float]], colour: str) -> dict[str, Any]:
@@ -47,6 +47,12 @@ def _modes(
             spans[names[mode]].append((start / unit_s, end / unit_s))
     for name in sorted(spans, key="mission".__ne__):  # Short stays are drawn over long ones.
         yield _bars(name, "mode", spans[name], _MODE_COLOURS[name])
+
+
+def _phases(timeline: Timeline) -> Iterator[dict[str, Any]]:
+    for name, start_s, end_s in timeline.phases:
+        span = start_s / timeline.unit[1], end_s / timeline.unit[1]
+        yield _bars(name, f"phase {name}", [span], _PHASE) | {"showlegend": False}
 
 
 def _faults(faults: Mapping[str, Any], timeline: Timeline) -> Iterator[dict[str, Any]]:
@@ -89,6 +95,7 @@ def event_figures(
 ) -> Iterator[dict[str, Any]]:
     """The one figure, unless it would be empty."""
     traces = [
+        *_phases(timeline),
         *_modes(events, about, timeline),
         *_faults(about["scenario"]["faults"], timeline),
         *_marks(events, timeline),
@@ -102,4 +109,5 @@ def event_figures(
             "categoryarray": rows,
             "range": [len(rows) - 0.5, -0.5],
         }
-        yield {"title": "Timeline: modes, faults and events", "data": traces, "layout": layout}
+        title = f"Timeline: {'phases, ' * bool(timeline.phases)}modes, faults and events"
+        yield {"title": title, "data": traces, "layout": layout}

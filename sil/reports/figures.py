@@ -19,6 +19,8 @@ class Timeline(NamedTuple):
     epoch_ns: int
     length_s: float
     settle_s: float
+    phases: tuple[tuple[str, float, float], ...] = ()
+    """The name, the start and the end of each stay in a phase."""
 
     @property
     def unit(self) -> tuple[str, float]:
@@ -37,10 +39,14 @@ def figures(
     for plot, curves in plots:
         traces = list(_traces(plot, curves, timeline))
         if traces:
-            levels = list(_levels(plot, requirements))
+            levels = [
+                _level_trace(plot, *level, spans)
+                for phase, spans in _stretches(timeline).items()
+                for level in _levels(plot, requirements, phase)
+            ]
             yield {
                 "title": plot.title,
-                "data": traces + [_level_trace(plot, *level, timeline) for level in levels],
+                "data": traces + levels,
                 "layout": _layout(plot, curves, timeline),
             }
 
@@ -80,34 +86,41 @@ def _traces(plot: Plot, curves: dict[str, Curve], timeline: Timeline) -> Iterato
             }
 
 
+def _stretches(timeline: Timeline) -> dict[str, list[tuple[float, float]]]:
+    """In the plots' unit: the whole run, which has no name, and each phase."""
+    unit_s, found = timeline.unit[1], dict[str, list[tuple[float, float]]]()
+    for name, start_s, end_s in [("", 0.0, timeline.length_s), *timeline.phases]:
+        found.setdefault(name, []).append((start_s / unit_s, end_s / unit_s))
+    return found
+
+
 def _levels(
-    plot: Plot, requirements: Mapping[str, Mapping[str, Any]]
+    plot: Plot, requirements: Mapping[str, Mapping[str, Any]], phase: str
 ) -> Iterator[tuple[str, float, str, str]]:
     """The label, value, colour and dash of each horizontal line."""
-    published = []
-    for requirement in (requirements[name] for name in plot.limits if name in requirements):
+    published, names = [], [f"{phase}.{name}".removeprefix(".") for name in plot.limits]
+    for requirement in (requirements[name] for name in names if name in requirements):
         for end in ("min", "max"):
             if requirement[end] is not None:
-                yield f"required {end}", requirement[end], _LIMIT, "dash"
+                yield f"{phase or 'required'} {end}", requirement[end], _LIMIT, "dash"
         if requirement["paper"] is not None:
             published.append(requirement["paper"])
             yield "paper", requirement["paper"], _PAPER, "dot"
-    if plot.goal is not None and plot.goal not in published:
+    if plot.goal is not None and plot.goal not in published and not phase:
         yield "goal", plot.goal, _GOAL, "dot"
 
 
 def _level_trace(
-    plot: Plot, label: str, level: float, colour: str, dash: str, timeline: Timeline
+    plot: Plot, label: str, level: float, colour: str, dash: str, spans: list[tuple[float, float]]
 ) -> dict[str, Any]:
-    end = timeline.length_s / timeline.unit[1]
     signs = (1, -1) if plot.is_signed else (1,)
     return {
         "name": f"{label} {'±' if plot.is_signed else ''}{level:g} {plot.unit}",
         "mode": "lines",
         "line": {"width": 1.5, "color": colour, "dash": dash},
         "hoverinfo": "skip",
-        "x": [x for _ in signs for x in (0, end, None)],
-        "y": [y for sign in signs for y in (sign * level, sign * level, None)],
+        "x": [x for _ in signs for span in spans for x in (*span, None)],
+        "y": [y for sign in signs for _ in spans for y in (sign * level, sign * level, None)],
     }
 
 
@@ -127,6 +140,10 @@ def time_layout(timeline: Timeline, height: int = 280) -> dict[str, Any]:
         "line": {"width": 0},
         "layer": "below",
     }
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    line["line"] = {"width": 1.5, "color": _PAPER, "dash": "dashdot"}
+    starts = sorted({start_s / unit_s for _, start_s, _ in timeline.phases} - {0.0})
+    boundaries = [line | {"x0": start, "x1": start} for start in starts]
     return {
         "height": height,
         "margin": {"l": 140, "r": 15, "t": 30, "b": 45},
@@ -138,7 +155,7 @@ def time_layout(timeline: Timeline, height: int = 280) -> dict[str, Any]:
             **grid,
         },
         "yaxis": dict(grid),
-        "shapes": [settling] if timeline.settle_s > 0.0 else [],
+        "shapes": [settling] * (timeline.settle_s > 0.0) + boundaries,
     }
 
 

@@ -42,10 +42,17 @@ def _map(run: StoredRun) -> dict[str, Any] | None:
     return ground_map(sites, track, run.log.topic(topics[1]))
 
 
-def timeline_of(run: StoredRun) -> Timeline:
+def timeline_of(run: StoredRun, craft: str | None = None) -> Timeline:
+    """With the phases of that spacecraft, or by default of all."""
     about = run.log.about
     settle_s = DAY_S * about["scenario"]["analysis"]["settle_days"]
-    return Timeline(about["epoch_ns"], run.summary["simulated_s"], settle_s)
+    phases = tuple(
+        (phase["name"], stay["start_s"], stay["end_s"])
+        for phase in run.phases
+        for stay in phase["stays"]
+        if craft in (None, phase["spacecraft"])
+    )
+    return Timeline(about["epoch_ns"], run.summary["simulated_s"], settle_s, phases)
 
 
 def render(run: StoredRun) -> str:
@@ -60,7 +67,7 @@ def render(run: StoredRun) -> str:
     timelines = [
         figure | {"title": f"{craft}: {figure['title']}"} if craft else figure
         for craft, log in run.log.by_spacecraft().items()
-        for figure in event_figures(events_in(log), log.about, timeline)
+        for figure in event_figures(events_in(log), log.about, timeline_of(run, craft))
     ]
     return page(
         "report",
@@ -69,6 +76,7 @@ def render(run: StoredRun) -> str:
         version=about["stationkeep"],
         meanings=about["metrics"],
         required=required,
+        phases=run.phases,
         tables=about["tables"],
         listings=[_listing(run, listing) for listing in about["listings"]],
         map=_map(run),

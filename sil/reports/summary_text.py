@@ -43,6 +43,26 @@ def verdict(summary: Mapping[str, Any]) -> str:
     return f"Requirements: {counts}, {verdicts.count(None)} not judged on a run of this length."
 
 
+def phase_name(phase: Mapping[str, Any]) -> str:
+    return f"{phase['spacecraft']}: {phase['name']}".removeprefix(": ")
+
+
+def ending(stay: Mapping[str, Any]) -> str:
+    """What ended a stay in a phase."""
+    words = {None: "the end of the run", "command": "a command"}
+    return words.get(stay["ended_by"], f"its {stay['ended_by']}")
+
+
+def phases(summary: Mapping[str, Any]) -> list[str]:
+    """A sentence for each stay in a phase, in order."""
+    stays = [(stay, phase) for phase in summary.get("phases", []) for stay in phase["stays"]]
+    return [
+        f"Phase {phase_name(phase)} lasted {duration(stay['end_s'] - stay['start_s'])}, until "
+        f"{ending(stay)}."
+        for stay, phase in sorted(stays, key=lambda one: (one[1]["spacecraft"], one[0]["start_s"]))
+    ]
+
+
 def propulsion(metrics: Mapping[str, float | None]) -> str | None:
     """None for a run without thrusters."""
     mean, peak = metrics.get("power_mean_W"), metrics.get("power_max_W")

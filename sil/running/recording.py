@@ -11,7 +11,6 @@ from sil.ground.agents.base import COMMAND_NAME
 from sil.numerics.kernels import Array
 from sil.numerics.thinning import keep_samples
 from sil.scenario.commands import timeline
-from sil.scenario.devices import TABLES
 from sil.scoring.monitor import TRUE_STATE
 from sil.scoring.scorer import Scorer
 from sil.simulation.fleet import Fleet
@@ -31,9 +30,8 @@ class _Part:
         self._event_kinds = flight.core.event_kinds
         self._names = {
             **flight.core.names,
-            **{table: list(getattr(scenario, table)) for table in TABLES},
+            **scenario.name_lists,
             "commands": [*timeline(scenario.commands), COMMAND_NAME],
-            "sites": [site.name for site in scenario.ground.sites],
         }
         self._event_counts: Counter[int] = Counter()
         self._first_events: dict[int, tuple[int, float]] = {}
@@ -129,9 +127,9 @@ class Recording:
         scenario, periods_s = self._scenario, dict[str, float]()
         for member in scenario.members.values():
             own = {name: sensor.period_s for name, sensor in member.sensors.items()}
-            for task in member.tasks.values():
-                written = [port for port in task.declaration.ports if port.writes]
-                own |= {task.topic_of(p): task.period_s for p in written if not p.message.is_notice}
+            for task, port, topic in member.wiring:
+                if port.writes and topic and not port.message.is_notice:
+                    own[topic] = member.flight_tasks[task].period_s
             own[TRUE_STATE] = scenario.steps.attitude_s
             periods_s |= {member.prefix + name: period_s for name, period_s in own.items()}
         periods_s |= dict.fromkeys(self.scorer.topics, scenario.steps.attitude_s)

@@ -178,7 +178,8 @@ def _halting_on_storage_error(flight: Flight | Fleet, folder: Path) -> Iterator[
 def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) -> dict[str, Any]:
     metrics, times_s = recording.scorer.metrics()
     ticks = flight.scenario.stated_ticks if flight.is_complete else flight.tick
-    requirements = judge(flight.scenario, metrics, ticks, times_s)
+    requirements = judge(flight.scenario, metrics, ticks, times_s, recording.scorer.final_metrics())
+    phases = recording.scorer.phases(flight.seconds)
     return {
         "format": SUMMARY_FORMAT,
         "scenario": flight.scenario.name,
@@ -190,6 +191,7 @@ def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) ->
         "notes": [*flight.notes(), *recording.warnings()],
         "metrics": metrics,
         "requirements": requirements,
+        **({"phases": phases} if phases else {}),
         **flight.summary(),
     }
 

@@ -63,7 +63,8 @@ def show_results(result: Run) -> int:
         )
     if result.requirements:
         out.print(table)
-    for line in filter(None, [summary_text.propulsion(result.metrics), *result.summary["notes"]]):
+    lines = [*summary_text.phases(result.summary), summary_text.propulsion(result.metrics)]
+    for line in filter(None, [*lines, *result.summary["notes"]]):
         out.print(line)
     outlet = console(stderr=True) if result.stopped else out
     outlet.print(summary_text.verdict(result.summary), style=_COLOURS[result.passed])

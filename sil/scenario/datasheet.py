@@ -14,7 +14,7 @@ from sil.environment.settings import EnvironmentSpec
 from sil.scenario.formation import FormationSpec
 from sil.vehicle.actuators import KINDS
 from sil.vehicle.actuators.base import DataSheetEntry
-from sil.vehicle.body import BodySpec
+from sil.vehicle.body import AttitudeSpec, BodySpec
 from sil.vehicle.shape import PanelSpec
 
 
@@ -29,6 +29,9 @@ class Design(Protocol):
 
     @property
     def orbit(self) -> OrbitSpec: ...
+
+    @property
+    def attitude(self) -> AttitudeSpec: ...
 
     @property
     def environment(self) -> EnvironmentSpec: ...
@@ -70,6 +73,7 @@ DATA_SHEET: dict[str, Callable[[Design], Any]] = {
     "planned_position_m": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[0],
     "planned_velocity_m_s": lambda scenario: scenario.orbit.state(scenario.epoch_ns)[1],
     "planned_mass_kg": lambda scenario: scenario.body.mass_kg,
+    "ideal_attitude": lambda scenario: int(scenario.attitude.ideal),
     "earth_j2": lambda scenario: scenario.environment.j2,
     "reference_nodes": _of_table(lambda table: table.nodes.tolist(), []),
     "reference_cycle_s": _of_table(lambda table: table.cycle_s, 1.0),

@@ -1,6 +1,6 @@
 """The scenario: everything that a run depends on."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -11,18 +11,22 @@ from pydantic import (
     model_validator,
 )
 
-from fsw.declarations import MAX_ACTUATORS, Record, messages, task_types
+from fsw.declarations import MAX_ACTUATORS, MODES, OWN_TOPICS, Record, messages, task_types
+from fsw.declarations.wiring import Connection, connections, written_topics
 from sil.environment.constants import DAY_S
 from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec, UtcText
 from sil.environment.timescales import parse_utc
 from sil.files.spec import ANY_CASE, ChosenBy, Seconds, Spec
-from sil.scenario.commands import COMMAND_TYPES, CommandSpec
+from sil.scenario.commands import COMMAND_TYPES, CommandSpec, DeclaredCommand
+from sil.scenario.devices import TABLES
 from sil.scenario.dispersions import Dispersions
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
+from sil.scenario.flight_tasks import flight_tasks
 from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec
-from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
+from sil.scenario.phases import MissionPhaseSpec
+from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, running_order, task_spec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.actuators.thruster import ThrusterSpec
@@ -38,6 +42,7 @@ MAX_DAYS = 3660
 MAX_TASKS = 64
 MAX_SENSORS = 64
 MAX_FAULTS = 64
+MAX_PHASES = 32
 MAX_COMMANDS = 1000
 MAX_SPACECRAFT = 64
 MAX_OWN = 64
@@ -70,7 +75,10 @@ Task = Annotated[TaskSpec, ChosenBy("type", task_types(), task_spec, own_task_sp
 Force = Annotated[ForceSpec, ChosenBy("type", (), None, partial(own_spec, ForceSpec))]
 Metric = Annotated[MetricSpec, ChosenBy("type", (), None, partial(own_spec, MetricSpec))]
 Fault = Annotated[FaultSpec, ChosenBy("type", FAULT_TYPES, fault_spec)]
-Command = Annotated[CommandSpec, ChosenBy("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__)]
+Command = Annotated[
+    CommandSpec,
+    ChosenBy("type", COMMAND_TYPES, COMMAND_TYPES.__getitem__, otherwise=DeclaredCommand),
+]
 Bounds = Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=3, max_length=3)]
 Days = Annotated[float, Field(gt=0, le=MAX_DAYS)]
 
@@ -158,6 +166,11 @@ class RequirementSpec(Spec):
     min: float | None = Field(None, description="Least value that passes")
     max: float | None = Field(None, description="Greatest value that passes")
     paper: float | None = Field(None, description="A published figure, shown beside the value")
+    phase: str | None = Field(None, description="Judges the metric over this phase alone")
+    metric: str | None = Field(
+        None,
+        description="The metric, if not the table's name; so one can have limits in two phases",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -221,6 +234,7 @@ class Scenario(_WithActuators):
 
     forces: Annotated[dict[Name, Force], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
+    phases: dict[Name, MissionPhaseSpec] = Field({}, max_length=MAX_PHASES)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
     commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
     spacecraft: dict[Name, dict[str, Any]] = Field({}, max_length=MAX_SPACECRAFT)
@@ -307,11 +321,43 @@ class Scenario(_WithActuators):
 
     def _ports_with(self, message: str, *, writes: bool) -> list[tuple[str, str]]:
         return [
-            (name, task.topic_of(port))
-            for name, task in self.tasks.items()
-            for port in task.declaration.ports
-            if port.message.name == message and port.writes == writes and task.topic_of(port)
+            (task, topic)
+            for task, port, topic in self.wiring
+            if port.message.name == message and port.writes == writes and topic
         ]
+
+    @cached_property
+    def flight_tasks(self) -> dict[str, TaskSpec]:
+        """Those of the tables, and the arbiters, managers and sequencer that they call for, in the
+        order in which they run."""
+        return flight_tasks(self.tasks, self.phases, self.inputs, self.device_lists)
+
+    @cached_property
+    def wiring(self) -> list[Connection]:
+        """Each port of each flight task, with the topic that it joins."""
+        return connections(self.flight_tasks, [*OWN_TOPICS, *UPLOADS, *self.sensors])
+
+    @property
+    def phase_names(self) -> list[str]:
+        """In the order in which they are flown."""
+        return running_order(self.phases)
+
+    @property
+    def device_lists(self) -> dict[str, list[str]]:
+        """The names in each table of devices, and in the data sheet's lists of thrusters."""
+        lists = {table: list(getattr(self, table)) for table in TABLES}
+        by_role = {f"{role}_thrusters": self.thrusters_for(role) for role in ("orbit", "attitude")}
+        return lists | {name: list(thrusters) for name, thrusters in by_role.items()}
+
+    @property
+    def name_lists(self) -> dict[str, list[str]]:
+        """The lists in which the numbers of events and commands are places."""
+        return {
+            **{table: list(getattr(self, table)) for table in TABLES},
+            "modes": list(MODES),
+            "phases": self.phase_names,
+            "sites": [site.name for site in self.ground.sites],
+        }
 
     @property
     def sources(self) -> dict[str, str]:
@@ -333,8 +379,4 @@ class Scenario(_WithActuators):
     @property
     def topics(self) -> dict[str, Record]:
         """Every topic that an input or a task writes, and its message."""
-        topics = self.inputs
-        for task in self.tasks.values():
-            ports = task.declaration.ports
-            topics |= {task.topic_of(port): port.message for port in ports if port.writes}
-        return topics
+        return self.inputs | written_topics(self.wiring)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 from math import isfinite
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, Protocol, TypeVar
 
 from pydantic import Field, create_model
 
@@ -28,13 +28,21 @@ class TaskSpec(Spec):
     offset_s: float = Field(0.0, ge=0, description="Of the first release; less than the period")
     after: str | None = Field(None, description="Runs right after this task instead of in place")
     topics: dict[str, Annotated[str, Field(pattern=f"^({NAME_PATTERN})?$")]] = Field(
-        {}, description='Ports that join a topic of another name; "" unplugs an optional port'
+        {}, description='Ports that join a topic of another name; "" disconnects an optional port'
+    )
+    priority: int | None = Field(
+        None,
+        ge=-1000,
+        le=1000,
+        description="Among tasks that write the same request, the highest wins; 0 by default",
     )
 
     declaration: ClassVar[declarations.TaskType]
 
-    def topic_of(self, port: declarations.Port) -> str:
-        return self.topics.get(port.name, port.name)
+    @property
+    def stated_priority(self) -> int | None:
+        """A user's task may have a parameter of this name, which then has nothing to do with it."""
+        return None if self.declaration.parameters.field_named("priority") else self.priority
 
 
 def _parameter(field: declarations.Field, *, has_data_sheet: bool) -> tuple[Any, Any]:
@@ -66,7 +74,7 @@ def with_parameters(table: type[Table], declared: declarations.Record) -> type[T
     """The table, with a key for each parameter."""
     fields: dict[str, Any] = {}
     for field in declared.fields:
-        if (
+        if field.name != "priority" and (
             field.name in table.model_fields
             or field.name in table.__class_vars__
             or hasattr(table, field.name)
@@ -79,6 +87,7 @@ def with_parameters(table: type[Table], declared: declarations.Record) -> type[T
 def _spec_of(declared: declarations.TaskType) -> type[TaskSpec]:
     spec = with_parameters(TaskSpec, declared.parameters)
     spec.declaration = declared
+    spec.key_aliases = {one.alias: one.name for one in declared.parameters.fields if one.alias}
     return spec
 
 
@@ -92,8 +101,13 @@ def own_task_spec(name: str, code_file: str) -> tuple[str, type[TaskSpec]]:
     return declared.name, _spec_of(declared)
 
 
-def running_order(tasks: Mapping[str, TaskSpec]) -> list[str]:
-    """Each task, then those that are to come after it. Tasks in a loop of `after` are left out."""
+class Ordered(Protocol):
+    @property
+    def after(self) -> str | None: ...
+
+
+def running_order(tasks: Mapping[str, Ordered]) -> list[str]:
+    """Each task or phase, then those that are to come after it. A loop of `after` is left out."""
 
     def followers(leader: str | None) -> Iterator[str]:
         for name, task in tasks.items():

@@ -166,6 +166,8 @@ class Monitor(NamedTuple):
     subject: str = ""
     """The spacecraft whose truth is in the batch."""
     prefix: str = ""
+    is_cumulative: bool = False
+    """Whether every column is a running sum, which for a phase must count from its start."""
     notes: Sequence[str] = ()
     """Sentences for the summary. `measure` may add to them."""
 

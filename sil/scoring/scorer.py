@@ -1,81 +1,37 @@
 """Runs the monitors over every tick, in memory that does not grow with the run."""
 
 from collections.abc import Mapping
-from math import inf, isfinite, nan
 from typing import Any
 
 import numpy as np
 
 from fsw.declarations import TIME, Record
 from sil.environment.constants import DAY_S
-from sil.numerics.kernels import Array, compiled, kernel
+from sil.numerics.kernels import Array
 from sil.numerics.thinning import keep_peaks
+from sil.scenario.phases import PHASE_TOPIC
 from sil.scenario.schema import Scenario
-from sil.scoring.monitor import (
-    COUNT,
-    HIGHEST,
-    HIGHEST_S,
-    LOWEST,
-    LOWEST_S,
-    SUM,
-    SUM_OF_SQUARES,
-    TALLIES,
-    Batch,
-    Growth,
-    Monitor,
-    Totals,
-)
+from sil.scoring.monitor import Batch, Monitor
 from sil.scoring.monitors import monitors_for
-from sil.scoring.spectrum import Welch
+from sil.scoring.phases import PhaseScorer
+from sil.scoring.tally import Scores, Tally, joined
+from sil.scoring.verdicts import required_of
 from sil.simulation.loop import History
-
-_SETTLING, _SETTLED = 0, 1
-
-
-@kernel
-def _tally(values: Array, times: Array, epoch_ns: int, tallies: Array) -> None:
-    for column in range(values.shape[1]):
-        total = squares = 0.0
-        lowest, highest = tallies[column, LOWEST], tallies[column, HIGHEST]
-        for row in range(len(values)):
-            value = values[row, column]
-            total += value
-            squares += value * value
-            if value < lowest:
-                lowest, tallies[column, LOWEST_S] = value, (times[row] - epoch_ns) / 1e9
-            if value > highest:
-                highest, tallies[column, HIGHEST_S] = value, (times[row] - epoch_ns) / 1e9
-        tallies[column, COUNT] += values.shape[0]
-        tallies[column, SUM] += total
-        tallies[column, SUM_OF_SQUARES] += squares
-        tallies[column, LOWEST], tallies[column, HIGHEST] = lowest, highest
-
-
-def _whole_run(tallies: Array) -> Array:
-    whole: Array = tallies.sum(axis=0)
-    columns = np.arange(len(whole))
-    parts = tallies[..., LOWEST].argmin(0), tallies[..., HIGHEST].argmax(0)
-    for part, ends in zip(parts, ([LOWEST, LOWEST_S], [HIGHEST, HIGHEST_S]), strict=True):
-        whole[:, ends] = tallies[part, columns][:, ends]
-    return whole
 
 
 class Scorer:
     def __init__(self, scenario: Scenario) -> None:
         self.monitors = monitors_for(scenario)
+        self._scenario = scenario
         self._epoch_ns, self._step_ns = scenario.epoch_ns, scenario.step_ns
         self._settled_ns = self._epoch_ns + round(1e9 * DAY_S * scenario.analysis.settle_days)
         self._telemetry_ns = round(1e9 * scenario.steps.telemetry_s)
-        self._tallies, self._spectra = {}, {}
-        for monitor in self.monitors:
-            tallies = self._tallies[monitor.topic] = np.zeros((2, len(monitor.columns), TALLIES))
-            tallies[..., LOWEST], tallies[..., HIGHEST] = inf, -inf
-            if spectrum := monitor.spectrum:
-                welch = Welch(spectrum.step_s, spectrum.band_hz, len(spectrum.lines))
-                first = [column.name for column in monitor.columns].index(
-                    next(iter(spectrum.lines))
-                )
-                self._spectra[monitor.topic] = welch, slice(first, first + len(spectrum.lines))
+        self._tallies = {monitor.topic: Tally(monitor, self._epoch_ns) for monitor in self.monitors}
+        self._phases = {
+            craft: PhaseScorer(member, [one for one in self.monitors if one.subject == craft])
+            for craft, member in scenario.members.items()
+            if member.phases
+        }
 
     @property
     def topics(self) -> dict[str, Record]:
@@ -91,6 +47,8 @@ class Scorer:
         """Takes in each spacecraft's batch. Returns the monitors' rows for the log, thinned with
         their peaks."""
         thinned = {}
+        for craft, phases in self._phases.items():
+            phases.follow(messages[self._scenario.members[craft].prefix + PHASE_TOPIC])
         for monitor in self.monitors:
             if monitor.measure is None:
                 continue
@@ -98,47 +56,47 @@ class Scorer:
             times = np.ascontiguousarray(batch.states["time_ns"])
             values = np.empty((len(times), len(monitor.columns)))
             monitor.measure(batch, values)
-            topic, first = monitor.topic, int(np.searchsorted(times, self._settled_ns))
-            for part, rows in ((_SETTLING, slice(first)), (_SETTLED, slice(first, None))):
-                tallies = self._tallies[topic][part]
-                compiled(_tally)(values[rows], times[rows], self._epoch_ns, tallies)
-            if topic in self._spectra:
-                welch, columns = self._spectra[topic]
-                welch.add(values[first:, columns])
+            self._tallies[monitor.topic].add(times, values, self._settled_ns)
+            if monitor.subject in self._phases:
+                self._phases[monitor.subject].add(monitor, times, values)
             period_ns = self._step_ns if monitor.listing else self._telemetry_ns
-            thinned[topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
+            thinned[monitor.topic] = keep_peaks(times, values, self._epoch_ns, period_ns)
         return thinned
 
-    def metrics(self) -> tuple[dict[str, float | None], dict[str, float]]:
-        """Returns each metric, or None where it cannot be computed, and the times of the peaks and
-        troughs."""
-        metrics, times_s = {}, {}
-        for monitor in self.monitors:
-            names, tallies = (
-                [column.name for column in monitor.columns],
-                self._tallies[monitor.topic],
-            )
-            peak = self._spectra[monitor.topic][0].band_peak() if monitor.spectrum else nan
-            whole, settled = (
-                Totals(names, _whole_run(tallies)),
-                Totals(names, tallies[_SETTLED], peak),
-            )
-            for metric in monitor.metrics:
-                totals = settled if metric.is_settled else whole
-                totals.extreme_s = nan
-                value = metric.value(totals)
-                metrics[metric.name] = value if isfinite(value) else None
-                is_extreme = metric.growth in (Growth.PEAK, Growth.TROUGH)
-                if is_extreme and isfinite(value + totals.extreme_s):
-                    times_s[metric.name] = totals.extreme_s
+    def metrics(self) -> Scores:
+        """Those of the whole run; and as "PHASE.METRIC", those that a requirement limits to one."""
+        metrics, times_s = joined(list(self._tallies.values()))
+        for name, (craft, phase, metric) in self._by_phase().items():
+            own, own_times_s = self._phases[craft].scores(phase)
+            metrics[name] = own[metric]
+            times_s |= {name: own_times_s[metric]} if metric in own_times_s else {}
         return metrics, times_s
+
+    def final_metrics(self) -> set[str]:
+        """Those of a phase that is over, which a longer run would not change."""
+        by_phase = self._by_phase().items()
+        return {name for name, (craft, phase, _) in by_phase if self._phases[craft].is_over(phase)}
+
+    def phases(self, flown_s: float) -> list[dict[str, Any]]:
+        return [phase for scorer in self._phases.values() for phase in scorer.summary(flown_s)]
+
+    def _by_phase(self) -> dict[str, tuple[str, str, str]]:
+        """The spacecraft, the phase and the metric of each requirement that names a phase."""
+        subjects = {
+            one.name: monitor.subject for monitor in self.monitors for one in monitor.metrics
+        }
+        return {
+            name: (subjects[limits.metric], limits.phase, limits.metric)
+            for name, limits in (required_of(self._scenario) if self._phases else {}).items()
+            if limits.phase and limits.metric
+        }
 
     def spectra(self) -> list[dict[str, Any]]:
         """For the end of the log: each one's description, frequencies and densities."""
         found = []
         for monitor in self.monitors:
-            if monitor.spectrum:
-                hz, densities = self._spectra[monitor.topic][0].curves()
+            if monitor.spectrum and (welch := self._tallies[monitor.topic].welch):
+                hz, densities = welch.curves()
                 curves = {"hz": hz.tolist(), "densities": densities.tolist()}
                 found.append(monitor.spectrum._asdict() | curves)
         return found

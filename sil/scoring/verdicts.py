@@ -1,6 +1,6 @@
 """Judges a run's metrics against its scenario's requirements."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from sil.scenario.schema import RequirementSpec, Scenario
@@ -13,10 +13,15 @@ def _growths(scenario: Scenario) -> dict[str, Growth]:
 
 
 def required_of(scenario: Scenario) -> dict[str, RequirementSpec]:
-    """By metric. What is asked of one spacecraft by name replaces what is asked of all."""
-    names, stated = _growths(scenario), scenario.requirements.items()
-    each = {one: limits for name, limits in stated for one in metrics_meant(scenario, name, names)}
-    return each | {name: limits for name, limits in stated if name in names}
+    """By metric, or by "PHASE.METRIC", each with its `metric` filled in. What is asked of one
+    spacecraft by name replaces what is asked of all."""
+    names, each, own = _growths(scenario), {}, dict[str, RequirementSpec]()
+    for key, limits in scenario.requirements.items():
+        for metric in metrics_meant(scenario, limits.metric or key, names):
+            name = f"{limits.phase}.{metric}" if limits.phase else metric
+            each[name] = limits.model_copy(update={"metric": metric})
+            own |= {name: each[name]} if metric == (limits.metric or key) else {}
+    return each | own
 
 
 def judge(
@@ -24,10 +29,11 @@ def judge(
     metrics: Mapping[str, float | None],
     ticks: int,
     times_s: Mapping[str, float],
+    final: Container[str] = (),
 ) -> list[dict[str, Any]]:
     """The summary's entry for each requirement, after a run of this many ticks. `times_s` has
-    when each peak or trough occurred."""
-    growths = _growths(scenario)
+    when each peak or trough occurred, and `final` the metrics of phases that are over."""
+    growths, extra_ticks = _growths(scenario), ticks - scenario.stated_ticks
     return [
         {
             "metric": name,
@@ -36,7 +42,12 @@ def judge(
             "paper": limits.paper,
             "value": metrics[name],
             "t_s": times_s.get(name),
-            "passed": _verdict(limits, metrics[name], growths[name], ticks - scenario.stated_ticks),
+            "passed": _verdict(
+                limits,
+                metrics[name],
+                growths[limits.metric or name],
+                extra_ticks * (name not in final),
+            ),
         }
         for name, limits in required_of(scenario).items()
     ]

@@ -23,7 +23,7 @@ from sil.numerics.vectors import (
 from sil.scenario.datasheet import DATA_SHEET
 from sil.scenario.devices import Device
 from sil.scenario.schema import Scenario
-from sil.scenario.tasks import TaskSpec, running_order
+from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import OwnSensorSpec
 from sil.simulation.fault_injection import build_faults
 from sil.simulation.loop import Vehicle
@@ -43,8 +43,7 @@ from sil.vehicle.shape import PANEL
 
 def task_setups(scenario: Scenario) -> list[TaskSetup]:
     """The core's tasks, in the order in which they run."""
-    order = running_order(scenario.tasks)
-    return [_task_setup(scenario, name, scenario.tasks[name]) for name in order]
+    return [_task_setup(scenario, name, task) for name, task in scenario.flight_tasks.items()]
 
 
 def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:

@@ -79,7 +79,7 @@ class Flight:
         self.agents = agents_for(scenario)
         depths = dict.fromkeys(self.core.topics, self.batch_ticks + 1)
         depths["events"] *= _EVENTS_PER_TICK
-        depths["task_timing"] *= max(len(scenario.tasks) * self.core.is_timed, 1)
+        depths["task_timing"] *= max(len(self.core.tasks) * self.core.is_timed, 1)
         depths["commands"] += sum(agent.most_commands for agent in self.agents)
         self._readers = {name: self.core.reader(name, depth=size) for name, size in depths.items()}
         self.vehicle, self._noise = build_vehicle(scenario, self.core, self.batch_ticks)

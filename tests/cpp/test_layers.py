@@ -7,6 +7,7 @@ from pathlib import Path
 CPP = Path(__file__).parents[2] / "cpp"
 TASK_FOLDERS = {
     "actuators",
+    "arbiters",
     "attitude",
     "formation",
     "geostationary",

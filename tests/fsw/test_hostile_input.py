@@ -10,15 +10,15 @@ AWKWARD = [np.nan, np.inf, -np.inf, 0.0, 1e308, -1e308, 1e150, 1e-310, -1.0, 7e6
 FRAMES, SPOILT = 700, range(100, 400)
 
 
-def fly(run, spoil):
+def fly(run, spoil, frames=FRAMES):
     """Feeds a log's first inputs to a new core, each after `spoil`. Returns all that comes out."""
     log = next(iter(run.log.by_spacecraft().values()))
     about = log.about
     core = Core([TaskSetup(**task) for task in about["tasks"]], about["inputs"])
-    readers = {name: core.reader(name, depth=20 * FRAMES) for name in core.topics}
+    readers = {name: core.reader(name, depth=20 * frames) for name in core.topics}
     core.start(about["epoch_ns"])
     logged = log.read(about["inputs"])
-    for frame in range(FRAMES):
+    for frame in range(frames):
         for name, rows in logged.items():
             fields = [field[0] for field in layout(core.topics[name].fields)]
             for row in rows[slice(*np.searchsorted(rows["frame"], [frame, frame + 1]))]:
@@ -63,7 +63,8 @@ def test_microthrusters_get_only_safe_commands_and_the_filter_recovers(geo_ignit
 
 @pytest.mark.parametrize("seed", range(8))
 def test_throttled_thrusters_get_only_safe_commands_and_stay_lit(formation_hour, seed):
-    out, _ = fly(formation_hour, spoiler(seed))
+    # The main thruster stays off until the attitude observer has settled again.
+    out, _ = fly(formation_hour, spoiler(seed), frames=1400)
     thrust = out["thruster_command"]["thrust_N"][:, :9]
     lowest, highest = 1e-3 * np.array([[0.45, *[0.05] * 8], [18, *[2] * 8]])
     assert ((thrust == 0) | ((thrust >= lowest) & (thrust <= highest))).all()

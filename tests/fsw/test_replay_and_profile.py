@@ -138,7 +138,8 @@ def test_the_profile_counts_each_tasks_calls(eventful_run):
     times = json.loads(done.stdout)
     calls = {task["name"]: task["calls"] for task in times["tasks"]}
     assert calls == dict.fromkeys(eventful_run.log.about["scenario"]["tasks"], 2160) | {
-        "momentum_dumping": 2110  # It was disabled for 500 s.
+        "magnetorquer_manager": 2160,
+        "momentum_dumping": 2110,  # It was disabled for 500 s.
     }
     for task in times["tasks"]:
         assert task["period_s"] == 10

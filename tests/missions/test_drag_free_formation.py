@@ -35,6 +35,7 @@ def test_the_published_design_narrows_its_band_once(published):
     assert names(published) == ["wide_band", "narrow_band"]
 
 
+@pytest.mark.long
 def test_the_improved_design_saves_a_quarter_and_rides_out_two_outages(published, improved):
     assert not missed(improved)
     ratio = improved.metrics["six_year_propellant_kg"] / published.metrics["six_year_propellant_kg"]
@@ -82,10 +83,12 @@ def test_the_predictor_finds_the_accelerometers_differential_bias(published):
     assert found == pytest.approx([-1.2e-7] * 3, rel=0.25)
 
 
+@pytest.mark.long
 def test_100_km():
     assert not missed(sil.run(f"{PUBLISHED}-100km", seed=11, settings=SHORT))
 
 
+@pytest.mark.long
 def test_acquisition_from_30_km():
     run = sil.run(f"{PUBLISHED}-acquisition", seed=11, settings={"duration_days": 7.5})
     assert not missed(run)
@@ -93,6 +96,7 @@ def test_acquisition_from_30_km():
     assert names(run) == ["closing", "wide_band"]
 
 
+@pytest.mark.long
 def test_the_guard_keeps_a_formation_that_equation_40_would_lose():
     start = NO_BUDGET | {"formation.start_distance_m": 10_200}
     guarded = sil.run(PUBLISHED, days=4, settings=start)

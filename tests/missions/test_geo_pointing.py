@@ -25,6 +25,7 @@ def test_the_papers_week_meets_every_requirement(week):
     assert week.metrics["solver_nodes_max"] <= 858
 
 
+@pytest.mark.long
 def test_the_pulse_planner_saves_xenon_and_cycles_inside_the_same_bounds(week, mission):
     run = mission("geo-improved")
     assert missed(run) == []
@@ -33,6 +34,7 @@ def test_the_pulse_planner_saves_xenon_and_cycles_inside_the_same_bounds(week, m
     assert run.metrics["valve_cycles_max"] <= 560
 
 
+@pytest.mark.long
 def test_an_uploaded_ephemeris_serves_as_well_as_gps():
     run = sil.run("geo-pointing-ephemeris", seed=12)
     assert missed(run) == []

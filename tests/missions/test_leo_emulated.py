@@ -30,6 +30,7 @@ def decisions(run, until_s):
     return [event[:3] for event in run.events if event.t_s < until_s]
 
 
+@pytest.mark.long
 def test_a_lockstep_day_is_the_sil_day_within_quantisation(leo_day):
     run = hil.run("leo-emulated", seconds=86400, lockstep=True, seed=leo_day.summary["seed"])
     assert run.summary["notes"] == []

@@ -21,6 +21,7 @@ def at(messages, times_ns):
     return messages[np.searchsorted(messages["time_ns"], times_ns, side="right") - 1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "most_kg"), [("leo-improved", 0.8), ("leo-no-steering", 1.35)])
 def test_it_keeps_a_third_of_the_papers_distance(mission, name, most_kg):
     metrics = mission(name).metrics
@@ -57,6 +58,7 @@ def test_the_three_share_the_harder_truth_and_the_papers_hardware():
             assert getattr(scenario, table) == getattr(paper, table)
 
 
+@pytest.mark.long
 def test_in_restless_air_it_keeps_a_quarter_of_the_published_laws_distance():
     settings = {"environment.atmosphere.fluctuation_percent": 10, "body.drag_coefficient": 2.6}
     ours, theirs = (

@@ -42,6 +42,7 @@ def assert_thrust_only_in_mission_mode(run):
     assert set(run.topic("mode")["mode"][is_thrusting]) == {MODES.index("mission")}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(10))
 def test_any_tumble_of_three_degrees_a_second_ends_in_mission_mode(seed):
     random = np.random.default_rng(seed)
@@ -135,7 +136,7 @@ def test_mission_mode_is_refused_while_the_wheels_cannot_steer():
     assert times_of(run, "refused_unable") == [1500]
     assert modes(run)[-1] == "mission"
     notes = " ".join(run.summary["notes"])
-    assert "Command too_soon is refused: the mode needs a rate and wheels" in notes
+    assert "Command too_soon is refused: the spacecraft cannot do that" in notes
     assert 'Command "never" was not due' in notes
 
 
@@ -236,7 +237,7 @@ def test_whichever_of_four_wheels_dies_the_others_take_over(wheel):
     dead = {"faults.dead_motor": {"device": f"wheels.{wheel}", "start_s": 1000}}
     run = fly(30000, dead | {"wheels.skew.initial_momentum_N_m_s": 0.1}, base="leo-wheel-failure")
     assert [event.text for event in run.events if event.task == "wheel_manager"] == [
-        f"Wheel {wheel} does not answer its commands, and the others take over"
+        f"Wheel {wheel} does not respond to its commands, and the others take over"
     ]
     assert run.topic("wheel_command")["torque_N_m"][-1, ["x", "y", "z", "skew"].index(wheel)] == 0
     assert run.metrics["mission_mode_from_days"] < 0.05

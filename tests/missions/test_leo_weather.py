@@ -23,6 +23,7 @@ def assert_it_holds(run):
     assert metrics["hall_propellant_kg"] == pytest.approx(drag_kg, rel=0.1)
 
 
+@pytest.mark.long
 def test_it_meets_its_requirements_in_the_weather_of_its_epoch():
     run = sil.run(IMPROVED, settings=HISTORY)
     assert run.passed

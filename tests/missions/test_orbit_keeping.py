@@ -24,6 +24,7 @@ def warned(run):
     return {event.name for event in run.events if event.task == "orbit_keeping"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["keeping-throttled", "keeping-on-off", "keeping-cubesat"])
 def test_it_spends_what_the_drag_takes_and_has_nothing_to_warn_of(mission, name):
     run = mission(name)
@@ -34,6 +35,7 @@ def test_it_spends_what_the_drag_takes_and_has_nothing_to_warn_of(mission, name)
     assert warned(run) == set()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("box_m", [3000, 12_000])
 def test_it_uses_the_box_to_save_ignitions(box_m):
     """A parabola across the whole box lasts 4 sqrt(box / 3 drag), and no cycle can be longer."""
@@ -50,6 +52,7 @@ def test_a_thruster_that_can_be_throttled_to_the_drag_stays_lit():
     assert run.metrics["main_firings"] <= 10
 
 
+@pytest.mark.long
 def test_long_burns_of_a_weak_thruster_keep_the_orbit_round():
     """Left alone, the denser air by day would stretch it by kilometres."""
     run = fly(20, 5000, (3, 3))

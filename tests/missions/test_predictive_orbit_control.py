@@ -47,10 +47,12 @@ def commanded_slots(run):
     return np.concatenate(ends).reshape(-1, 2)
 
 
+@pytest.mark.long
 def test_the_improved_year_is_predicted_to_400_m(improved):
     assert improved.metrics["prediction_error_rms_m"] < 400
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("flight", "dated_orbits", "frozen_orbits"), [("published", 6, 6), ("improved", 16, 3)]
 )
@@ -89,6 +91,7 @@ def test_the_storms_of_2003():
     assert run.metrics["in_box_storms_percent"] >= 99.5
 
 
+@pytest.mark.long
 def test_at_850_km_a_whole_day_is_frozen():
     run = sil.run("predictive-orbit-control-850km", days=130, seed=11)
     assert run.metrics["in_box_percent"] == 100
@@ -96,6 +99,7 @@ def test_at_850_km_a_whole_day_is_frozen():
     assert run.metrics["prediction_error_rms_m"] < 100
 
 
+@pytest.mark.long
 def test_the_inclination_law_takes_the_other_sense_of_drift(published):
     run = sil.run(PUBLISHED, days=130, seed=11, settings={"orbit.cycle.local_time_h": 23})
     assert run.metrics["cross_track_max_m"] <= 1000

@@ -129,6 +129,7 @@ def test_sites_go_up_one_at_a_time(published):
     assert sent.tolist() == [0, *(done[:-1] + 10)]
 
 
+@pytest.mark.long
 def test_the_descending_tour():
     metrics = sil.run("site-overflight", settings={"ground.arcs": "descending"}).metrics
     assert metrics["sites_covered"] == 10
@@ -136,6 +137,7 @@ def test_the_descending_tour():
     assert {name: metrics[name] for name, most in limits.items() if metrics[name] > most} == {}
 
 
+@pytest.mark.long
 def test_the_planned_tour(improved):
     metrics = improved.metrics
     assert (metrics["sites_covered"], len(improved.summary["notes"])) == (10, 2)
@@ -144,6 +146,7 @@ def test_the_planned_tour(improved):
     assert metrics["delta_v_m_s"] == pytest.approx(rocket_equation, rel=1e-6)
 
 
+@pytest.mark.long
 def test_least_fuel_phasing_halves_the_cost_of_the_published_passes(published):
     listed = [site.model_dump() for site in load("site-overflight").scenario.ground.sites]
     for site, day in zip(listed, published.topic("truth.visits")["days"], strict=True):
@@ -156,6 +159,7 @@ def test_least_fuel_phasing_halves_the_cost_of_the_published_passes(published):
     assert run.metrics["miss_max_km"] <= 5
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("plan", "days", "delta_v"), [("none", 26, 190), ("least-time", 22, None)])
 def test_the_quick_tours(published, plan, days, delta_v):
     metrics = sil.run("site-overflight-improved", settings={"ground.plan": plan}).metrics
@@ -164,6 +168,7 @@ def test_the_quick_tours(published, plan, days, delta_v):
     assert metrics["delta_v_m_s"] <= (delta_v or 0.4 * published.metrics["delta_v_m_s"])
 
 
+@pytest.mark.long
 def test_another_list_on_another_orbit_costs_under_a_quarter():
     random = np.random.default_rng(7)
     places = [(f"s{n}", random.uniform(-50, 50), random.uniform(0, 360)) for n in range(10)]

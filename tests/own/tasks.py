@@ -47,3 +47,30 @@ class Doubler(fsw.Task):
     def step(self, now_ns):
         if count := self.count.latest():
             self.doubled.publish(now_ns, samples=2 * count.samples)
+
+
+class Beacon(fsw.Task):
+    """Repeats the arguments of its command as events."""
+
+    priority = fsw.Parameter(default=0.5)
+    heard = fsw.Event("Heard {}")
+    in_charge = fsw.Event("In charge")
+
+    def step(self, now_ns):
+        pass
+
+    def take_charge(self, now_ns):
+        self.in_charge.report(now_ns, self.priority)
+
+    @fsw.command(
+        first=fsw.Parameter(integer=True),
+        pair=fsw.Parameter(columns=2),
+        second=fsw.Parameter(integer=True),
+        third=fsw.Parameter(integer=True),
+        level=fsw.Parameter(default=2, highest=10),
+    )
+    def signal(self, now_ns, first, pair, second, third, level):
+        if level > 7:
+            raise ValueError if level > 8 else KeyError
+        for value in (first, second, third, *pair, level):
+            self.heard.report(now_ns, value)

@@ -1,7 +1,7 @@
 """The deepest stack below a function, from a Thumb program's disassembly, libraries included.
 
 A function's frame is the sum of everything that it ever pushes or reserves, so the result is a
-bound. The only indirect calls in flight are the executive's, to a task or to the host's clock.
+bound. The only indirect calls in flight are to a task, a command or the host's clock.
 """
 
 import re
@@ -16,8 +16,18 @@ _INDIRECT = re.compile(r"bl?x\w*\t(?:r\d+|ip|sl|fp)")
 _PUSH = re.compile(r"(?:v?push\w*(?:\.w)?\t|v?stmdb\w*\tsp!, )\{(.*)\}")
 _RESERVE = re.compile(r"sub\w*(?:\.w)?\tsp, (?:sp, )?#(\d+)|\[sp, #-(\d+)\]!")
 _UNBOUNDED = re.compile(r"sub\w*(?:\.w)?\tsp, (?:sp, )?[a-z]\w*$")
-_DISPATCHER = re.compile(r"stationkeep::(?:Executive|Commander|Core)::|sk_step")
-_TASK_METHOD = re.compile(r"stationkeep::\w*Task::(?:step|handle_command|tune|stop)\(")
+_HANDOVER = r"stationkeep::\S*::(?:stop|take_charge)\(long long\)"
+_COMMAND = r"stationkeep::CommandHandler<.*>::(?:act|arguments)\("
+_DISPATCH = {
+    r"stationkeep::(?:Executive::put_in_charge|PhaseSequencerTask::|CommandHandler<.*PhaseSeq)": (
+        _HANDOVER
+    ),
+    r"stationkeep::DeclaredCommand::handle": _COMMAND,
+    r"stationkeep::(?:Executive|Commander|Core)::|sk_step": (
+        rf"stationkeep::(?:\w*Task|PriorityArbiter<.*>)::(?:step|tune)\(|{_HANDOVER}|{_COMMAND}"
+    ),
+}
+"""The functions that make indirect calls, and what each may call. The first match counts."""
 
 
 class Function(NamedTuple):
@@ -71,7 +81,6 @@ def frame_size(function: Function) -> int:
 def deepest(functions: dict[int, Function], root: str) -> Chain:
     """Raises `ValueError` for recursion, or a call whose target is not known."""
     starts = sorted(functions)
-    methods = {start for start in starts if _TASK_METHOD.match(functions[start].name)}
     open_calls: list[int] = []
 
     @cache
@@ -88,9 +97,10 @@ def deepest(functions: dict[int, Function], root: str) -> Chain:
             raise ValueError(f"{function.name} is recursive")
         callees = set(map(holder, targets)) - {start}
         if any(map(_INDIRECT.match, function.code)):
-            if not _DISPATCHER.match(function.name):
+            called = next((_DISPATCH[key] for key in _DISPATCH if re.match(key, function.name)), "")
+            if not called:
                 raise ValueError(f"{function.name} makes an indirect call")
-            callees |= methods
+            callees |= {one for one in starts if re.match(called, functions[one].name)}
         open_calls.append(start)
         chains = [below(callee) for callee in callees]
         open_calls.pop()

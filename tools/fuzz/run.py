@@ -1,4 +1,4 @@
-"""Fuzzes the project's Python parsers. docs/fuzzing.md lists the targets."""
+"""Fuzzes the project's Python parsers. docs/internals/fuzzing.md lists the targets."""
 
 import argparse
 import hashlib

@@ -14,6 +14,7 @@ _MODULES = [
     "earth_orientation",
     "timeline",
     "tour",
+    "phases",
 ]
 """In the order in which they send what is due at the same time."""
 

@@ -116,11 +116,8 @@ def _motion(scenario: Scenario, formation: FormationSpec) -> Monitor:
 def _command(scenario: Scenario, formation: FormationSpec) -> Monitor:
     columns = {f"{axis}_m_s2": label for axis, label in offsets.AXES.items()}
     along, *across = columns
-    period_s = next(
-        task.period_s
-        for task in scenario.members[formation.ahead].tasks.values()
-        if any(task.topic_of(port) == "formation_status" for port in task.declaration.ports)
-    )
+    ahead = scenario.members[formation.ahead]
+    period_s = ahead.flight_tasks[ahead.writers_of("FormationStatus")[0][0]].period_s
     spectrum = in_band(scenario, "Formation command", columns)
 
     def measure(batch: Batch, out: Array) -> None:

@@ -205,4 +205,5 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
         _metrics(names) + (life_metrics if years else []),
         plots,
         tables=(table,) if years else (),
+        is_cumulative=True,
     )

@@ -63,6 +63,7 @@ _COMMAND_AUDIT = Monitor(
         )
     ],
     [],
+    is_cumulative=True,
 )
 
 

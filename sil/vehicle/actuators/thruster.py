@@ -370,6 +370,9 @@ KIND = ActuatorKind(
         "thruster_min_thrusts_N": of_each("min_thrust_mN", 1e-3),
         "thruster_max_thrusts_N": of_each("max_thrust_mN", 1e-3),
         "thruster_flow_slopes_kg_N_s": _derived(lambda thruster: thruster.flow_line[1]),
+        "thruster_exhaust_speeds_m_s": _derived(
+            lambda thruster: STANDARD_GRAVITY * (thruster.heater or thruster).specific_impulse_s
+        ),
         "thruster_slews_N_s": _derived(lambda thruster: 1e-3 * (thruster.slew_mN_s or 0.0)),
         "thruster_min_on_times_s": of_each("min_on_time_s"),
         "thruster_start_up_times_s": of_each("start_up_time_s"),

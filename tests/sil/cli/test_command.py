@@ -45,6 +45,7 @@ def test_list_new_and_run():
     assert "Compiling" not in done.stderr
 
 
+@pytest.mark.long
 def test_only_a_first_run_compiles_and_it_says_so(tmp_path, monkeypatch):
     monkeypatch.setenv("STATIONKEEP_CACHE_DIR", str(tmp_path / "cache"))
     assert "Compiling" in command("run", LEO, "--days", "0.01").stderr

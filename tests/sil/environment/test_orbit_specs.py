@@ -114,7 +114,6 @@ def test_circular_equatorial_retrograde_and_geo_orbits_fly_in_closed_loop(axis_k
         "tasks.momentum_dumping.gain_per_s": 1e-5,
         "tasks.in_track.uses_reference_node": 1,
         "remove": ["tasks.cross_track"],
-        "tasks.thruster_manager.topics.burn_request": "",
         "analysis.settle_days": 0.02,
     }
     run = sil.run("leo-stationkeeping", days=0.1, settings=settings)
@@ -125,6 +124,7 @@ def test_circular_equatorial_retrograde_and_geo_orbits_fly_in_closed_loop(axis_k
     assert run.metrics["distance_max_m"] < 2000
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("inclination_deg", [0, 0.5, 180])
 def test_from_the_references_node_the_in_track_law_holds_an_equatorial_orbit(inclination_deg):
     settings = {
@@ -132,7 +132,6 @@ def test_from_the_references_node_the_in_track_law_holds_an_equatorial_orbit(inc
         "body.drag_area_m2": 0.13 if inclination_deg < 90 else 0.1,
         "tasks.in_track.uses_reference_node": 1,
         "remove": ["tasks.cross_track"],
-        "tasks.thruster_manager.topics.burn_request": "",
     }
     held, as_published = (
         sil.run("leo-stationkeeping", days=3, settings=settings | change).metrics["distance_rms_m"]

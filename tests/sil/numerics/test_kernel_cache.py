@@ -6,7 +6,7 @@ from copies import PackageCopy
 TALLY = """
 import numpy as np
 from sil.numerics.kernels import announcing_compilation, compiled
-from sil.scoring.scorer import _tally
+from sil.scoring.tally import _tally
 
 tallies = np.zeros((1, 7))
 with announcing_compilation(lambda: print("compiled", end=" ")):

@@ -115,4 +115,4 @@ def test_the_timeline_shows_every_event_fault_and_mode(eventful_run):
     assert traces["hall: off"]["x"] == [6000 / 3600, 6900 / 3600, None]
     assert traces["standby"]["x"] == [5, 18300 / 3600, None]
     assert traces.keys() >= {"detumble", "acquire", "mission", "safe"}
-    assert "Command clash is refused: the value does not fit" in page
+    assert "Command clash is refused: it conflicts with" in page

@@ -82,7 +82,7 @@ def test_each_core_replays_and_the_stored_scenario_repeats_the_run(formation_hou
         ({"spacecraft.leader.body.mass_kg": -1}, "spacecraft.leader.body.mass_kg"),
         ({"spacecraft.leader.remove": ["wheels.x"]}, 'it has no "wheels.x" to remove'),
         ({"spacecraft.leader.sensors.cross_link.source": "leader"}, "is not another spacecraft"),
-        ({"spacecraft.follower.remove": ["tasks.formation_control"]}, "acceleration_request"),
+        ({"spacecraft.follower.remove": ["tasks.formation_control"]}, "cross_link_out"),
         ({"sensors.cross_link.delay_s": 0.7}, "multiple"),
         ({"spacecraft": {f"s{number}": {} for number in range(70)}}, "64"),
     ],
@@ -93,8 +93,7 @@ def test_a_mistake_is_named(settings, complaint):
 
 
 def test_a_third_spacecraft_can_listen_to_the_pair():
-    unplugged = {"drag_free": {"topics": {"acceleration_request": ""}}}
-    third = {"remove": ["tasks.formation_control"], "tasks": unplugged}
+    third = {"remove": ["tasks.formation_control"]}
     third |= {"sensors": {"cross_link": {"source": "leader"}}}
     assert len(scenario_with({"spacecraft.third": third}, FORMATION).members) == 3
     run = sil.run(FORMATION, days=0.05, settings=NO_BUDGET | {"spacecraft.third": third})

@@ -22,7 +22,7 @@ extern "C" const char* __ubsan_default_options() {
 namespace stationkeep::fuzz {
 namespace {
 
-constexpr unsigned kPatienceS = 10;
+constexpr unsigned kTimeoutS = 10;
 constexpr const char* kUsage =
     "Usage: stationkeep_fuzz TARGET [--cases N] [--seed N] [--also SEED_FILE] [--replay FILE]\n"
     "Targets: packet, slip, session, parameter_file";
@@ -70,7 +70,7 @@ bool is_taken(const Target& target, const Input& input) {
   current_input = input;
   // Without a string's spare capacity, so that ASan sees a read of one byte too many.
   const std::vector<std::uint8_t> exact(input.begin(), input.end());
-  alarm(kPatienceS);
+  alarm(kTimeoutS);
   const int answer = target.check(exact.data(), exact.size());
   alarm(0);
   return answer == kTaken;

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "arbiters/contenders.hpp"
+#include "messages/actuators.hpp"
+#include "messages/states.hpp"
+
+namespace stationkeep {
+
+SK_PARAMETERS(PriorityArbiterParameters,
+              "Passes on the messages of one of its inputs: the first whose task is in charge and "
+              "keeps publishing. Each change of the winner is an event.",
+              SK_HOST_TIMEOUT);
+
+template <class Message>
+class PriorityArbiter : public TaskWith<PriorityArbiterParameters> {
+ public:
+  void step(Time now) override {
+    Contender<Message>* winner = nullptr;
+    for (Contender<Message>& contender : contenders_) {
+      const auto* request = contender.standing(now, params().host_timeout_s);
+      if (request == nullptr || winner != nullptr) continue;
+      winner = &contender;
+      if (winner != winner_) granted_.raise(now, contender.topic_number());
+      if (winner != winner_ || contender.is_new()) output_.publish(request->time_ns, *request);
+    }
+    if (winner == nullptr) stop(now);
+    winner_ = winner;
+  }
+
+  void stop(Time now) final {
+    if (std::exchange(winner_, nullptr) != nullptr && idles_at_zero_) output_.publish(now, {});
+  }
+
+ protected:
+  /// With `idles_at_zero`, a request that lapses is followed by one for nothing.
+  PriorityArbiter(const char* topic, bool idles_at_zero)
+      : output_(*this, topic), idles_at_zero_(idles_at_zero) {}
+
+ private:
+  Contenders<Contender<Message>> contenders_ = contenders_of<Contender<Message>>(*this);
+  Output<Message> output_;
+  EventSource granted_{*this, "granted", "Following {topics}"};
+
+  const Contender<Message>* winner_ = nullptr;
+  bool idles_at_zero_;
+};
+
+struct AttitudeArbiterTask final : PriorityArbiter<AttitudeTarget> {
+  AttitudeArbiterTask() : PriorityArbiter("attitude_target", false) {}
+};
+
+struct TorqueArbiterTask final : PriorityArbiter<TorqueRequest> {
+  TorqueArbiterTask() : PriorityArbiter("torque_request", true) {}
+};
+
+struct DipoleArbiterTask final : PriorityArbiter<DipoleRequest> {
+  DipoleArbiterTask() : PriorityArbiter("dipole_request", true) {}
+};
+
+}  // namespace stationkeep

@@ -1,0 +1,203 @@
+"""All the tasks that a core flies: the scenario's own, and those that their tables call for.
+
+Tasks that want the same request topic get an arbiter, a request that nothing reads gets its
+manager, and phases get their sequencer. Each is an ordinary task, so it flies on a node and replays
+as any other. A table with a mistake is passed over here, and the scenario's checks report it.
+"""
+
+import sys
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from functools import cache
+from math import gcd
+from typing import Any, NamedTuple
+from zlib import crc32
+
+from fsw.declarations import OWN_TOPICS, Port, Record, TaskType, messages, task_types
+from fsw.declarations.wiring import connections, written_topics
+from sil.scenario.phases import MissionPhaseSpec
+from sil.scenario.tasks import TaskSpec, running_order, task_spec
+
+SEQUENCER = "phase_sequencer"
+MANAGERS = {"magnetorquers": "magnetorquer_manager"}
+"""By table of actuators, the manager that is added unless the scenario has its own."""
+
+Tasks = dict[str, TaskSpec]
+
+
+class Contest(NamedTuple):
+    """The tasks that want one topic, from the highest rank to the lowest."""
+
+    topic: str
+    arbiter: TaskType
+    ports: list[tuple[str, Port]]
+
+
+def input_ports(task: TaskType, prefix: str) -> list[str]:
+    """Those of a numbered series, like request_1 and request_2."""
+    return [port.name for port in task.ports if port.name.startswith(f"{prefix}_")]
+
+
+@cache
+def arbiters() -> dict[str, TaskType]:
+    """By the topic that each writes."""
+    return {
+        port.name: task
+        for task in task_types().values()
+        for port in task.ports
+        if port.writes and input_ports(task, "request")
+    }
+
+
+def phases_of(phases: Mapping[str, MissionPhaseSpec], task: str) -> set[str]:
+    """Those that name it. With none, it always runs."""
+    return {name for name, phase in phases.items() if task in phase.tasks}
+
+
+def rank(phases: Mapping[str, MissionPhaseSpec], name: str, task: TaskSpec) -> tuple[int, bool]:
+    """At equal priority, a task that a phase puts in charge goes before one that always runs."""
+    return task.stated_priority or 0, bool(phases_of(phases, name))
+
+
+def named_thrusters(task: TaskSpec, by_default: Mapping[str, Iterable[str]]) -> set[str]:
+    """Those that its parameters name. `by_default` has the data sheet's lists."""
+    named: set[str] = set()
+    for field in task.declaration.parameters.fields:
+        if field.devices == "thrusters":
+            stated = getattr(task, field.name)
+            stated = by_default.get(field.name, ()) if stated is None else stated
+            named |= {stated} if isinstance(stated, str) else set(stated)
+    return named
+
+
+def contests(tasks: Tasks, phases: Mapping[str, MissionPhaseSpec]) -> list[Contest]:
+    """Of each topic that several tasks want, or whose writer a phase can take out of charge."""
+    found = []
+    for topic, arbiter in arbiters().items():
+        message = next(port.message for port in arbiter.ports if port.writes)
+        ports = [
+            (name, port)
+            for name, task in tasks.items()
+            for port in task.declaration.ports
+            if port.writes and task.topics.get(port.name, port.name) == topic
+        ]
+        is_wanted = len(ports) > 1 or any(phases_of(phases, name) for name, _ in ports)
+        can_serve = all(
+            port.message.fits(message) and tasks[name].declaration is not arbiter
+            for name, port in ports
+        )
+        if is_wanted and can_serve:
+            ports.sort(key=lambda one: rank(phases, one[0], tasks[one[0]]), reverse=True)
+            found.append(Contest(topic, arbiter, ports))
+    return found
+
+
+def flight_tasks(
+    stated: Tasks,
+    phases: Mapping[str, MissionPhaseSpec],
+    inputs: Mapping[str, Record],
+    devices: Mapping[str, Collection[str]],
+) -> Tasks:
+    """In the order in which they run. `devices` has the names in each table of actuators, and in
+    each of the data sheet's lists of thrusters."""
+    tasks = {name: stated[name] for name in dict.fromkeys([*running_order(stated), *stated])}
+    for contest in contests(tasks, phases):
+        tasks = _with_arbiter(tasks, contest, devices)
+    for table, manager in MANAGERS.items():
+        if devices[table]:
+            tasks = _with_manager(tasks, task_types()[manager], stated, inputs)
+    return _with_sequencer(tasks, phases, inputs) if phases else tasks
+
+
+def _added(tasks: Tasks, kind: str, after: Collection[str], **keys: Any) -> Tasks:
+    """A task right after the last of those, which runs whenever any of them does. With none, it is
+    the first, and runs in every frame."""
+    served = [tasks[name] for name in after or tasks]
+    times_ns = [round(1e9 * seconds) for one in served for seconds in (one.period_s, one.offset_s)]
+    name = kind
+    while name in tasks:
+        name += "_"
+    task = task_spec(kind).model_construct(type=kind, period_s=gcd(*times_ns) / 1e9, **keys)
+    items = list(tasks.items())
+    items.insert(max((list(tasks).index(one) + 1 for one in after), default=0), (name, task))
+    return dict(items)
+
+
+def _with_arbiter(tasks: Tasks, contest: Contest, devices: Mapping[str, Collection[str]]) -> Tasks:
+    tasks, topics, claims = dict(tasks), dict[str, str](), []
+    inputs = input_ports(contest.arbiter, "request")
+    for number, (name, port) in enumerate(contest.ports):
+        own = f"{name}.{port.name}"
+        tasks[name] = tasks[name].model_copy(
+            update={"topics": tasks[name].topics | {port.name: own}}
+        )
+        topics |= dict.fromkeys(inputs[number : number + 1], own)
+        named = named_thrusters(tasks[name], devices)
+        claims += [[number + 1, at] for at, one in enumerate(devices["thrusters"]) if one in named]
+    keys = {"claims": claims} if contest.arbiter.parameters.field_named("claims") else {}
+    unused = dict.fromkeys(inputs, "")
+    names = [name for name, _ in contest.ports]
+    return _added(tasks, contest.arbiter.name, names, topics=unused | topics, **keys)
+
+
+def _with_manager(
+    tasks: Tasks, manager: TaskType, stated: Tasks, inputs: Mapping[str, Record]
+) -> Tasks:
+    request, command = (
+        next(p.name for p in manager.ports if p.writes == writes and not p.is_optional)
+        for writes in (False, True)
+    )
+    writers = [one for one in connections(tasks, inputs) if one.port.writes]
+    askers = [one.task for one in writers if one.topic == request]
+    # A law that has been told where to send its own command keeps doing so.
+    is_taken = any(
+        command in tasks[one.task].topics or (one.topic == command and not one.port.is_optional)
+        for one in writers
+    )
+    if is_taken or not askers:
+        return tasks
+    laws = [task for task in stated.values() if request in (p.name for p in task.declaration.ports)]
+    # It is told of the hardware as the laws are, where they have it otherwise than the data sheet.
+    hardware = {
+        field.name: getattr(law, field.name)
+        for law in laws
+        for field in manager.parameters.fields
+        if field.is_table and getattr(law, field.name, None) is not None
+    }
+    read = {port.name for port in manager.ports if not port.writes}
+    topics = {port: topic for law in laws for port, topic in law.topics.items() if port in read}
+    return _added(tasks, manager.name, askers, topics=topics, **hardware)
+
+
+def _with_sequencer(
+    tasks: Tasks, phases: Mapping[str, MissionPhaseSpec], inputs: Mapping[str, Record]
+) -> Tasks:
+    number_of = {name: number for number, name in enumerate(tasks, 1)}
+    topics = {topic: messages()[name] for topic, name in OWN_TOPICS.items()} | dict(inputs)
+    topics |= written_topics(connections(tasks, topics))
+    ports, watched = input_ports(task_types()[SEQUENCER], "watched"), list[str]()
+    rows: dict[str, list[list[float]]] = {
+        table: [] for table in ("tasks_in_charge", "end_times", "end_events", "end_conditions")
+    }
+    for number, phase in enumerate(map(phases.__getitem__, running_order(phases))):
+        rows["tasks_in_charge"] += [[number, number_of[n]] for n in phase.tasks if n in number_of]
+        if (end := phase.until) is None:
+            continue
+        times = enumerate((end.after_s, end.at_s))
+        rows["end_times"] += [
+            [number, seconds, is_absolute] for is_absolute, seconds in times if seconds
+        ]
+        with suppress(LookupError):
+            raisers, event = end.raisers(tasks)
+            rows["end_events"] += [[number, number_of[n], crc32(event.encode())] for n in raisers]
+        with suppress(LookupError):
+            words = end.words(topics[end.topic or ""])
+            watched += {str(end.topic)} - set(watched)
+            lowest = -sys.float_info.max if end.min is None else end.min
+            highest = sys.float_info.max if end.max is None else end.max
+            port = watched.index(str(end.topic)) + 1
+            rows["end_conditions"].append(
+                [number, port, *map(float, words), lowest, highest, end.for_s or 0.0]
+            )
+    wiring = dict.fromkeys(ports, "") | dict(zip(ports, watched, strict=False))
+    return _added(tasks, SEQUENCER, (), topics=wiring, phase_count=len(phases), **rows)
