@@ -110,7 +110,9 @@ def fly_campaign(
     bundle = bundle_of(resolved_text(loaded.scenario), plan.files())
     jobs = jobs or len(os.sched_getaffinity(0))
     pool: Pool = LocalPool(bundle, jobs) if scheduler is None else DaskPool(bundle, scheduler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A background job inherits SIGINT as ignored. A campaign stops on it even so, as a run does.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     with closing(pool), closing(Journal(out, bundle, overwrite=overwrite)) as journal:
         if (last := max(journal.finished, default=0)) > plan.runs:
             raise InputError(

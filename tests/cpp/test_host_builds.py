@@ -9,7 +9,7 @@ from nodes import ROOT, cmake_build, needs, parameter_file, running
 
 import sil
 
-pytestmark = needs("cmake")
+pytestmark = [needs("cmake"), pytest.mark.long]
 
 
 @pytest.fixture(scope="module")

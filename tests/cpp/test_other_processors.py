@@ -13,6 +13,8 @@ TOLERANCE = 1e-6
 """Of each actuator's limit. Only the maths libraries differ, in the last bit."""
 M7_TOOLS = "cmake", "arm-none-eabi-g++", "arm-none-eabi-objdump"
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def on_the_host():

@@ -2,6 +2,15 @@ from pathlib import Path
 
 import pytest
 
+QUICK = {"leo", "geo", "tour", "predictive", "formation", "keeping-throttled"}
+"""The scenario files here that plain pytest flies. Their variants are among the long tests."""
+
+
+def pytest_itemcollected(item):
+    name = item.path.name.removesuffix(".scenario.toml")
+    if name != item.path.name and name not in QUICK:
+        item.add_marker(pytest.mark.long)
+
 
 @pytest.fixture(scope="session")
 def mission(sil_run):

@@ -112,7 +112,8 @@ def test_two_workers_give_the_same_table_though_one_is_killed(alone, project, tm
 def test_an_interrupted_campaign_resumes(alone, project, tmp_path, how):
     (project / "trap").write_text("hang")
     journal, words = tmp_path / "journal.jsonl", arguments(project, tmp_path, "--jobs", "2")
-    with subprocess.Popen([BIN / "sil", *words], stdout=subprocess.DEVNULL) as process:
+    in_background = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", BIN / "sil"]
+    with subprocess.Popen([*in_background, *words], stdout=subprocess.DEVNULL) as process:
         wait_until(lambda: journal.exists() and journal.read_text().count("\n") == RUNS)
         process.send_signal(how)
     assert process.returncode == (3 if how == signal.SIGINT else -how)
@@ -154,6 +155,7 @@ def scheduler(project, tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_table_from_sent_files_though_a_worker_is_killed(
     alone, project, scheduler, tmp_path
 ):
