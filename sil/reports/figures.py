@@ -100,6 +100,8 @@ def _levels(
     """The label, value, colour and dash of each horizontal line."""
     published, names = [], [f"{phase}.{name}".removeprefix(".") for name in plot.limits]
     for requirement in (requirements[name] for name in names if name in requirements):
+        if phase and requirement["t_s"] is None:
+            continue  # A phase's total cannot be read off a curve that sums from the epoch.
         for end in ("min", "max"):
             if requirement[end] is not None:
                 yield f"{phase or 'required'} {end}", requirement[end], _LIMIT, "dash"

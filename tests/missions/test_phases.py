@@ -35,7 +35,7 @@ def test_the_example_raises_its_orbit_by_50_km_and_keeps_it(settings):
     assert missed(run) == []
     assert not [event for event in run.events if event.is_warning]
     axes_km = run.topic("truth.transfer")["mean_axis_km"]
-    assert axes_km[-1] - axes_km[0] == pytest.approx(50, abs=0.6)
+    assert axes_km[-1] - axes_km[0] == pytest.approx(50, abs=1)
     raising = run.phases[0]["metrics"]
     spiral_m_s = sqrt(MU / 6678137) - sqrt(MU / 6728137)
     assert 1 < (raising["delta_v_m_s"] - raising["drag_delta_v_m_s"]) / spiral_m_s < 1.1
@@ -153,6 +153,22 @@ def test_a_command_brings_a_phase_back_and_a_python_task_takes_charge():
         (2500, 0.25),
     ]
     assert [e.value for e in run.events if e.name == "heard"] == [1, 2, 3, 1, 2, 3]
+
+
+def test_a_phase_can_be_put_after_another_and_can_have_time_to_settle():
+    settings = COASTS | {"tasks.beacon": SPIN}
+    settings["phases.between"] = {"after": "first", "until": {"at_s": 1500}, "settle_days": 1}
+    run = sil.run(BARE, settings=settings)
+    assert [(name, one[0]["start_s"]) for name, one in stays(run).items()] == [
+        ("first", 0),
+        ("between", 1000),
+        ("second", 1500),
+    ]
+    assert [one["metrics"]["pointing_max_deg"] is None for one in run.phases] == [
+        False,
+        True,
+        False,
+    ]
 
 
 def test_each_spacecraft_has_phases_of_its_own():

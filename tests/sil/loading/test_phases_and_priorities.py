@@ -14,7 +14,7 @@ WHEN = {"topic": "mass", "field": "mass_kg", "max": 1}
     [
         ({"phases.coast.tasks": ["transfr"]}, 'no task "transfr". Did you mean "transfer"'),
         ({"phases.coast.after": "rise"}, 'no other phase "rise"'),
-        ({"phases.raise.after": "coast"}, "goes in a loop among"),
+        ({"phases.raise.after": "coast", "phases.coast.after": "raise"}, "goes in a loop among"),
         ({"remove": ["phases.coast.until"]}, "needs `until`, or a start_phase command"),
         ({"remove": ["phases.coast.until.after_s"]}, "needs after_s, at_s, an event"),
         ({"phases.coast.until.min": 3}, "a condition needs a topic, a field"),
