@@ -1,5 +1,6 @@
 #include "astro/frames.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "math/rotation.hpp"
@@ -17,6 +18,11 @@ double earth_rotation_angle(Time time, double ut1_minus_tai_s) {
   return wrap_angle(2.0 * kPi * (fraction + 0.7790572732640 + 0.00273781191135448 * days));
 }
 
+/// Eigen's comma initialiser is not inlined, and would cost more than the rest of a rotation.
+Matrix3 from_rows(const std::array<double, 9>& elements) {
+  return Eigen::Map<const Matrix3>(elements.data()).transpose();
+}
+
 }  // namespace
 
 Matrix3 cirs_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
@@ -26,10 +32,11 @@ Matrix3 cirs_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   const double s = cip[2];
   const double z = std::sqrt(1.0 - x * x - y * y);
   const double a = 1.0 / (1.0 + z);
-  Matrix3 tilt;  // Equation 5.10, transposed.
-  tilt << 1.0 - a * x * x, -a * x * y, -x, -a * x * y, 1.0 - a * y * y, -y, x, y, z;
-  Matrix3 locate;  // s stays under 1e-6 rad for centuries, so first order is exact enough.
-  locate << 1.0, -s, 0.0, s, 1.0, 0.0, 0.0, 0.0, 1.0;
+  // Equation 5.10, transposed.
+  const Matrix3 tilt =
+      from_rows({1.0 - a * x * x, -a * x * y, -x, -a * x * y, 1.0 - a * y * y, -y, x, y, z});
+  // s stays under 1e-6 rad for centuries, so first order is exact enough.
+  const Matrix3 locate = from_rows({1.0, -s, 0.0, s, 1.0, 0.0, 0.0, 0.0, 1.0});
   return locate * tilt;
 }
 
@@ -39,16 +46,15 @@ Matrix3 tirs_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
       earth_rotation_angle(time, upload.ut1_minus_tai_s + elapsed_s * upload.ut1_minus_tai_rate);
   const double c = std::cos(angle);
   const double s = std::sin(angle);
-  Matrix3 spin;
-  spin << c, s, 0.0, -s, c, 0.0, 0.0, 0.0, 1.0;
+  const Matrix3 spin = from_rows({c, s, 0.0, -s, c, 0.0, 0.0, 0.0, 1.0});
   return spin * cirs_from_gcrf(upload, time);
 }
 
 Matrix3 itrf_from_gcrf(const Stamped<EarthOrientation>& upload, Time time) {
   const double xp = upload.polar_motion_rad[0];
   const double yp = upload.polar_motion_rad[1];
-  Matrix3 wobble;  // First order in the polar motion, without s' (under 3e-10 rad this century).
-  wobble << 1.0, 0.0, xp, 0.0, 1.0, -yp, -xp, yp, 1.0;
+  // This is first order in the polar motion, and without s' (under 3e-10 rad this century).
+  const Matrix3 wobble = from_rows({1.0, 0.0, xp, 0.0, 1.0, -yp, -xp, yp, 1.0});
   return wobble * tirs_from_gcrf(upload, time);
 }
 
