@@ -8,7 +8,7 @@
 namespace stationkeep {
 namespace {
 
-/// Whittaker's variables. The sixth, the polar component of the momentum, J2 does not change.
+/// Whittaker's variables. J2 does not change the sixth, the polar component of the momentum.
 struct PolarNodal {
   double radius;
   double latitude_argument;

@@ -64,8 +64,8 @@ GravityField::GravityField(const Table<2>& coefficients, int degree) : top_degre
   double sectoral = 1.0;
   std::size_t block = 0;
   for (int m = 0; m <= top_degree_; ++m) {
-    const auto lane = static_cast<std::size_t>(m % kLanes);
-    if (lane == 0) {
+    const auto element = static_cast<std::size_t>(m % kSimdWidth);
+    if (element == 0) {
       block = terms_.size();
       terms_.resize(block + static_cast<std::size_t>(top_degree_ + 1 - m));
     }
@@ -74,11 +74,11 @@ GravityField::GravityField(const Table<2>& coefficients, int degree) : top_degre
     double scale = sectoral;
     for (int n = m; n <= top_degree_; ++n) {
       Term& term = terms_[block + static_cast<std::size_t>(n - m)];
-      term.from_previous[lane] = (n - m) * (n + m) / (4.0 * n * n - 1.0);
-      if (n > m) scale /= std::sqrt(term.from_previous[lane]);
+      term.from_previous[element] = (n - m) * (n + m) / (4.0 * n * n - 1.0);
+      if (n > m) scale /= std::sqrt(term.from_previous[element]);
       if (n == 0) continue;
       const Vector<6> weights = scale * harmonic_weights(coefficients, n - 1, m);
-      for (std::size_t k = 0; k < 6; ++k) term.weights[k][lane] = weights[static_cast<int>(k)];
+      for (std::size_t k = 0; k < 6; ++k) term.weights[k][element] = weights[static_cast<int>(k)];
     }
   }
 }
@@ -92,9 +92,9 @@ Refusal GravityField::load(const Table<2>& coefficients, Integer degree) {
 }
 
 [[gnu::always_inline]] inline Vector3 GravityField::sum(const Vector3& position_itrf_m) const {
-  using Four = double __attribute__((vector_size(sizeof(Lanes)), may_alias));
-  const auto four = [](const Lanes& lanes) -> const Four& {
-    return *reinterpret_cast<const Four*>(lanes.data());
+  using Four = double __attribute__((vector_size(sizeof(SimdVector)), may_alias));
+  const auto four = [](const SimdVector& values) -> const Four& {
+    return *reinterpret_cast<const Four*>(values.data());
   };
   const double inverse_square = 1.0 / position_itrf_m.squaredNorm();
   const Vector3 scaled = (kEarthRadius * inverse_square) * position_itrf_m;
@@ -105,7 +105,7 @@ Refusal GravityField::load(const Table<2>& coefficients, Integer degree) {
   Four v = {1.0, x, x2, x2 * x - y2 * y}, w = {0.0, y, y2, x2 * y + y2 * x};
   Four total_x = {}, total_y = {}, total_z = {};
   const Term* term = terms_.data();
-  for (int first_order = 0; first_order <= top_degree_; first_order += kLanes) {
+  for (int first_order = 0; first_order <= top_degree_; first_order += kSimdWidth) {
     Four multiple = {1.0, 1.0, 1.0, 1.0}, previous = {};
     Four vx = {}, vy = {}, vz = {}, wx = {}, wy = {}, wz = {};
     for (int n = first_order; n <= top_degree_; ++n, ++term) {

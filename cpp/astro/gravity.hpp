@@ -16,7 +16,7 @@ namespace stationkeep {
 /// Derivative of the point-mass acceleration with respect to position, 1/s^2.
 [[nodiscard]] Matrix3 gravity_gradient(const Vector3& position_m);
 
-/// How errors of position and velocity grow over a short step, about a point mass.
+/// The state transition matrix of position and velocity over a short step, about a point mass.
 [[nodiscard]] Eigen::Matrix<double, 6, 6> orbit_transition(const Cartesian& orbit, double step_s);
 
 /// The Earth's field in spherical harmonics, by Cunningham's recursion on normalised functions
@@ -36,17 +36,17 @@ class GravityField {
   [[nodiscard]] Vector3 acceleration(const Vector3& position_itrf_m) const;
 
  private:
-  static constexpr int kLanes = 4;
-  using Lanes = std::array<double, kLanes>;
+  static constexpr int kSimdWidth = 4;
+  using SimdVector = std::array<double, kSimdWidth>;
 
   /// Solid harmonics V + iW of four neighbouring orders: the step of their recursion to the next
   /// degree, and the acceleration that V and W each give.
-  struct alignas(sizeof(Lanes)) Term {
-    Lanes from_previous{};
-    std::array<Lanes, 6> weights{};
+  struct alignas(sizeof(SimdVector)) Term {
+    SimdVector from_previous{};
+    std::array<SimdVector, 6> weights{};
   };
 
-  /// The second is the first, compiled for AVX. Every lane does the same sums in the same order,
+  /// The second is the first, compiled for AVX. Both do the same sums in the same order,
   /// so they agree to the last bit.
   [[nodiscard]] Vector3 sum(const Vector3& position_itrf_m) const;
   [[nodiscard]] Vector3 wide_sum(const Vector3& position_itrf_m) const;

@@ -1,6 +1,6 @@
 /// \file
-/// The on-board orbit propagator, which every task uses. Its equations are in the manual's page on
-/// the filters.
+/// The on-board orbit propagator, which every task uses. Its equations are in
+/// docs/internals/filters.md.
 #pragma once
 
 #include <algorithm>
@@ -63,8 +63,8 @@ struct Propagator {
   template <class Extra>
   [[nodiscard]] Cartesian propagate(Cartesian state, Time from, double interval_s,
                                     const EarthFrame& earth, const Extra& extra) const {
-    const double needed = std::ceil(std::abs(interval_s) / max_step_s);
-    const int count = needed > 1.0 ? static_cast<int>(std::min(needed, 1000.0)) : 1;
+    const double needed = std::abs(interval_s) / max_step_s;
+    const int count = needed > 1.0 ? static_cast<int>(std::min(std::ceil(needed), 1000.0)) : 1;
     Steps steps{from, interval_s / count};
     for (; steps.index < count; ++steps.index) {
       state = step(state, steps, earth, extra(state, steps.length_s));

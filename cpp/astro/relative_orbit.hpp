@@ -6,17 +6,18 @@
 
 namespace stationkeep {
 
-/// Own less reference, all in metres: the axis, the mean phase, and the eccentricity vector along
-/// the radius and against the motion. The radial error is the first less the third.
+/// The own orbit less the reference, in metres: the semi-major axis, the mean phase, and the
+/// eccentricity vector along the radius and against the motion. The radial error is the first less
+/// the third.
 [[nodiscard]] Vector<4> in_plane_error(const MeanElements& reference, const MeanElements& own);
 
 [[nodiscard]] inline double along_track_error(const Vector<4>& in_plane_error_m) {
   return in_plane_error_m[1] + 2.0 * in_plane_error_m[3];
 }
 
-/// The small turn that lays the own plane on the reference's, times the orbit's radius. It is as
-/// long as the greatest error across the track, and points to where a push along the orbit's normal
-/// does most to mend it.
+/// The small rotation from the own plane to the reference's, times the orbit's radius. Its length
+/// is the greatest cross-track error, and it points to where a delta-v along the orbit's normal
+/// reduces that error most.
 [[nodiscard]] Vector3 plane_error(const MeanElements& reference, const MeanElements& own);
 
 [[nodiscard]] Vector3 orbit_normal(double inclination_rad, double node_rad);

@@ -4,15 +4,17 @@
 
 namespace stationkeep {
 
-/// J2's steady rates on a circular orbit, rad/s.
+/// The secular rates that J2 gives a circular orbit, in rad/s.
 struct SecularRates {
-  /// Of the argument of latitude. Eq. 8 with the Keplerian rate would be 2 degrees out.
+  /// The rate of the argument of latitude. With the Keplerian rate, eq. 8 of the site overflight
+  /// paper would be 2 degrees out.
   double phase = 0.0;
   double node = 0.0;
 
   SecularRates(double radius_m, double inclination_rad, double j2);
 
-  /// In which a site comes round to the plane again. The sidereal day of the paper is 270 s short.
+  /// The time in which a site returns to the orbit's plane. The sidereal day, which that paper
+  /// uses, is 270 s short.
   [[nodiscard]] double nodal_day_s() const;
 };
 

@@ -105,10 +105,10 @@ double sun_above_limb(const Vector3& sun_m, const Vector3& position_m) {
 }
 
 Vector3 third_body_gravity(double mu, const Vector3& body_m, const Vector3& position_m) {
-  const auto pull = [mu](const Vector3& to_body) -> Vector3 {
+  const auto attraction = [mu](const Vector3& to_body) -> Vector3 {
     return (mu / (to_body.squaredNorm() * to_body.norm())) * to_body;
   };
-  return pull(body_m - position_m) - pull(body_m);
+  return attraction(body_m - position_m) - attraction(body_m);
 }
 
 }  // namespace stationkeep

@@ -21,7 +21,7 @@ inline constexpr double kSunSize = 4.65e-3;
 /// the penumbra.
 [[nodiscard]] double sun_above_limb(const Vector3& sun_m, const Vector3& position_m);
 
-/// A body's pull on a spacecraft less its pull on the Earth.
+/// The acceleration that a body gives a spacecraft, less that which it gives the Earth.
 [[nodiscard]] Vector3 third_body_gravity(double mu, const Vector3& body_m,
                                          const Vector3& position_m);
 

@@ -24,12 +24,10 @@
 #include "modes/mode_manager.hpp"
 #include "modes/phase_sequencer.hpp"
 #include "navigation/attitude_navigation.hpp"
-#include "navigation/ephemeris.hpp"
 #include "navigation/gyro_navigation.hpp"
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
-#include "navigation/orbit_navigation.hpp"
-#include "navigation/precise_navigation.hpp"
+#include "navigation/orbit_presets.hpp"
 #include "navigation/receiver_orbit.hpp"
 #include "navigation/wheel_momentum.hpp"
 #include "on_off/on_off_control.hpp"
@@ -44,12 +42,13 @@ namespace {
 
 constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
-    type_named<OrbitNavigationTask>("orbit_navigation"),
+    type_named<OrbitTask<OrbitNavigationPreset>>("orbit_navigation"),
     type_named<GyroNavigationTask>("gyro_navigation"),
-    type_named<PreciseNavigationTask>("precise_navigation"),
+    type_named<OrbitTask<PrecisePreset<PreciseNavigationParameters>>>("precise_navigation"),
     type_named<ReceiverOrbitTask>("receiver_orbit"),
-    type_named<EphemerisTask>("ephemeris"),
+    type_named<OrbitTask<EphemerisPreset>>("ephemeris"),
     type_named<AttitudeNavigationTask>("attitude_navigation"),
+    type_named<OrbitTask<GeneralPreset>>("orbit_filter"),
     type_named<WheelMomentumTask>("wheel_momentum"),
     type_named<MeanElementsTask>("mean_elements"),
     type_named<ReferenceOrbitTask>("reference_orbit"),

@@ -5,6 +5,19 @@
 #include "parts/inertia.hpp"
 
 namespace stationkeep {
+namespace {
+
+// The sigmas of what a filter does not know at all when it starts.
+constexpr double kUnknownAngle = 0.1;  // rad
+constexpr double kUnknownRate = 0.02;  // rad/s
+
+void forget_motion(TorqueFilter& filter, double bias_sigma_rad_s, double torque_sigma_N_m) {
+  filter.forget(TorqueFilter::kRate, kUnknownRate);
+  filter.forget(TorqueFilter::kBias, bias_sigma_rad_s);
+  filter.forget(TorqueFilter::kTorque, torque_sigma_N_m);
+}
+
+}  // namespace
 
 Refusal AttitudeNavigationTask::start(Time /*now*/) {
   const auto& p = params();
@@ -12,18 +25,14 @@ Refusal AttitudeNavigationTask::start(Time /*now*/) {
   if (auto refusal = read_inertia(p.inertia_kg_m2.values, inertia)) return refusal;
   filter_ = TorqueFilter(inertia);
   moments_kg_m2_ = inertia.diagonal();
-  gyro_.queue.set_depth(p.queue_depth);
-  star_tracker_.queue.set_depth(p.queue_depth);
+  gyro_.set_depth(p.queue_depth);
+  star_tracker_.set_depth(p.queue_depth);
   thrusters_.set_depth(p.queue_depth);
   return check_counts("thruster", {p.thruster_levers_m.rows()});
 }
 
 const char* AttitudeNavigationTask::tune() {
-  const auto& p = params();
-  filter_.set_gate(p.gate);
-  screen_.set_limits(period_s(), p.max_delay_s);
-  gyro_.queue.set_max_repeats(p.max_repeats);
-  star_tracker_.queue.set_max_repeats(p.max_repeats);
+  front_end_.tune(period_s(), params(), params().rejections_to_restart);
   return nullptr;
 }
 
@@ -32,8 +41,8 @@ void AttitudeNavigationTask::step(Time now) {
   take_thrusters(now);
   take_star_tracker(now);
   take_gyro(now);
-  const bool has_gyro = gyro_.queue.is_alive(now, params().max_fix_age_s);
-  const bool has_star_tracker = star_tracker_.queue.is_alive(now, params().max_fix_age_s);
+  const bool has_gyro = gyro_.is_alive(now, params().max_fix_age_s);
+  const bool has_star_tracker = star_tracker_.is_alive(now, params().max_fix_age_s);
   if (!time_) return;
   if (has_gyro || has_star_tracker) rate_.publish(now, {filter_.rate()});
   using Filter = TorqueFilter;
@@ -45,12 +54,12 @@ void AttitudeNavigationTask::step(Time now) {
 }
 
 void AttitudeNavigationTask::watch_shadow() {
-  constexpr double kReach = 1.3 * kSunSize;  // With room for the age of the orbit estimate.
+  constexpr double kHalfWidth = 1.3 * kSunSize;  // The margin is for the orbit estimate's age.
   const auto* orbit = orbit_.latest();
   if (orbit == nullptr || orbit->sequence == last_orbit_) return;
   last_orbit_ = orbit->sequence;
   is_in_penumbra_ =
-      std::abs(sun_above_limb(sun_position(orbit->time_ns), orbit->position_m)) < kReach;
+      std::abs(sun_above_limb(sun_position(orbit->time_ns), orbit->position_m)) < kHalfWidth;
 }
 
 // Each state holds from its own time until the next one's.
@@ -109,33 +118,38 @@ void AttitudeNavigationTask::set_burning(bool is_burning) {
 
 void AttitudeNavigationTask::take_star_tracker(Time now) {
   const auto& p = params();
-  while (const auto* fix = screen_.next(star_tracker_, now, now)) {
-    if (screen_.is_too_old(fix->time_ns, now)) {
-      screen_.report_too_old(star_tracker_watch_.innovation, fix->time_ns, now);
+  while (const auto* fix = front_end_.next(star_tracker_, now, now)) {
+    const double lag_s = to_seconds(now - fix->time_ns);
+    if (lag_s > front_end_.max_age_s()) {
+      front_end_.drop_late(star_tracker_channel_.monitor, fix->time_ns, now);
       continue;
     }
     const Quaternion measured = from_scalar_first(fix->q_body_from_inertial).normalized();
-    const double lag_s = to_seconds(now - fix->time_ns), sigma = p.star_tracker_sigma_rad;
-    if (!time_) {
-      time_ = now;
-      forget_motion(p.bias_sigma_rad_s,
-                    drift_torque_N_m_ ? p.burn_torque_sigma_N_m : p.drift_torque_sigma_N_m);
-      started_.raise(now);
-    } else if (!judge(star_tracker_watch_, filter_.update_attitude(measured, sigma, lag_s),
-                      fix->time_ns, now)) {
+    const auto measure = [&](const TorqueFilter& filter) {
+      return filter.measure_attitude(measured, p.star_tracker_sigma_rad, lag_s);
+    };
+    // Taken as a measurement of an unknown attitude, a late fix keeps its correlation with the
+    // rate.
+    const auto initialise = [&](TorqueFilter& filter) {
+      filter.set_attitude(measured);
+      filter.forget(TorqueFilter::kAngle, kUnknownAngle);
+      filter.update(measure(filter), kNoGate);
+    };
+    if (time_) {
+      fuse(star_tracker_channel_, fix->time_ns, now, measure, initialise);
       continue;
     }
-    // Taken as a measurement of an unknown attitude, a late fix keeps its tie to the rate.
-    constexpr double kUnknownAngle = 0.1;  // rad
-    filter_.set_attitude(measured);
-    filter_.forget(TorqueFilter::kAngle, kUnknownAngle);
-    filter_.update_attitude(measured, sigma, lag_s);
+    time_ = now;
+    forget_motion(filter_, p.bias_sigma_rad_s,
+                  drift_torque_N_m_ ? p.burn_torque_sigma_N_m : p.drift_torque_sigma_N_m);
+    initialise(filter_);
+    started_.raise(now);
   }
 }
 
 void AttitudeNavigationTask::take_gyro(Time now) {
   const auto& p = params();
-  while (const auto* sample = screen_.next(gyro_, now, now)) {
+  while (const auto* sample = front_end_.next(gyro_, now, now)) {
     if (!time_) {
       rate_.publish(sample->time_ns, {sample->rate_rad_s});
       continue;
@@ -143,34 +157,25 @@ void AttitudeNavigationTask::take_gyro(Time now) {
     // The thrusters may have switched since an older sample, which it would take for a torque.
     const double age_s = to_seconds(now - sample->time_ns);
     if (age_s > period_s() + p.gyro_period_s) {
-      screen_.report_too_old(gyro_watch_.innovation, sample->time_ns, now);
+      front_end_.drop_late(gyro_channel_.monitor, sample->time_ns, now);
       continue;
     }
     const double sigma = p.angle_random_walk_rad_sqrt_s / std::sqrt(p.gyro_period_s);
-    const Innovation innovation =
-        filter_.update_rate(sample->rate_rad_s, sigma, age_s + 0.5 * p.gyro_period_s);
-    static_cast<void>(judge(gyro_watch_, innovation, sample->time_ns, now));
+    const auto measure = [&](const TorqueFilter& filter) {
+      return filter.measure_rate(sample->rate_rad_s, sigma, age_s + 0.5 * p.gyro_period_s);
+    };
+    fuse(gyro_channel_, sample->time_ns, now, measure, [](TorqueFilter& /*filter*/) {});
   }
 }
 
-bool AttitudeNavigationTask::judge(Watch& watch, const Innovation& innovation, Time valid_at,
-                                   Time now) {
-  watch.innovation.publish(valid_at, innovation);
-  watch.rejections = innovation.used != 0 ? 0 : watch.rejections + 1;
-  if (watch.rejections == 0) return false;
-  watch.rejected.raise(now, innovation.residual.norm());
-  if (watch.rejections < params().rejections_to_restart) return false;
-  watch.rejections = 0;
-  forget_motion(params().restart_bias_sigma_rad_s, params().burn_torque_sigma_N_m);
-  restarted_.raise(now);
-  return true;
-}
-
-void AttitudeNavigationTask::forget_motion(double bias_sigma_rad_s, double torque_sigma_N_m) {
-  constexpr double kUnknownRate = 0.02;  // rad/s
-  filter_.forget(TorqueFilter::kRate, kUnknownRate);
-  filter_.forget(TorqueFilter::kBias, bias_sigma_rad_s);
-  filter_.forget(TorqueFilter::kTorque, torque_sigma_N_m);
+template <class Measure, class Initialise>
+void AttitudeNavigationTask::fuse(Channel& own, Time valid_at, Time now, const Measure& measure,
+                                  const Initialise& initialise) {
+  const auto verdict = front_end_.fuse(own.monitor, filter_, measure(filter_), valid_at, now,
+                                       [](Integer /*length*/) { return true; });
+  if (verdict != FrontEnd::Verdict::restart) return;
+  forget_motion(filter_, params().restart_bias_sigma_rad_s, params().burn_torque_sigma_N_m);
+  initialise(filter_);
 }
 
 }  // namespace stationkeep

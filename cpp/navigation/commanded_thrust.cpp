@@ -22,8 +22,8 @@ Refusal CommandedThrust::configure(const Table<1>& counted, const Table<3>& dire
 }
 
 // Each command counts from its own time until the next one's.
-Push CommandedThrust::take_push(Time from, Time to) {
-  Push sum;
+ThrustIncrement CommandedThrust::take(Time from, Time to) {
+  ThrustIncrement sum;
   for (const auto* next = commands_.peek(); next != nullptr && next->time_ns <= to;
        next = commands_.peek()) {
     add_impulse(from, next->time_ns, to, sum);
@@ -45,7 +45,7 @@ void CommandedThrust::put_in_force(const Stamped<ThrusterCommand>& command) {
   in_force_ = command;
 }
 
-void CommandedThrust::add_impulse(Time from, Time to, Time end, Push& sum) const {
+void CommandedThrust::add_impulse(Time from, Time to, Time end, ThrustIncrement& sum) const {
   if (!in_force_) return;
   const auto& command = *in_force_;
   for (const auto& [thruster, direction, start_up, thrust_at] : thrusters_) {

@@ -8,25 +8,25 @@
 
 namespace stationkeep {
 
-/// What thrust alone adds over an interval.
-struct Push {
+/// The delta-v and the displacement that thrust alone gives over an interval.
+struct ThrustIncrement {
   Vector3 delta_v_m_s = Vector3::Zero();
   Vector3 delta_r_m = Vector3::Zero();
 };
 
-/// The ports and the sums that turn thruster commands into changes of velocity.
+/// Reads the thruster commands and the mass, and integrates the acceleration that they give.
 class CommandedThrust {
  public:
   explicit CommandedThrust(Task& task)
       : mass_(task, "mass", Role::reads_if_connected),
         commands_(task, "thruster_command", Role::reads_if_connected) {}
 
-  /// Only the `counted` thrusters count.
+  /// Thrusters that are not among the `counted` are ignored.
   [[nodiscard]] Refusal configure(const Table<1>& counted, const Table<3>& directions,
                                   const Table<1>& start_up_times_s, Integer queue_depth);
 
-  /// In body axes; zero without a reading of the mass. Commands up to `to` are used up.
-  [[nodiscard]] Push take_push(Time from, Time to);
+  /// Uses up the commands until `to`. The result is in body axes, and is zero without a mass.
+  [[nodiscard]] ThrustIncrement take(Time from, Time to);
 
  private:
   struct Counted {
@@ -39,7 +39,7 @@ class CommandedThrust {
 
   void put_in_force(const Stamped<ThrusterCommand>& command);
   /// Adds the impulse from `from` to `to`, and its integral until `end`.
-  void add_impulse(Time from, Time to, Time end, Push& sum) const;
+  void add_impulse(Time from, Time to, Time end, ThrustIncrement& sum) const;
 
   Input<MassReading> mass_;
   Queue<ThrusterCommand> commands_;

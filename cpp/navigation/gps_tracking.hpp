@@ -1,41 +1,106 @@
 #pragma once
 
-#include "navigation/commanded_thrust.hpp"
-#include "navigation/gated_filter.hpp"
-#include "navigation/measurements.hpp"
+#include <optional>
+
+#include "navigation/front_end.hpp"
+#include "navigation/orbit_filter.hpp"
 
 namespace stationkeep {
 
-/// What a task publishes of the fixes that one half of a `GatedFilter` is given.
-struct FixReports {
-  Output<Innovation> innovation;
-  EventSource started;
-  EventSource rejected;
-  EventSource restarted;
-
-  void report(const GatedFilter::Result& result, Time valid_at, Time now);
-};
-
-[[nodiscard]] FixReports gps_reports(Task& task);
-
-/// The ports and events that carry GPS fixes to the orbit half of a filter, and its estimate out.
+/// Starts, updates and restarts an orbit filter from GPS fixes. `Filter` is an `OrbitFilter` or a
+/// `JointFilter`.
 class GpsTracking {
  public:
-  explicit GpsTracking(Task& task);
+  /// Without `needs_agreement`, the trial is always the orbit through the last two fixes.
+  explicit GpsTracking(Task& task, bool needs_agreement = true)
+      : started_(task, "orbit_started", "The orbit estimate started from two fixes"),
+        monitor_{{task, "gps_innovation"},
+                 {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected",
+                  Severity::warning},
+                 &restarted_},
+        restarted_(task, "orbit_restarted",
+                   "The orbit estimate was {} m off, and restarted from the fixes",
+                   Severity::warning),
+        too_sparse_(task, "fixes_too_sparse", "The orbit cannot start from fixes over 300 s apart",
+                    Severity::warning),
+        needs_agreement_(needs_agreement) {}
 
-  [[nodiscard]] Queue<GpsFix>& queue() { return gps_.queue; }
+  void tune(const OrbitTuning& tuning, double gps_sigma_m) {
+    sigma_m_ = gps_sigma_m;
+    trial_.set_tuning({tuning.propagator, tuning.acceleration_noise_m_s_sqrt_s});
+  }
 
-  /// Brings the orbit to `now`. Burns count only with a turn from the thrusters' axes to those that
-  /// the filter takes for the body's.
-  void step(Time now, GatedFilter& filter, const MeasurementScreen& screen, CommandedThrust& thrust,
-            const std::optional<Quaternion>& q_filter_from_thrusters, double burn_relative_sigma);
+  /// Returns whether the filter has started, at the time of this fix.
+  template <class Filter>
+  bool start(Filter& filter, const Stamped<GpsFix>& fix, const EarthFrame& earth, Time now) {
+    const bool has_fix = last_fix_.has_value();
+    if (has_fix && to_seconds(fix.time_ns - last_fix_->time) > kMaxInterval) too_sparse_.raise(now);
+    if (!offer_to_trial(has_fix ? 1 : 0, in_gcrf(fix, earth), earth, kNoGate)) return false;
+    filter.start_orbit(trial_.orbit(), trial_.orbit_covariance());
+    started_.raise(now);
+    return true;
+  }
+
+  /// Takes a fix from the filter's `time` or earlier.
+  template <class Filter>
+  void update(const FrontEnd& front_end, Filter& filter, Time time, const Stamped<GpsFix>& message,
+              const EarthFrame& earth, Time now) {
+    const Fix fix = in_gcrf(message, earth);
+    const double lag_s = to_seconds(time - fix.time);
+    const auto verdict = front_end.fuse(
+        monitor_, filter, filter.measure_position(fix.position_m, sigma_m_, time, lag_s, earth),
+        fix.time, now,
+        [&](Integer length) { return offer_to_trial(length, fix, earth, front_end.gate()); });
+    if (verdict != FrontEnd::Verdict::restart) return;
+    trial_.propagate_orbit(fix.time, lag_s, earth);
+    filter.start_orbit(trial_.orbit(), trial_.orbit_covariance());
+  }
+
+  [[nodiscard]] double sigma_floor() const {
+    return needs_agreement_ ? monitor_.sigma_floor() : 0.0;
+  }
+  [[nodiscard]] InnovationMonitor& monitor() { return monitor_; }
 
  private:
-  MeasurementScreen::Sensor<GpsFix, 3> gps_;
-  Input<EarthOrientation> earth_;
-  Output<OrbitState> orbit_;
-  FixReports reports_;
+  /// Fixes further apart give a velocity too poor to linearise about.
+  static constexpr double kMaxInterval = 300.0;  // s
+
+  struct Fix {
+    Time time = 0;
+    Vector3 position_m;
+  };
+
+  /// The noise is the same on every axis, so the fix can be rotated in place of the Jacobian.
+  static Fix in_gcrf(const Stamped<GpsFix>& fix, const EarthFrame& earth) {
+    return {fix.time_ns,
+            itrf_from_gcrf(*earth.orientation, fix.time_ns).transpose() * fix.position_m};
+  }
+
+  bool offer_to_trial(Integer length, const Fix& fix, const EarthFrame& earth, double gate) {
+    const std::optional<Fix> last = std::exchange(last_fix_, fix);
+    if (length == 0 || !last) return false;
+    const double interval_s = to_seconds(fix.time - last->time);
+    if (interval_s <= 0.0 || interval_s > kMaxInterval) return false;
+    if (length == 1 || !needs_agreement_) {
+      trial_.start_from_fixes(last->position_m, fix.position_m, interval_s, sigma_m_, earth.axis);
+      return true;
+    }
+    trial_.propagate_orbit(last->time, interval_s, earth);
+    const auto measurement =
+        trial_.measure_position(fix.position_m, sigma_m_, fix.time, 0.0, earth);
+    return trial_.update(measurement, gate).used != 0;
+  }
+
+  EventSource started_;
+  InnovationMonitor monitor_;
+  EventSource restarted_;
   EventSource too_sparse_;
+
+  bool needs_agreement_;
+  double sigma_m_ = 0.0;
+  OrbitFilter trial_;
+  /// The last fix that the trial was offered.
+  std::optional<Fix> last_fix_;
 };
 
 }  // namespace stationkeep

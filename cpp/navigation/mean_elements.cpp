@@ -17,10 +17,10 @@ void MeanElementsTask::step(Time now) {
     last_settled_ = now;
     return;
   }
-  constexpr Duration kPatience = 1800 * kSecond;  // A filter needs some minutes after its start.
+  constexpr Duration kTimeout = 1800 * kSecond;  // A filter needs some minutes after its start.
   const double sigma = orbit->velocity_sigma_m_s.maxCoeff();
   if (sigma <= params().max_velocity_sigma_m_s) last_settled_ = now;
-  unsettled_.raise_at_onset(now - last_settled_ > kPatience, now, sigma);
+  unsettled_.raise_at_onset(now - last_settled_ > kTimeout, now, sigma);
   if (last_settled_ != now) return;
   const Matrix3 of_date = cirs_from_gcrf(*earth, orbit->time_ns);
   elements_.publish(orbit->time_ns,

@@ -10,7 +10,7 @@ namespace stationkeep {
 SK_PARAMETERS(
     MeanElementsParameters,
     "Turns an estimated or a reference orbit into mean elements about the equator of date.",
-    (double, earth_j2, "", "", "The Earth's oblateness; 0 for a sphere",
+    (double, earth_j2, "", "", "The Earth's oblateness, which is 0 for a sphere",
      between(0.0, 0.01).or_default(kEarthJ2)),
     (double, max_velocity_sigma_m_s, "m/s", "",
      "Nothing is published until the velocity is known this well on every axis",

@@ -16,9 +16,9 @@ void ReceiverOrbitTask::step(Time now) {
   if (fix == nullptr || earth == nullptr) return;
   if (std::exchange(last_fix_, fix->sequence) == fix->sequence) return;
   const Matrix3 inertial = itrf_from_gcrf(*earth, fix->time_ns).transpose();
-  const Vector3 carried = kEarthRate * Vector3::UnitZ().cross(fix->position_m);
+  const Vector3 transport_m_s = kEarthRate * Vector3::UnitZ().cross(fix->position_m);
   orbit_.publish(fix->time_ns,
-                 {inertial * fix->position_m, inertial * (fix->velocity_m_s + carried),
+                 {inertial * fix->position_m, inertial * (fix->velocity_m_s + transport_m_s),
                   Vector3::Constant(params().position_sigma_m),
                   Vector3::Constant(params().velocity_sigma_m_s)});
 }

@@ -9,8 +9,11 @@ namespace stationkeep {
 
 SK_PARAMETERS(ReceiverOrbitParameters,
               "Takes a receiver's own position and velocity for the orbit, without a filter.",
-              (double, position_sigma_m, "m", "", "The receiver's noise on each axis", positive()),
-              (double, velocity_sigma_m_s, "m/s", "", "Likewise", positive()), SK_MAX_REPEATS,
+              (double, position_sigma_m, "m", "",
+               "The standard deviation of its position on each axis", positive()),
+              (double, velocity_sigma_m_s, "m/s", "",
+               "The standard deviation of its velocity on each axis", positive()),
+              SK_MAX_REPEATS,
               (double, max_age_s, "s", "", "An older fix is ignored",
                time_span().or_default(30.0)));
 

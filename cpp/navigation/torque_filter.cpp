@@ -1,17 +1,9 @@
 #include "navigation/torque_filter.hpp"
 
-#include "navigation/kalman.hpp"
-
 namespace stationkeep {
 
 TorqueFilter::TorqueFilter(const Matrix3& inertia_kg_m2)
     : inertia_(inertia_kg_m2), inverse_inertia_(inertia_kg_m2.inverse()) {}
-
-void TorqueFilter::forget(int part, double sigma) {
-  covariance_.middleRows<3>(part).setZero();
-  covariance_.middleCols<3>(part).setZero();
-  covariance_.block<3, 3>(part, part) = sigma * sigma * Matrix3::Identity();
-}
 
 Vector3 TorqueFilter::acceleration() const {
   return inverse_inertia_ * (torque_ + control_ - rate_.cross(inertia_ * rate_));  // Equation 2.
@@ -28,10 +20,10 @@ void TorqueFilter::propagate(double interval_s, const Vector3& control_N_m, cons
   for (int side = 0; side < 2; ++side) {
     using Tall = Eigen::Matrix<double, 12, 3>;
     auto angles = covariance_.middleCols<3>(kAngle), rates = covariance_.middleCols<3>(kRate);
-    const Tall gained = rates.lazyProduct(rate_from_rate) +
+    const Tall change = rates.lazyProduct(rate_from_rate) +
                         covariance_.middleCols<3>(kTorque).lazyProduct(rate_from_torque);
-    angles = Tall(angles.lazyProduct(angle_from_angle)) + h * (rates + 0.5 * gained);
-    rates += gained;
+    angles = Tall(angles.lazyProduct(angle_from_angle)) + h * (rates + 0.5 * change);
+    rates += change;
     if (side == 0) covariance_.transposeInPlace();
   }
   covariance_.diagonal().segment<3>(kAngle) += 0.25 * h * h * noise.rate;
@@ -42,38 +34,33 @@ void TorqueFilter::propagate(double interval_s, const Vector3& control_N_m, cons
   covariance_.diagonal().segment<3>(kTorque) += noise.torque;
 
   control_ = control_N_m;
-  const Vector3 gained = h * acceleration();
-  attitude_ = turn_axes(h * (rate_ + 0.5 * gained)) * attitude_;
-  rate_ += gained;
+  const Vector3 change = h * acceleration();
+  attitude_ = turn_axes(h * (rate_ + 0.5 * change)) * attitude_;
+  rate_ += change;
 }
 
-Innovation TorqueFilter::update_rate(const Vector3& measured_rad_s, double sigma_rad_s,
-                                     double lag_s) {
-  Eigen::Matrix<double, 3, 9> sensitivity;
-  sensitivity << Matrix3::Identity(), Matrix3::Identity(), -lag_s * inverse_inertia_;
-  return update(kRate, sensitivity, measured_rad_s - (rate_ - lag_s * acceleration() + bias_),
-                sigma_rad_s);
+Measurement<9> TorqueFilter::measure_rate(const Vector3& rate_rad_s, double sigma_rad_s,
+                                          double lag_s) const {
+  Eigen::Matrix<double, 3, 9> jacobian;
+  jacobian << Matrix3::Identity(), Matrix3::Identity(), -lag_s * inverse_inertia_;
+  return {jacobian, rate_rad_s - (rate_ - lag_s * acceleration() + bias_), squared(sigma_rad_s)};
 }
 
-Innovation TorqueFilter::update_attitude(const Quaternion& q_body_from_inertial, double sigma_rad,
-                                         double lag_s) {
-  Eigen::Matrix<double, 3, 6> sensitivity;
-  sensitivity << Matrix3::Identity(), -lag_s * Matrix3::Identity();
+Measurement<6> TorqueFilter::measure_attitude(const Quaternion& q_body_from_inertial,
+                                              double sigma_rad, double lag_s) const {
+  Eigen::Matrix<double, 3, 6> jacobian;
+  jacobian << Matrix3::Identity(), -lag_s * Matrix3::Identity();
   const Quaternion since = turn_axes(lag_s * (rate_ - 0.5 * lag_s * acceleration()));
-  return update(kAngle, sensitivity, turn_of(since * q_body_from_inertial * attitude_.conjugate()),
-                sigma_rad);
+  return {jacobian, turn_of(since * q_body_from_inertial * attitude_.conjugate()),
+          squared(sigma_rad)};
 }
 
-template <int Seen>
-Innovation TorqueFilter::update(int first, const Eigen::Matrix<double, 3, Seen>& sensitivity,
-                                const Vector3& residual, double sigma) {
-  const auto [innovation, correction] =
-      kalman_update(covariance_, first, sensitivity, residual, sigma * sigma, gate_);
-  attitude_ = (turn_axes(correction.template segment<3>(kAngle)) * attitude_).normalized();
-  rate_ += correction.template segment<3>(kRate);
-  bias_ += correction.template segment<3>(kBias);
-  torque_ += correction.template segment<3>(kTorque);
-  return innovation;
+Innovation TorqueFilter::correct(const KalmanUpdate<12>& update) {
+  attitude_ = (turn_axes(update.correction.segment<3>(kAngle)) * attitude_).normalized();
+  rate_ += update.correction.segment<3>(kRate);
+  bias_ += update.correction.segment<3>(kBias);
+  torque_ += update.correction.segment<3>(kTorque);
+  return update.innovation;
 }
 
 }  // namespace stationkeep

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <limits>
-
 #include "math/rotation.hpp"
-#include "messages/states.hpp"
+#include "navigation/kalman.hpp"
 
 namespace stationkeep {
 
@@ -11,8 +9,8 @@ namespace stationkeep {
 /// (Leomanni et al. 2013, section V). It propagates Euler's equation, and the gyro is a
 /// measurement, so its rate is far smoother than the gyro's.
 ///
-/// The error state is true less estimated: the turn from the estimated body axes to the true ones,
-/// then rate, bias and torque.
+/// The error state is true less estimated: the rotation from the estimated body axes to the true
+/// ones, then rate, bias and torque.
 class TorqueFilter {
  public:
   using Covariance = Eigen::Matrix<double, 12, 12>;
@@ -31,20 +29,24 @@ class TorqueFilter {
 
   explicit TorqueFilter(const Matrix3& inertia_kg_m2 = Matrix3::Identity());
 
-  /// A measurement whose normalised square is larger is not used.
-  void set_gate(double gate) { gate_ = gate; }
-  /// Makes one part of the state independent of the rest, with this deviation.
-  void forget(int part, double sigma);
+  /// Makes one part of the state independent of the rest, with this sigma.
+  void forget(int part, double sigma) { reset_states(covariance_, part, sigma); }
   void set_attitude(const Quaternion& q_body_from_inertial) { attitude_ = q_body_from_inertial; }
   void set_torque(const Vector3& torque_N_m) { torque_ = torque_N_m; }
 
-  /// Over a step in which the body turns little.
+  /// The body must turn only a little in the interval.
   void propagate(double interval_s, const Vector3& control_N_m, const Noise& noise);
   /// A measurement that is `lag_s` old is compared with the state carried back at the last step's
   /// acceleration. A gyro's mean over its period has the lag of that period's middle.
-  Innovation update_rate(const Vector3& measured_rad_s, double sigma_rad_s, double lag_s);
-  Innovation update_attitude(const Quaternion& q_body_from_inertial, double sigma_rad,
-                             double lag_s);
+  [[nodiscard]] Measurement<9> measure_rate(const Vector3& rate_rad_s, double sigma_rad_s,
+                                            double lag_s) const;
+  [[nodiscard]] Measurement<6> measure_attitude(const Quaternion& q_body_from_inertial,
+                                                double sigma_rad, double lag_s) const;
+  /// A gyro observes the nine states from the rate on, and a star tracker the first six.
+  template <int Observed>
+  Innovation update(const Measurement<Observed>& measurement, double gate) {
+    return correct(kalman_update(covariance_, Observed == 9 ? kRate : kAngle, measurement, gate));
+  }
 
   [[nodiscard]] const Quaternion& q_body_from_inertial() const { return attitude_; }
   [[nodiscard]] const Vector3& rate() const { return rate_; }
@@ -57,13 +59,10 @@ class TorqueFilter {
 
  private:
   [[nodiscard]] Vector3 acceleration() const;
-  template <int Seen>
-  Innovation update(int first, const Eigen::Matrix<double, 3, Seen>& sensitivity,
-                    const Vector3& residual, double sigma);
+  Innovation correct(const KalmanUpdate<12>& update);
 
   Matrix3 inertia_;
   Matrix3 inverse_inertia_;
-  double gate_ = std::numeric_limits<double>::max();
   Quaternion attitude_ = Quaternion::Identity();
   Vector3 rate_ = Vector3::Zero();
   Vector3 bias_ = Vector3::Zero();

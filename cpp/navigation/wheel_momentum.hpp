@@ -11,10 +11,11 @@ SK_PARAMETERS(
     WheelMomentumParameters,
     "Sums the wheels' momentum from their tachometers. While those are silent, it adds up the "
     "commanded torques instead.",
-    (Table<3>, wheel_axes, "", "body", "Unit spin axis of each wheel", between(-1.0, 1.0)),
-    (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "Each rotor's inertia", positive()),
+    (Table<3>, wheel_axes, "", "body", "The unit vector of each wheel's spin axis",
+     between(-1.0, 1.0)),
+    (Table<1>, wheel_inertias_kg_m2, "kg m^2", "", "The inertia of each wheel's rotor", positive()),
     SK_MAX_REPEATS,
-    (double, max_age_s, "s", "", "Older speeds are stale", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "Speeds older than this are stale", time_span().or_default(30.0)));
 
 class WheelMomentumTask final : public TaskWith<WheelMomentumParameters> {
  public:
