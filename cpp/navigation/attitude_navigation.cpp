@@ -8,8 +8,9 @@ namespace stationkeep {
 namespace {
 
 // The sigmas of what a filter does not know at all when it starts.
-constexpr double kUnknownAngle = 0.1;  // rad
-constexpr double kUnknownRate = 0.02;  // rad/s
+constexpr double kUnknownAngle = 0.1;          // rad
+constexpr double kUnknownRate = 0.02;          // rad/s
+constexpr double kUnknownAcceleration = 1e-3;  // rad/s^2
 
 void forget_motion(TorqueFilter& filter, double bias_sigma_rad_s, double torque_sigma_N_m) {
   filter.forget(TorqueFilter::kRate, kUnknownRate);
@@ -48,7 +49,8 @@ void AttitudeNavigationTask::step(Time now) {
   using Filter = TorqueFilter;
   attitude_.publish(
       now, {to_scalar_first(filter_.q_body_from_inertial()), filter_.rate(), filter_.gyro_bias(),
-            filter_.sigma(Filter::kAngle), filter_.sigma(Filter::kBias)});
+            filter_.sigma(Filter::kAngle).cwiseMax(star_tracker_channel_.monitor.sigma_floor()),
+            filter_.sigma(Filter::kBias)});
   torque_.publish(now,
                   {filter_.torque(), filter_.sigma(Filter::kTorque), filter_.sigma(Filter::kRate)});
 }
@@ -102,6 +104,15 @@ void AttitudeNavigationTask::propagate_until(Time time) {
       squared(walk) * h * moments_kg_m2_.cwiseAbs2()};
   filter_.propagate(h, control_N_m_, noise);
   time_ = time;
+  // A trial has to follow the body when the model is wrong, so it allows for a dead thruster and
+  // for an error in the gyroscopic torque.
+  for (Channel* channel : {&gyro_channel_, &star_tracker_channel_}) {
+    if (channel->monitor.trial_length == 0) continue;
+    const double gyroscopic_rad_s2 = 0.1 * channel->trial.rate().squaredNorm();
+    TorqueFilter::Noise wider = noise;
+    wider.rate += h * h * (control_squares_ + Vector3::Constant(squared(gyroscopic_rad_s2)));
+    channel->trial.propagate(h, control_N_m_, wider);
+  }
 }
 
 // A burn's torque is hundreds of times the rest, and comes and goes at once.
@@ -136,7 +147,7 @@ void AttitudeNavigationTask::take_star_tracker(Time now) {
       filter.update(measure(filter), kNoGate);
     };
     if (time_) {
-      fuse(star_tracker_channel_, fix->time_ns, now, measure, initialise);
+      fuse(star_tracker_channel_, gyro_channel_, fix->time_ns, now, measure, initialise);
       continue;
     }
     time_ = now;
@@ -164,18 +175,36 @@ void AttitudeNavigationTask::take_gyro(Time now) {
     const auto measure = [&](const TorqueFilter& filter) {
       return filter.measure_rate(sample->rate_rad_s, sigma, age_s + 0.5 * p.gyro_period_s);
     };
-    fuse(gyro_channel_, sample->time_ns, now, measure, [](TorqueFilter& /*filter*/) {});
+    fuse(gyro_channel_, star_tracker_channel_, sample->time_ns, now, measure,
+         [&](TorqueFilter& filter) { filter.update(measure(filter), kNoGate); });
   }
 }
 
 template <class Measure, class Initialise>
-void AttitudeNavigationTask::fuse(Channel& own, Time valid_at, Time now, const Measure& measure,
-                                  const Initialise& initialise) {
-  const auto verdict = front_end_.fuse(own.monitor, filter_, measure(filter_), valid_at, now,
-                                       [](Integer /*length*/) { return true; });
-  if (verdict != FrontEnd::Verdict::restart) return;
-  forget_motion(filter_, params().restart_bias_sigma_rad_s, params().burn_torque_sigma_N_m);
-  initialise(filter_);
+void AttitudeNavigationTask::fuse(Channel& own, Channel& other, Time valid_at, Time now,
+                                  const Measure& measure, const Initialise& initialise) {
+  const auto accepts = [&](TorqueFilter& trial) {
+    return trial.update(measure(trial), front_end_.gate()).used != 0;
+  };
+  const auto offer_to_trial = [&](Integer length) {
+    if (length > 0 && accepts(own.trial)) return true;
+    own.trial = filter_;
+    forget_motion(own.trial, params().restart_bias_sigma_rad_s,
+                  kUnknownAcceleration * moments_kg_m2_.maxCoeff());
+    initialise(own.trial);
+    return false;
+  };
+  const auto verdict =
+      front_end_.fuse(own.monitor, filter_, measure(filter_), valid_at, now, offer_to_trial);
+  if (verdict == FrontEnd::Verdict::restart) {
+    filter_ = own.trial;
+    other.monitor.trial_length = 0;
+  }
+  // The other sensor's trial ends if it cannot explain a measurement that the estimate can.
+  if (other.monitor.trial_length > 0 && !accepts(other.trial) &&
+      verdict == FrontEnd::Verdict::used) {
+    other.monitor.trial_length = 0;
+  }
 }
 
 }  // namespace stationkeep

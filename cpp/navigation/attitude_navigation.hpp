@@ -57,8 +57,10 @@ class AttitudeNavigationTask final : public TaskWith<AttitudeNavigationParameter
   void step(Time now) override;
 
  private:
+  /// Each sensor has a trial filter of its own, which runs while its `trial_length` is above zero.
   struct Channel {
     InnovationMonitor monitor;
+    TorqueFilter trial = TorqueFilter();
   };
 
   void watch_shadow();
@@ -68,7 +70,7 @@ class AttitudeNavigationTask final : public TaskWith<AttitudeNavigationParameter
   void take_star_tracker(Time now);
   void take_gyro(Time now);
   template <class Measure, class Initialise>
-  void fuse(Channel& own, Time valid_at, Time now, const Measure& measure,
+  void fuse(Channel& own, Channel& other, Time valid_at, Time now, const Measure& measure,
             const Initialise& initialise);
 
   FrontEnd front_end_{*this};

@@ -11,8 +11,9 @@ namespace stationkeep {
 /// `JointFilter`.
 class GpsTracking {
  public:
-  /// Without `needs_agreement`, the trial is always the orbit through the last two fixes.
-  explicit GpsTracking(Task& task, bool needs_agreement = true)
+  /// The trial filter has at least this acceleration noise, so that it can follow a force which the
+  /// estimate's model lacks.
+  explicit GpsTracking(Task& task, double min_trial_noise_m_s_sqrt_s = 0.0)
       : started_(task, "orbit_started", "The orbit estimate started from two fixes"),
         monitor_{{task, "gps_innovation"},
                  {task, "gps_rejected", "A GPS fix {} m from the estimate was rejected",
@@ -23,11 +24,12 @@ class GpsTracking {
                    Severity::warning),
         too_sparse_(task, "fixes_too_sparse", "The orbit cannot start from fixes over 300 s apart",
                     Severity::warning),
-        needs_agreement_(needs_agreement) {}
+        min_trial_noise_m_s_sqrt_s_(min_trial_noise_m_s_sqrt_s) {}
 
   void tune(const OrbitTuning& tuning, double gps_sigma_m) {
     sigma_m_ = gps_sigma_m;
-    trial_.set_tuning({tuning.propagator, tuning.acceleration_noise_m_s_sqrt_s});
+    trial_.set_tuning({tuning.propagator, std::max(tuning.acceleration_noise_m_s_sqrt_s,
+                                                   min_trial_noise_m_s_sqrt_s_)});
   }
 
   /// Returns whether the filter has started, at the time of this fix.
@@ -56,9 +58,6 @@ class GpsTracking {
     filter.start_orbit(trial_.orbit(), trial_.orbit_covariance());
   }
 
-  [[nodiscard]] double sigma_floor() const {
-    return needs_agreement_ ? monitor_.sigma_floor() : 0.0;
-  }
   [[nodiscard]] InnovationMonitor& monitor() { return monitor_; }
 
  private:
@@ -81,7 +80,7 @@ class GpsTracking {
     if (length == 0 || !last) return false;
     const double interval_s = to_seconds(fix.time - last->time);
     if (interval_s <= 0.0 || interval_s > kMaxInterval) return false;
-    if (length == 1 || !needs_agreement_) {
+    if (length == 1) {
       trial_.start_from_fixes(last->position_m, fix.position_m, interval_s, sigma_m_, earth.axis);
       return true;
     }
@@ -96,7 +95,7 @@ class GpsTracking {
   EventSource restarted_;
   EventSource too_sparse_;
 
-  bool needs_agreement_;
+  double min_trial_noise_m_s_sqrt_s_;
   double sigma_m_ = 0.0;
   OrbitFilter trial_;
   /// The last fix that the trial was offered.

@@ -111,7 +111,8 @@ struct PrecisePreset : TaskWith<Declared> {
   Output<OrbitState> orbit{*this, "orbit_estimate"};
   Output<OrbitCovariance> covariance{*this, "orbit_covariance"};
   Output<DragEstimate> drag{*this, "drag_estimate"};
-  GpsTracking tracking{*this, false};
+  /// The trial's noise lets it follow an electric thruster that the estimate knows nothing of.
+  GpsTracking tracking{*this, 1e-3};
   GravityField field;
   OrbitFilter filter;
 };

@@ -106,7 +106,7 @@ class OrbitTask : public Preset {
   void publish(Time now, const EarthFrame& earth) {
     OrbitState estimate = filter.orbit_message();
     if constexpr (kHasGps) {
-      const double floor_m = this->tracking.sigma_floor();
+      const double floor_m = this->tracking.monitor().sigma_floor();
       estimate.position_sigma_m = estimate.position_sigma_m.cwiseMax(floor_m);
     } else {
       this->uploads.set_sigmas(estimate, now, params().acceleration_sigma_m_s2);

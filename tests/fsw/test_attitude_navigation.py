@@ -50,3 +50,26 @@ def test_the_rate_is_published_while_either_sensor_supports_it():
     times = fly(300, {"faults": faults}).topic("rate_estimate")["t_s"]
     assert np.diff(times).max() == 0.5
     assert times[-1] == pytest.approx(150 + 30, abs=1)  # The default of max_fix_age_s.
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"type": "noise", "device": "star_tracker", "size_mrad": 3},
+        {"type": "noise", "device": "gyro", "size_deg_h": 20},
+        {"type": "bias", "device": "gyro", "size_deg_h": 1000},
+    ],
+    ids=["noisy star tracker", "noisy gyro", "gyro far off"],
+)
+def test_a_sensor_that_agrees_with_nothing_is_left_out_and_does_not_restart_it(fault):
+    run = fly(1800, {"faults.one": fault | {"start_s": 600, "duration_s": 600}})
+    names = [event.name for event in run.events]
+    assert names.count(f"{fault['device']}_rejected") > 1150
+    assert "attitude_restarted" not in names
+    assert run.metrics["pointing_bound_ratio"] <= 1
+
+
+def test_it_follows_a_tumble_that_is_too_fast_for_its_model():
+    run = fly(600, {"attitude.rate_deg_s": [10, -2, 5]})
+    rates, truth = beside_the_truth(run, "rate_estimate")
+    assert rates["rate_rad_s"][20:] == pytest.approx(truth["rate_rad_s"][20:], abs=0.01)
