@@ -44,7 +44,7 @@ constexpr std::array kTaskTypes{
     type_named<NavigationTask>("navigation"),
     type_named<OrbitTask<OrbitNavigationPreset>>("orbit_navigation"),
     type_named<GyroNavigationTask>("gyro_navigation"),
-    type_named<OrbitTask<PrecisePreset<PreciseNavigationParameters>>>("precise_navigation"),
+    type_named<OrbitTask<PrecisePreset>>("precise_navigation"),
     type_named<ReceiverOrbitTask>("receiver_orbit"),
     type_named<OrbitTask<EphemerisPreset>>("ephemeris"),
     type_named<AttitudeNavigationTask>("attitude_navigation"),

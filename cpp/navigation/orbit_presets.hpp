@@ -78,16 +78,16 @@ SK_PARAMETERS(
      time_span().or_default(172'800.0)),
     SK_QUEUE_DEPTH(64), SK_START_UP_TIMES);
 
-/// The preset of `precise_navigation`, on which `orbit_filter` builds.
+/// What `precise_navigation` and `orbit_filter` share.
 template <class Declared>
-struct PrecisePreset : TaskWith<Declared> {
+struct FullPreset : TaskWith<Declared> {
   static constexpr BurnModel kBurnModel = BurnModel::finite;
 
   [[nodiscard]] Refusal start(Time /*now*/) override {
     return field.load(this->params().gravity_coefficients, this->params().gravity_degree);
   }
   /// A fourth-order step of 30 s errs by about 1e-7 m/s^2 on a low orbit, which is below the tides.
-  [[nodiscard]] OrbitTuning tuning() const {
+  [[nodiscard]] OrbitTuning full_tuning() const {
     const auto& p = this->params();
     return {{.field = &field,
              .third_bodies = p.third_bodies != 0 ? ThirdBodies::each_step : ThirdBodies::none,
@@ -117,9 +117,13 @@ struct PrecisePreset : TaskWith<Declared> {
   OrbitFilter filter;
 };
 
-struct GeneralPreset : PrecisePreset<OrbitFilterParameters> {
+struct PrecisePreset : FullPreset<PreciseNavigationParameters> {
+  [[nodiscard]] OrbitTuning tuning() const { return full_tuning(); }
+};
+
+struct GeneralPreset : FullPreset<OrbitFilterParameters> {
   [[nodiscard]] Refusal start(Time now) override {
-    return params().gravity_degree > 0 ? PrecisePreset::start(now) : Refusal();
+    return params().gravity_degree > 0 ? FullPreset::start(now) : Refusal();
   }
   [[nodiscard]] const char* tune() override {
     const auto& p = params();
@@ -131,7 +135,7 @@ struct GeneralPreset : PrecisePreset<OrbitFilterParameters> {
                                             : nullptr;
   }
   [[nodiscard]] OrbitTuning tuning() const {
-    OrbitTuning selected = PrecisePreset::tuning();
+    OrbitTuning selected = full_tuning();
     if (params().gravity_degree == 0) selected.propagator.field = nullptr;
     if (params().drag_states == 0) selected.states = OrbitStates::orbit;
     selected.propagator.j2 = params().earth_j2;
