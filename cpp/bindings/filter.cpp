@@ -77,7 +77,7 @@ void bind_filter(py::module_& module) {
           "q_body_from_inertial",
           [](const Filter& f) { return to_scalar_first(f.q_body_from_inertial()); })
       .def_property_readonly("gyro_bias_rad_s", [](const Filter& f) { return f.gyro_bias(); })
-      .def_property_readonly("covariance", [](const Filter& f) { return f.covariance(); });
+      .def_property_readonly("covariance", [](Filter& f) { return f.assemble_covariance(); });
 }
 
 }  // namespace stationkeep

@@ -19,22 +19,21 @@ void JointFilter::apply_impulse(const Vector3& delta_v_body_m_s, double relative
   OrbitFilter::apply_impulse(inertial_from_body * delta_v_body_m_s, relative_sigma);
 }
 
-JointFilter::Covariance JointFilter::covariance() const {
-  Covariance whole;
-  whole.topLeftCorner<6, 6>() = OrbitFilter::covariance_.topLeftCorner<6, 6>();
-  whole.topRightCorner<6, 6>() = cross_;
-  whole.bottomLeftCorner<6, 6>() = cross_.transpose();
-  whole.bottomRightCorner<6, 6>() = GyroFilter::covariance_;
-  return whole;
+const JointFilter::Covariance& JointFilter::assemble_covariance() {
+  whole_.topLeftCorner<6, 6>() = OrbitFilter::covariance_.topLeftCorner<6, 6>();
+  whole_.topRightCorner<6, 6>() = cross_;
+  whole_.bottomLeftCorner<6, 6>() = cross_.transpose();
+  whole_.bottomRightCorner<6, 6>() = GyroFilter::covariance_;
+  return whole_;
 }
 
 Innovation JointFilter::update_from(int first, const Measurement<6>& measurement, double gate) {
-  Covariance whole = covariance();
-  const auto [innovation, correction] = kalman_update(whole, first, measurement, gate);
+  assemble_covariance();
+  const auto [innovation, correction] = kalman_update(whole_, first, measurement, gate);
   if (innovation.used == 0) return innovation;
-  OrbitFilter::covariance_.topLeftCorner<6, 6>() = whole.topLeftCorner<6, 6>();
-  cross_ = whole.topRightCorner<6, 6>();
-  GyroFilter::covariance_ = whole.bottomRightCorner<6, 6>();
+  OrbitFilter::covariance_.topLeftCorner<6, 6>() = whole_.topLeftCorner<6, 6>();
+  cross_ = whole_.topRightCorner<6, 6>();
+  GyroFilter::covariance_ = whole_.bottomRightCorner<6, 6>();
   correct_orbit(correction.head<6>());
   correct_attitude(correction.tail<6>());
   return innovation;

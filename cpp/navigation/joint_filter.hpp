@@ -47,13 +47,15 @@ class JointFilter : private OrbitFilter, private GyroFilter {
     return update_from(6, measurement, gate);
   }
 
-  [[nodiscard]] Covariance covariance() const;
+  const Covariance& assemble_covariance();
 
  private:
   Innovation update_from(int first, const Measurement<6>& measurement, double gate);
 
   /// Its rows are the orbit's states, and its columns are the attitude's.
   Matrix6 cross_ = Matrix6::Zero();
+  /// The workspace of an update, which is a member to keep it off the stack.
+  Covariance whole_ = Covariance::Zero();
 };
 
 }  // namespace stationkeep
