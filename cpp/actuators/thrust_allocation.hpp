@@ -49,19 +49,25 @@ SK_PARAMETERS(
     (Table<1>, thruster_flow_slopes_kg_N_s, "kg/(N s)", "",
      "What a further newton adds to each thruster's mass flow", any_number()),
     (Table<1>, thruster_slews_N_s, "N/s", "",
-     "No thrust is asked to change faster, so the drag observer's model holds; 0 for no limit",
+     "Each thruster's greatest rate of change of thrust, or 0 for no limit. Requests keep within "
+     "it, so that the drag observer's model holds",
      non_negative()),
     (Table<1>, attitude_thrusters, "", "", "The thrusters that carry the bias",
      index_into("thrusters")),
-    (double, bias_N, "N", "", "Their common thrust; 0 shares for least propellant instead",
+    (double, bias_N, "N", "",
+     "The common thrust of the attitude thrusters. With 0, thrust is allocated for the least "
+     "propellant instead",
      non_negative()),
     (Table<3>, magnetorquer_axes, "", "body", "Unit axis of each magnetorquer",
      between(-1.0, 1.0).or_default()),
     (Table<1>, magnetorquer_max_dipoles_A_m2, "A m^2", "", "Each magnetorquer's limit",
      positive().or_default()),
-    (double, notice_after_s, "s", "", "A shortfall that lasts this long is an event",
+    (double, notice_after_s, "s", "",
+     "A shortfall of force or torque that lasts this long raises a warning",
      time_span().or_default(10.0)),
-    (double, max_age_s, "s", "", "An older torque or field counts as zero; an older force, as none",
+    (double, max_age_s, "s", "",
+     "An older torque request or field counts as zero. With an older force request, no thrust is "
+     "requested",
      time_span().or_default(30.0)));
 
 class ThrustAllocationTask final : public TaskWith<ThrustAllocationParameters> {

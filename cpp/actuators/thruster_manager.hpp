@@ -30,9 +30,10 @@ SK_PARAMETERS(
      "cool down; or three zeros for no heater",
      time_span().or_default()),
     (Integer, readings_to_confirm, "", "",
-     "So many readings in a row show that a thruster does not respond, or that the tank is empty",
+     "The number of readings in a row that confirm a thruster that does not respond, or an empty "
+     "tank",
      between(1, 1e6).or_default(3)),
-    (double, relight_after_s, "s", "", "A thruster that did not fire rests this long",
+    (double, relight_after_s, "s", "", "The wait before a thruster that did not fire is lit again",
      time_span().or_default(600.0)),
     (double, reserve_kg, "kg", "", "With no more propellant than this, the tank counts as empty",
      non_negative().or_default(0.0)),

@@ -33,10 +33,11 @@ SK_PARAMETERS(
     (double, null_gain_per_s, "1/s", "", "Rate of decay of momentum that cancels among the wheels",
      non_negative().or_default(1e-3)),
     (double, response_tolerance_N_m_s, "N m s", "",
-     "Momentum that a wheel may fail to gain, beyond a fifth of what was commanded. Keep it above "
-     "six deviations of the noise over response_memory_s",
+     "The momentum that a wheel may fail to gain, beyond a fifth of what was commanded, before it "
+     "counts as failed. Keep it above six standard deviations of the noise over response_memory_s",
      positive().also_named("answer_tolerance_N_m_s")),
-    (double, response_memory_s, "s", "", "Time constant with which that shortfall is forgotten",
+    (double, response_memory_s, "s", "",
+     "Time constant with which a wheel's missing momentum is forgotten",
      positive().or_default(3000.0).also_named("answer_memory_s")),
     (double, saturated_share, "", "", "A wheel with more than this share of its limit is saturated",
      between(0.0, 1.0).or_default(0.95)),

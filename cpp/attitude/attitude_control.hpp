@@ -21,8 +21,8 @@ SK_PARAMETERS(AttitudeControlParameters,
                "Torque for each radian of error, the paper's K_theta", non_negative()),
               (Vector3, rate_gain_N_m_s_rad, "N m s/rad", "body",
                "Torque for each rad/s of error, the paper's K_omega", non_negative()),
-              (double, max_slew_rate_rad_s, "rad/s", "", "A large error is closed no faster",
-               positive().or_default(0.01)),
+              (double, max_slew_rate_rad_s, "rad/s", "",
+               "The greatest rate at which a large error is closed", positive().or_default(0.01)),
               (double, max_age_s, "s", "", "Older inputs are ignored",
                time_span().or_default(30.0)));
 

@@ -33,7 +33,7 @@ void ThrusterAttitudeTask::step(Time now) {
     }
     publish_estimate(now, wanted);
   }
-  torque_N_m_ = torque(mode_.current(now, step_s));
+  torque_N_m_ = torque(mode_.current(now, ModeInput::kUsualMaxAge));
   request_.publish(now, {torque_N_m_});
 }
 

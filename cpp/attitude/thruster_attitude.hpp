@@ -16,13 +16,15 @@ SK_PARAMETERS(
     "rate and the disturbance from the star tracker, which must have the task's period. The law "
     "cancels the disturbance, and is critically damped. Without a fix it flies on the observer. It "
     "publishes the observer's attitude, unless another task estimates that.",
-    (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the matrix", any_number()),
+    (Table<3>, inertia_kg_m2, "kg m^2", "body", "The three rows of the inertia matrix",
+     any_number()),
     (double, bandwidth_rad_s, "rad/s", "", "The frequency of the law's two poles", positive()),
     (double, observer_rad_s, "rad/s", "", "The frequency of the observer's three poles",
      positive()),
     (double, max_torque_N_m, "N m", "",
      "The limit on each axis. Keep it within what the thrusters can give", positive()),
-    (double, max_slew_rate_rad_s, "rad/s", "", "A large error is closed no faster",
+    (double, max_slew_rate_rad_s, "rad/s", "",
+     "The greatest rate on each axis at which a large error is closed",
      positive().or_default(2e-4)),
     (double, max_target_age_s, "s", "", "An older target is ignored",
      time_span().or_default(86'400.0)));

@@ -8,7 +8,7 @@
 
 namespace stationkeep {
 
-SK_NOTICE(Event, "A decision or a mishap. Every task shares the topic `events`.",
+SK_NOTICE(Event, "Something that a task decided or detected. Every task shares the topic `events`.",
           (Integer, code, "", "", "Index into the core's list of events"),
           (double, value, "", "", "The number that the event's text shows in its braces"));
 

@@ -11,15 +11,16 @@ namespace stationkeep {
 
 SK_MESSAGE(TaskTiming, "One call of one task, by the host's clock. Only with a clock.",
            (Integer, task, "", "", "The task's place in the order, from 0"),
-           (Integer, start_ns, "ns", "", "From the start of the frame"),
+           (Integer, start_ns, "ns", "",
+            "The time from the start of the frame to that of the call"),
            (Integer, duration_ns, "ns", "", "The call's length"));
 
 SK_MESSAGE(FrameTiming, "One frame, by the host's clock. Only with a clock.",
            (Integer, jitter_ns, "ns", "", "How long after its time the frame started"),
            (Integer, duration_ns, "ns", "", "The frame's length"),
            (Integer, overruns, "", "", "Frames so far that ended after the next was due"),
-           (Integer, max_jitter_ns, "ns", "", "The greatest so far"),
-           (Integer, max_duration_ns, "ns", "", "The greatest so far"));
+           (Integer, max_jitter_ns, "ns", "", "The greatest jitter so far"),
+           (Integer, max_duration_ns, "ns", "", "The longest frame so far"));
 
 /// The host's clock, on the scale of the times that it steps the core with.
 struct Clock {

@@ -35,8 +35,11 @@ SK_PARAMETERS(
     "2011). The accelerometer must have the task's period. Without it, the last drag is held. If "
     "the thruster manager runs earlier in the frame, it allows for the step of delay.",
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
-    (double, planned_mass_kg, "kg", "", "Serves until the gauge is read", positive().fixed()),
-    (double, pole, "", "", "The observer's three. Lower rejects more, and shakes the thrust more",
+    (double, planned_mass_kg, "kg", "", "The mass that is assumed until the gauge has been read",
+     positive().fixed()),
+    (double, pole, "", "",
+     "The observer's triple pole, in the z-plane. A lower one rejects more drag, and makes the "
+     "thrust noisier",
      between(0.0, 0.999).or_default(0.5)),
     (double, thruster_lag_s, "s", "", "The thrusters' time constant", time_span().or_default(0.0)),
     (double, max_age_s, "s", "", "An older request counts as zero", time_span().or_default(30.0)));

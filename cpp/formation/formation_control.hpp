@@ -12,53 +12,74 @@
 namespace stationkeep {
 
 SK_MESSAGE(FormationStatus, "The pair's motion as predicted for now, ahead less behind.",
-           (Vector3, error_m, "m", "Frenet", "From the reference that the law uses"),
-           (Vector3, rate_m_s, "m/s", "Frenet", "Its rate; along the track, that of eq. 67"),
-           (Vector3, bias_m_s2, "m/s^2", "Frenet", "What the drag-free loops leave"),
-           (Vector3, command_m_s2, "m/s^2", "Frenet", "Each spacecraft gives half"),
+           (Vector3, error_m, "m", "Frenet",
+            "The position error from the reference that the law uses"),
+           (Vector3, rate_m_s, "m/s", "Frenet",
+            "The error's rate. Along the track, it is the rate of eq. 67"),
+           (Vector3, bias_m_s2, "m/s^2", "Frenet",
+            "The differential acceleration that the drag-free loops leave"),
+           (Vector3, command_m_s2, "m/s^2", "Frenet",
+            "The differential command, of which each spacecraft gives half"),
            (Integer, stage, "", "",
-            "0 closing, 1 wide band, 2 the same by the holding law, 3 narrow"));
+            "0 closing, 1 wide band, 2 wide band under the holding law, 3 narrow band"));
 
 SK_PARAMETERS(
     FormationControlParameters,
-    "Keeps two drag-free spacecraft at a distance along the track (Canuto et al. 2011). Each runs "
-    "it with the same period, which is also that of the fixes, and gives half of the command. It "
-    "closes from afar, settles in a wide band, then holds in a narrow one. Without the cross-link "
-    "it flies on its predictor, and takes the other to do the same.",
-    (double, formation_distance_m, "m", "", "To keep", between(1.0, 1e6)),
+    "Keeps two drag-free spacecraft at a distance along the track (Canuto et al. 2011). Each "
+    "spacecraft runs this task, with the period of the GPS fixes, and gives half of the command. "
+    "It has a closing stage, a wide-band stage in which it settles, and a narrow-band stage. "
+    "Without the cross-link it uses its predictor alone, and assumes that the other spacecraft "
+    "does the same.",
+    (double, formation_distance_m, "m", "", "The distance to keep along the track",
+     between(1.0, 1e6)),
     (Integer, formation_side, "", "", "1 on the spacecraft ahead, -1 on that behind",
      between(-1, 1).fixed()),
-    (Vector3, planned_position_m, "m", "GCRF", "At the start; gives the mean speed and rate",
-     any_number().fixed()),
+    (Vector3, planned_position_m, "m", "GCRF",
+     "Position at start-up, which gives the orbit's mean speed and rate", any_number().fixed()),
     (Vector3, planned_velocity_m_s, "m/s", "GCRF", "Velocity at start-up", any_number().fixed()),
     (Vector3, max_command_m_s2, "m/s^2", "Frenet", "Bound on the differential command", positive()),
-    (Integer, breathes, "", "", "1 keeps a gap in time, and 0 the paper's fixed distance",
+    (Integer, breathes, "", "",
+     "1 keeps a constant separation in time, so that the distance varies with the speed. 0 keeps "
+     "the paper's constant distance",
      between(0, 1).or_default(0)),
-    (double, wide_s, "s", "", "Length of the wide band", time_span().or_default(6e5)),
-    (double, wide_pole_rad_s, "rad/s", "", "p_x in it", positive().or_default(1e-5)),
-    (double, wide_damping, "", "", "Zeta in it", positive().or_default(0.02)),
-    (double, narrow_pole_rad_s, "rad/s", "", "p_x after it", positive().or_default(1e-6)),
-    (double, narrow_damping, "", "", "Zeta after it", positive().or_default(5e-3)),
+    (double, wide_s, "s", "", "The duration of the wide-band stage", time_span().or_default(6e5)),
+    (double, wide_pole_rad_s, "rad/s", "", "The along-track pole p_x in the wide-band stage",
+     positive().or_default(1e-5)),
+    (double, wide_damping, "", "", "The damping ratio zeta in the wide-band stage",
+     positive().or_default(0.02)),
+    (double, narrow_pole_rad_s, "rad/s", "", "The along-track pole p_x in the narrow-band stage",
+     positive().or_default(1e-6)),
+    (double, narrow_damping, "", "", "The damping ratio zeta in the narrow-band stage",
+     positive().or_default(5e-3)),
     (double, guard_s, "s", "",
      "When eq. 40's radial command has saturated this long, the holding law takes over, and the "
      "wide band starts again. With 0 the wide band never uses eq. 40",
      time_span().or_default(600.0)),
     (Vector<2>, wide_observer_rad_s, "rad/s", "",
-     "The predictor's poles along and across, at first", positive()),
-    (Vector<2>, narrow_observer_rad_s, "rad/s", "", "And in the end", positive()),
+     "The predictor's along-track and lateral poles at the start", positive()),
+    (Vector<2>, narrow_observer_rad_s, "rad/s", "",
+     "The predictor's along-track and lateral poles once they have been lowered", positive()),
     (Vector<2>, observer_ramp_s, "s", "",
-     "From the wide band's start, when they begin and end their geometric fall. A step would "
-     "freeze noise into the bias",
+     "When the predictor's poles begin and end their geometric decrease, from the start of the "
+     "wide-band stage. A sudden change would freeze noise into the bias estimate",
      time_span()),
     (Vector<2>, far_m, "m", "",
-     "With a larger mean error or oscillation it closes, until both are under a third of these",
+     "The closing stage starts when the mean error or the oscillation is above these values, and "
+     "ends when both are below a third of them",
      positive()),
-    (double, closing_pole_rad_s, "rad/s", "", "Of the last approach", positive().or_default(6e-5)),
-    (double, closing_damping, "", "", "Zeta while closing", positive().or_default(0.05)),
-    (double, closing_speed_m_s, "m/s", "", "At most", positive().or_default(0.2)),
-    (double, jump_m, "m", "", "A fix that jumps further is rejected, up to five in a row",
+    (double, closing_pole_rad_s, "rad/s", "",
+     "The along-track pole for the final approach of the closing stage",
+     positive().or_default(6e-5)),
+    (double, closing_damping, "", "", "The damping ratio zeta in the closing stage",
+     positive().or_default(0.05)),
+    (double, closing_speed_m_s, "m/s", "", "The greatest along-track speed in the closing stage",
+     positive().or_default(0.2)),
+    (double, jump_m, "m", "",
+     "A relative fix whose innovation jumps by more than this is rejected, up to five times in a "
+     "row",
      positive().or_default(10.0)),
-    (double, max_delay_s, "s", "", "The other's message is awaited this long; at most 30 periods",
+    (double, max_delay_s, "s", "",
+     "How long the other spacecraft's message is waited for; at most 30 periods",
      time_span().or_default(60.0)));
 
 class FormationControlTask final : public TaskWith<FormationControlParameters> {

@@ -55,11 +55,16 @@ SK_PARAMETERS(
     CrossTrackParameters,
     "Raises the mean inclination and node to the reference's with short burns across the track. It "
     "never lowers them, and has no meaning near the equator.",
-    (Integer, thruster, "", "", "The thruster that thrusts along body -Y or +Y",
+    (Integer, thruster, "", "", "The thruster whose force is along body -Y or +Y",
      index_into("thrusters")),
     (Vector<2>, inclination_window_rad, "rad", "",
-     "Burns stop below the first error and start above the second", any_number()),
-    (Vector<2>, node_window_rad, "rad", "", "The same for the node", any_number()),
+     "Inclination burns stop when the error is below the first value, and start when it is above "
+     "the second",
+     any_number()),
+    (Vector<2>, node_window_rad, "rad", "",
+     "Node burns stop when the error is below the first value, and start when it is above the "
+     "second",
+     any_number()),
     (double, burn_duration_s, "s", "", "Length of each burn, at full thrust",
      between(1e-3, 3600.0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),

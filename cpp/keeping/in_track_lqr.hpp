@@ -9,13 +9,15 @@ namespace stationkeep {
 
 SK_PARAMETERS(
     InTrackLqrParameters,
-    "Cancels the estimated drag with forward thrust, and holds axis, phase and eccentricity by "
-    "linear feedback. With pulses_per_orbit it also serves a drag below the least thrust. Without "
-    "elements it only cancels the drag.",
-    (Integer, thruster, "", "", "The thruster that thrusts along body X", index_into("thrusters")),
-    (Vector<4>, gains_per_s2, "1/s^2", "", "K, as `sil.design.InTrackDesign` gives it",
-     between(-1.0, 1.0)),
-    (double, linear_phase_m, "m", "", "A larger phase error counts as its square root",
+    "Cancels the estimated drag with forward thrust, and holds the semi-major axis, the phase and "
+    "the eccentricity by linear feedback. With pulses_per_orbit, it pulses the thruster when the "
+    "drag is below the least thrust. Without mean elements it only cancels the drag.",
+    (Integer, thruster, "", "", "The thruster whose force is along body +X",
+     index_into("thrusters")),
+    (Vector<4>, gains_per_s2, "1/s^2", "",
+     "The feedback gains K, as `sil.design.InTrackDesign` gives them", between(-1.0, 1.0)),
+    (double, linear_phase_m, "m", "",
+     "Beyond this phase error, the feedback grows only as the error's square root",
      positive().or_default(100.0)),
     (double, planned_mass_kg, "kg", "", "The mass until the gauge has given one",
      positive().fixed()),
@@ -24,8 +26,8 @@ SK_PARAMETERS(
     (double, max_age_s, "s", "", "Older estimates are ignored", time_span().or_default(30.0)),
     SK_MAX_THRUSTS, SK_MIN_ON_TIMES, SK_START_UP_TIMES, SK_MIN_OFF_TIMES,
     (double, pulses_per_orbit, "", "",
-     "The most ignitions in an orbit, as a mean over some days. With 0 it never switches off, and "
-     "idles at the least thrust",
+     "The greatest mean number of ignitions in an orbit. With 0, the thruster is never switched "
+     "off, and idles at its least thrust",
      between(0.0, 100.0).or_default(0.0).since(2)),
     SK_WARNING_ERROR(1000.0));
 

@@ -14,7 +14,8 @@ SK_PARAMETERS(
     "Keeps the spacecraft in a box along the track of the reference orbit, against the drag, and "
     "holds the eccentricity with the same thrust. It serves throttled and on/off thrusters, uses "
     "the box to save ignitions, and has no gains. It does not control the orbit's plane.",
-    (Integer, thruster, "", "", "The thruster that thrusts along body X", index_into("thrusters")),
+    (Integer, thruster, "", "", "The thruster whose force is along body +X",
+     index_into("thrusters")),
     (double, box_m, "m", "", "Half-width of the box along the track", between(1.0, 1e6)),
     (double, planned_mass_kg, "kg", "", "The mass until the gauge has given one",
      positive().fixed()),

@@ -30,12 +30,12 @@ class PlaneBurnLaw {
 
 SK_PARAMETERS(
     PlaneBurnsParameters,
-    "Holds inclination and node together, with one burn across the track in an orbit. One thruster "
-    "mends errors of either sign, at any inclination.",
-    (Integer, thruster, "", "", "The thruster that thrusts along body -Y or +Y",
+    "Holds the inclination and the node together, with one cross-track burn in an orbit. One "
+    "thruster corrects errors of either sign, at any inclination.",
+    (Integer, thruster, "", "", "The thruster whose force is along body -Y or +Y",
      index_into("thrusters")),
-    (double, threshold_m, "m", "", "Burns are made while the error across the track is larger",
-     positive()),
+    (double, threshold_m, "m", "",
+     "Burns are made while the greatest cross-track error in an orbit is above this", positive()),
     (double, burn_duration_s, "s", "", "Length of each burn, at full thrust", between(1e-3, 600.0)),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),

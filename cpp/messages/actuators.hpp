@@ -10,12 +10,15 @@ inline constexpr int kMaxActuators = 16;
 using PerActuator = Vector<kMaxActuators>;
 
 SK_MESSAGE(ThrustRequest, "The thrusts that a control law wants, until it says otherwise.",
-           (PerActuator, thrust_N, "N", "", "Of each thruster, as if cold; zero or less is off"));
+           (PerActuator, thrust_N, "N", "",
+            "Each thruster's thrust, not counting its heater's gain. Zero or less is off"));
 
 SK_NOTICE(BurnRequest, "One burn.", (Integer, thruster, "", "", "Which thruster"),
           (double, thrust_N, "N", "", "Thrust"),
-          (double, duration_s, "s", "", "Length; 0 cancels the thruster's burn, lit or not"),
-          (double, wait_s, "s", "", "Until ignition, which also waits for the heaters"));
+          (double, duration_s, "s", "",
+           "The length of the burn. 0 cancels the thruster's burn, whether or not it is lit"),
+          (double, wait_s, "s", "",
+           "The time until ignition. The burn also waits for the heaters"));
 
 SK_MESSAGE(AccelerationRequest, "The specific force that a drag-free spacecraft is to have.",
            (Vector3, acceleration_m_s2, "m/s^2", "body",
@@ -34,17 +37,20 @@ SK_NOTICE(ActuatorHealth, "Which actuators of one kind may be used. It is sent w
           (Integer, healthy, "", "", "Bit n is set unless actuator n has been marked unhealthy"));
 
 SK_MESSAGE(ThrusterCommand, "What the thrusters are to do. It replaces the previous command.",
-           (PerActuator, thrust_N, "N", "", "Each thruster's thrust, as if cold"),
+           (PerActuator, thrust_N, "N", "",
+            "Each thruster's thrust, not counting its heater's gain"),
            (PerActuator, on_time_s, "s", "", "After this long the thruster shuts itself off"),
            (Integer, heaters, "", "", "Bit n is set while thruster n's heater is to be on"));
 
 SK_MESSAGE(ThrusterState, "What the thruster manager expects of its command, and its counts.",
-           (PerActuator, thrust_N, "N", "", "Each thruster's thrust, with its heat"),
+           (PerActuator, thrust_N, "N", "",
+            "Each thruster's expected thrust, with its heater's gain"),
            (PerActuator, gain, "", "",
             "Thrust over commanded thrust in the next step; 0 for one that may not fire"),
            (PerActuator, cycles, "", "", "How often each valve has been opened"),
            (Integer, thermal_cycles, "", "", "How often the heaters have been switched on"),
-           (double, burn_left_s, "s", "", "Until the last burn in progress ends; else 0"));
+           (double, burn_left_s, "s", "",
+            "The time until the last burn in progress ends, or 0 if there is none"));
 
 SK_MESSAGE(WheelCommand, "What the wheels are to do, until the next command.",
            (PerActuator, torque_N_m, "N m", "wheel axes",

@@ -8,9 +8,11 @@ namespace stationkeep {
 SK_MESSAGE(GpsFix, "A GNSS receiver's position.",
            (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"));
 
-SK_MESSAGE(PreciseFix, "A GNSS receiver's position and velocity, for differencing with another's.",
-           (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"),
-           (Vector3, velocity_m_s, "m/s", "ITRF", "Velocity against the turning Earth"));
+SK_MESSAGE(
+    PreciseFix,
+    "A GNSS receiver's position and velocity, for differencing with those of another spacecraft.",
+    (Vector3, position_m, "m", "ITRF", "Position of the centre of mass"),
+    (Vector3, velocity_m_s, "m/s", "ITRF", "Velocity against the turning Earth"));
 
 SK_MESSAGE(Acceleration, "A three-axis accelerometer's sample.",
            (Vector3, acceleration_m_s2, "m/s^2", "body",
@@ -19,9 +21,10 @@ SK_MESSAGE(Acceleration, "A three-axis accelerometer's sample.",
 SK_MESSAGE(CrossLinkMessage, "What one spacecraft of a formation tells the other.",
            (Vector3, position_m, "m", "GCRF", "The position of its own fix"),
            (Vector3, velocity_m_s, "m/s", "GCRF", "The velocity of its own fix"),
-           (Vector3, share_m_s2, "m/s^2", "Frenet", "Its own part of the command, from then on"),
-           (Integer, sent_ns, "ns", "TAI", "The time of both"),
-           (Integer, has_fix, "", "", "0 if it had none then"));
+           (Vector3, share_m_s2, "m/s^2", "Frenet",
+            "Its own share of the formation command, from the time of sending"),
+           (Integer, sent_ns, "ns", "TAI", "The time of the fix and of the command"),
+           (Integer, has_fix, "", "", "1 if it had a fix at that time, else 0"));
 
 SK_MESSAGE(GyroRate, "A three-axis rate gyro's sample.",
            (Vector3, rate_rad_s, "rad/s", "body", "Mean inertial rate since the previous sample"));
@@ -45,9 +48,9 @@ SK_MESSAGE(MassReading, "The propellant gauge.",
 SK_NOTICE(EarthOrientation,
           "The ground's upload of the Earth's orientation (IERS 2010), linear in time.",
           (Vector3, cip_rad, "rad", "GCRF", "The celestial pole's X and Y, and the CIO locator s"),
-          (Vector3, cip_rate_rad_s, "rad/s", "GCRF", "Their rates"),
+          (Vector3, cip_rate_rad_s, "rad/s", "GCRF", "The rates of X, Y and s"),
           (double, ut1_minus_tai_s, "s", "", "UT1 - TAI"),
-          (double, ut1_minus_tai_rate, "s/s", "", "Its rate"),
+          (double, ut1_minus_tai_rate, "s/s", "", "The rate of UT1 - TAI"),
           (Vector<2>, polar_motion_rad, "rad", "ITRF", "The pole's xp and yp"));
 
 }  // namespace stationkeep

@@ -18,10 +18,10 @@ SK_MESSAGE(OrbitCovariance, "An estimated position and velocity, with their whol
            (Vector<21>, covariance, "m and m/s, squared", "GCRF", "Its lower triangle, by rows"));
 
 SK_MESSAGE(DragEstimate, "The estimated drag, as a deceleration.",
-           (double, drag_m_s2, "m/s^2", "", "Now"),
-           (double, sigma_m_s2, "m/s^2", "", "Its standard deviation"),
+           (double, drag_m_s2, "m/s^2", "", "The present drag"),
+           (double, sigma_m_s2, "m/s^2", "", "The standard deviation of the present drag"),
            (Vector<5>, terms_m_s2, "m/s^2", "",
-            "Its mean, and its parts in cos u, sin u, cos 2u and sin 2u"));
+            "The drag's mean over an orbit, and its terms in cos u, sin u, cos 2u and sin 2u"));
 
 SK_MESSAGE(AttitudeEstimate, "The estimated attitude and rate.",
            (Vector<4>, q_body_from_inertial, "", "body from GCRF", "Attitude"),
@@ -34,24 +34,27 @@ SK_MESSAGE(RateEstimate, "The estimated rate, which needs no attitude.",
            (Vector3, rate_rad_s, "rad/s", "body", "The gyro's recent mean less the bias"));
 
 SK_MESSAGE(TorqueEstimate, "The estimated disturbance, and how well the rate is known.",
-           (Vector3, torque_N_m, "N m", "body", "All but that of the attitude thrusters"),
-           (Vector3, torque_sigma_N_m, "N m", "body", "Its standard deviation"),
+           (Vector3, torque_N_m, "N m", "body",
+            "All torque on the body except that of the attitude thrusters"),
+           (Vector3, torque_sigma_N_m, "N m", "body", "The standard deviation of the torque"),
            (Vector3, rate_sigma_rad_s, "rad/s", "body", "Standard deviation of the rate"));
 
 SK_MESSAGE(Innovation, "How one measurement compared with the filter's prediction.",
-           (Vector3, residual, "m, rad or rad/s", "GCRF or body", "Measured less predicted"),
+           (Vector3, residual, "m, rad or rad/s", "GCRF or body",
+            "The measurement minus its prediction"),
            (Vector3, sigma, "m, rad or rad/s", "GCRF or body",
-            "The residual's predicted deviation"),
+            "The predicted standard deviation of each component"),
            (double, normalised_square, "", "", "Chi-square statistic; 3 on average if all is well"),
            (Integer, used, "", "", "1 if the filter took the measurement, else 0"));
 
 SK_MESSAGE(MeanElements, "Orbital elements without the short-period effects of J2.",
-           (double, semi_major_axis_m, "m", "", "a"),
+           (double, semi_major_axis_m, "m", "", "The semi-major axis a"),
            (double, eccentricity_x, "", "CIRS", "e cos(argument of perigee)"),
            (double, eccentricity_y, "", "CIRS", "e sin(argument of perigee)"),
-           (double, inclination_rad, "rad", "CIRS", "i, to the equator of date"),
+           (double, inclination_rad, "rad", "CIRS", "The inclination i, to the equator of date"),
            (double, node_rad, "rad", "CIRS", "Right ascension of the ascending node"),
-           (double, latitude_argument_rad, "rad", "CIRS", "u, mean anomaly plus perigee"));
+           (double, latitude_argument_rad, "rad", "CIRS",
+            "The mean argument of latitude u: the mean anomaly plus the argument of perigee"));
 
 SK_MESSAGE(OrbitTarget, "The circular orbit that guidance wants.",
            (double, semi_major_axis_m, "m", "", "Its mean radius"));

@@ -103,7 +103,7 @@ bool OnOffControlTask::pose_problem(Time now) {
   const auto* torque = torque_.fresh(now, p.max_age_s);
   const auto* target = target_.fresh(now, p.max_target_age_s);
   const auto* thrusters = thrusters_.fresh(now, p.max_age_s);
-  const Mode mode = mode_.current(now, p.max_age_s);
+  const Mode mode = mode_.current(now, ModeInput::kUsualMaxAge);
   if (estimate == nullptr || torque == nullptr || target == nullptr || thrusters == nullptr ||
       !controls_attitude(mode)) {
     return false;

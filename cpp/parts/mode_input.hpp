@@ -10,6 +10,9 @@ namespace stationkeep {
 /// The port of a task that follows the mode.
 class ModeInput {
  public:
+  /// For a task whose own inputs must be much fresher than the mode need be.
+  static constexpr double kUsualMaxAge = 30.0;  // s
+
   explicit ModeInput(Task& task) : status_(task, "mode", Role::reads_if_connected) {}
 
   /// Mission in a core without modes. Standby if the mode manager has been silent for `max_age_s`

@@ -20,7 +20,8 @@ class ReferenceAttitudeTask final : public TaskWith<ReferenceAttitudeParameters>
 SK_PARAMETERS(LvlhAttitudeParameters,
               "Points body Z to the estimated nadir and Y against the orbit normal.",
               (double, max_sigma_rad, "rad", "",
-               "No target is given while one standard deviation of the orbit would turn it by more",
+               "No target is published while the orbit estimate's standard deviation would turn "
+               "the target by more than this",
                positive().or_default(2e-5).also_named("max_doubt_rad")));
 
 class LvlhAttitudeTask final : public TaskWith<LvlhAttitudeParameters> {

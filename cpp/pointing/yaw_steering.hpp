@@ -27,21 +27,20 @@ class YawSteeringLaw {
   Vector3 lean_rad_ = Vector3::Zero();
 };
 
-SK_PARAMETERS(YawSteeringParameters,
-              "In place of `reference_attitude`: yaws body X into the wind of the turning air, so "
-              "that thrust cancels the drag across the track too, and further to hold inclination "
-              "and node. The body then leaves the velocity's frame by up to max_yaw_rad.",
-              (double, max_yaw_rad, "rad", "", "Limit on the whole yaw; 0 for no steering",
-               between(0.0, 0.5)),
-              (double, max_feedback_rad, "rad", "", "Limit on the part that mends the plane",
-               between(0.0, 0.5)),
-              (double, full_feedback_m, "m", "",
-               "The error across the track at which that part is full", positive()),
-              (double, smoothing_s, "s", "",
-               "Time constant with which the yaw's amplitude and phase change",
-               time_span().or_default(600.0)),
-              (double, max_age_s, "s", "", "Older elements are ignored",
-               time_span().or_default(30.0)));
+SK_PARAMETERS(
+    YawSteeringParameters,
+    "Takes the place of `reference_attitude`. It yaws body X into the wind of the rotating "
+    "atmosphere, so that thrust also cancels the cross-track drag, and yaws further to hold the "
+    "inclination and the node. The body leaves the Frenet frame by up to max_yaw_rad.",
+    (double, max_yaw_rad, "rad", "", "Limit on the whole yaw; 0 for no steering",
+     between(0.0, 0.5)),
+    (double, max_feedback_rad, "rad", "",
+     "Limit on the part of the yaw that corrects the orbit's plane", between(0.0, 0.5)),
+    (double, full_feedback_m, "m", "",
+     "The cross-track error at which the yaw for the plane reaches its limit", positive()),
+    (double, smoothing_s, "s", "", "Time constant with which the yaw's amplitude and phase change",
+     time_span().or_default(600.0)),
+    (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
 
 class YawSteeringTask final : public TaskWith<YawSteeringParameters> {
  public:

@@ -12,42 +12,54 @@
 namespace stationkeep {
 
 SK_MESSAGE(PhasingStatus, "The site or the phase that guidance is flying to.",
-           (Integer, site, "", "", "Its number; -1 for a phase"),
-           (double, time_left_s, "s", "", "Until the planned instant"),
+           (Integer, site, "", "", "The site's number, or -1 for an argument of latitude"),
+           (double, time_left_s, "s", "", "The time until the planned arrival"),
            (double, phase_error_rad, "rad", "", "Argument of latitude less the one wanted now"));
 
-SK_NOTICE(Visit, "Guidance is done with a site or a phase, and takes the next.",
-          (Integer, site, "", "", "Its number; -1 for a phase"),
-          (Integer, is_reached, "", "", "0 if it was given up"),
-          (double, late_s, "s", "", "How long before this message the planned instant was"));
+SK_NOTICE(
+    Visit,
+    "Guidance has finished with a site or an argument of latitude, and is ready for the next.",
+    (Integer, site, "", "", "The site's number, or -1 for an argument of latitude"),
+    (Integer, is_reached, "", "", "1 if it was reached, and 0 if it was given up"),
+    (double, late_s, "s", "", "How long before this message the planned instant was"));
 
 SK_PARAMETERS(
     OverflightParameters,
     "Flies over one commanded site at a time, or to a commanded phase, by giving `transfer` a "
     "higher or lower orbit (Guelman and Shiryaev, eqs 5 to 8 and 21). It takes the first pass that "
     "it can reach at the nominal height. Without a command it keeps that height.",
-    (double, nominal_axis_m, "m", "", "Mean radius at each site", between(kEarthRadius, 2e7)),
-    (Integer, thruster, "", "", "The one that `transfer` steers", index_into("thrusters")),
+    (double, nominal_axis_m, "m", "", "The mean orbit radius to have over each site",
+     between(kEarthRadius, 2e7)),
+    (Integer, thruster, "", "", "The thruster that `transfer` steers", index_into("thrusters")),
     (Table<1>, thruster_max_thrusts_N, "N", "", "Each thruster's full thrust", positive()),
-    (double, planned_mass_kg, "kg", "", "To predict what the thrust can do", positive()),
+    (double, planned_mass_kg, "kg", "",
+     "The mass that is assumed in predicting what the thrust can do", positive()),
     (double, earth_j2, "", "", "The Earth's oblateness; 0 for a sphere",
      between(0.0, 0.01).or_default(kEarthJ2)),
-    (Integer, least_fuel, "", "", "1 for thrust, coast and thrust; 0 for the published sine",
+    (Integer, least_fuel, "", "",
+     "1 phases by thrust, coast and thrust, which takes the least propellant; 0 uses the paper's "
+     "sine law",
      between(0, 1).or_default(0)),
-    (double, phase_gain_per_s, "1/s", "", "K; with least_fuel, that of the last approach",
+    (double, phase_gain_per_s, "1/s", "",
+     "The paper's gain K on the phase error. With least_fuel, it applies only to the final "
+     "approach",
      positive().or_default(4e-5)),
     (double, thrust_share, "", "",
-     "Of the full thrust, what is counted on to change the height. With least_fuel, the cost of "
-     "the present eclipses comes off that too",
+     "The share of full thrust that is counted on to change the height. With least_fuel, the share "
+     "that eclipses take is subtracted too",
      between(0.01, 1.0).or_default(0.65)),
     (double, lead_s, "s", "", "With least_fuel, phasing aims to end this long before the site",
      time_span().or_default(8000.0)),
-    (double, floor_height_m, "m", "", "No radius closer to the equator's than this is asked for",
+    (double, floor_height_m, "m", "",
+     "The target orbit is never lower than this, above the equatorial radius",
      non_negative().or_default(300e3)),
-    (double, tolerance_rad, "rad", "", "With a larger phase error, a later pass is taken",
+    (double, tolerance_rad, "rad", "",
+     "If the phase error at the planned time is above this, the pass counts as missed and a later "
+     "one is taken",
      positive().or_default(0.0087)),
     (double, pass_smoothing_s, "s", "",
-     "Time constant of the planned instant. The node's wobble moves it by a second, or 7 km",
+     "Time constant that smooths the planned time of the pass. The node's oscillation moves that "
+     "time by a second, or 7 km",
      time_span().or_default(43'200.0)),
     (double, max_age_s, "s", "", "Older elements are ignored", time_span().or_default(30.0)));
 
@@ -64,7 +76,7 @@ SK_COMMAND(FlyOverCommand, "Gives the next site to fly over, by its geodetic pla
             any_number().or_default(0)));
 
 SK_COMMAND(ReachPhaseCommand, "Gives an argument of latitude to have at a later time.",
-           (Integer, arrival_ns, "ns", "TAI", "That time", any_number()),
+           (Integer, arrival_ns, "ns", "TAI", "The time at which to have it", any_number()),
            (double, latitude_argument_rad, "rad", "", "The mean argument of latitude",
             any_number()));
 

@@ -13,7 +13,8 @@ namespace stationkeep {
 
 SK_MESSAGE(TransferStatus, "What the transfer law wants, before the thruster's limits.",
            (double, acceleration_m_s2, "m/s^2", "", "Size of the commanded acceleration"),
-           (double, semi_major_axis_m, "m", "", "The radius aimed at, above the floor"),
+           (double, semi_major_axis_m, "m", "",
+            "The target radius, after the floor has been applied"),
            (Integer, is_in_shadow, "", "", "1 while the Earth's shadow bars thrust, else 0"));
 
 SK_PARAMETERS(
@@ -21,12 +22,13 @@ SK_PARAMETERS(
     "Steers one thruster to reach and keep a circular orbit (Guelman and Shiryaev, eqs 9 and 22). "
     "It fires when the law wants at least the thruster's least thrust, so one with a single level "
     "is on or off. Unless the attitude is ideal, it turns its attitude target at a limited rate, "
-    "and holds its fire while that is far from the wanted direction.",
-    (Integer, thruster, "", "", "The thruster", index_into("thrusters")),
+    "and does not fire while that is far from the wanted direction.",
+    (Integer, thruster, "", "", "The thruster to steer", index_into("thrusters")),
     (Table<3>, thruster_directions, "", "body", "Unit force of each thruster", between(-1.0, 1.0)),
     (Table<1>, thruster_min_thrusts_N, "N", "", "Each thruster's least thrust", non_negative()),
     (Table<1>, thruster_min_on_times_s, "s", "", "Each thruster's shortest firing", time_span()),
-    (double, planned_mass_kg, "kg", "", "Serves until the gauge is read", positive().fixed()),
+    (double, planned_mass_kg, "kg", "", "The mass that is assumed until the gauge has been read",
+     positive().fixed()),
     (double, semi_major_axis_m, "m", "",
      "The mean radius to reach, if `orbit_target` is not connected",
      non_negative().or_default(0.0)),
@@ -35,7 +37,8 @@ SK_PARAMETERS(
     (double, node_rad, "rad", "CIRS",
      "With an inclination, the node to reach; below 0 leaves it free",
      between(-1.0, 2.0 * kPi).or_default(-1.0)),
-    (double, floor_height_m, "m", "", "No radius closer to the equator's than this is aimed at",
+    (double, floor_height_m, "m", "",
+     "The target orbit is never lower than this, above the equatorial radius",
      non_negative().or_default(300e3)),
     (Integer, thrusts_in_shadow, "", "", "1 if the thruster may fire in eclipse, else 0",
      between(0, 1).or_default(0)),
@@ -46,7 +49,8 @@ SK_PARAMETERS(
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
     SK_START_UP_TIMES, SK_WARNING_ERROR(5000.0), SK_IDEAL_ATTITUDE(1),
     (double, max_slew_rate_rad_s, "rad/s", "",
-     "The target turns no faster against the Frenet frame", positive().or_default(0.003).since(2)),
+     "The greatest rate at which the attitude target turns against the Frenet frame",
+     positive().or_default(0.003).since(2)),
     (double, slew_time_constant_s, "s", "",
      "Time constant with which the target's rate changes. Its direction lags by four times as much",
      positive().or_default(40.0).since(2)),
