@@ -4,9 +4,17 @@ from pathlib import Path
 
 import pytest
 
+from fsw import declarations
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 INDEX = ROOT / "docs" / "README.md"
+EQUATION_PAGES = [page for page in PAGES if "```math" in page.read_text()]
+TASKS_WITHOUT_EQUATIONS = {
+    "mode_manager",
+    "phase_sequencer",
+    *(f"{kind}_arbiter" for kind in ("attitude", "burn", "dipole", "thrust", "torque")),
+}
 
 
 def prose_of(page):
@@ -40,6 +48,20 @@ def test_every_link_leads_somewhere(page):
 def test_the_index_lists_every_page():
     listed = {linked for linked, _ in links_of(INDEX)}
     assert set(PAGES) - listed == {ROOT / "README.md", INDEX}
+
+
+def test_every_task_type_has_its_equations():
+    named = set(re.findall(r"`(\w+)`", "".join(map(prose_of, EQUATION_PAGES))))
+    types = set(declarations.task_types())
+    assert types >= TASKS_WITHOUT_EQUATIONS
+    assert types - named - TASKS_WITHOUT_EQUATIONS == set()
+
+
+def test_the_excerpts_of_the_examples_are_current():
+    examples = "".join(path.read_text() for path in (ROOT / "examples").glob("*.py"))
+    page = (ROOT / "docs" / "guides" / "extending.md").read_text()
+    excerpts = re.findall(r"(?s)part of the example -->\n```python\n(.*?)```", page)
+    assert [excerpt in examples for excerpt in excerpts] == [True, True]
 
 
 def test_the_thrust_example_shows_thrust_cancelling_drag(capsys):

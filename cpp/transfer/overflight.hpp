@@ -8,6 +8,7 @@
 #include "messages/sensors.hpp"
 #include "transfer/phasing.hpp"
 #include "transfer/site_passes.hpp"
+#include "math/rotation.hpp"
 
 namespace stationkeep {
 

@@ -24,7 +24,7 @@ _DISPATCH = {
     ),
     r"stationkeep::DeclaredCommand::handle": _COMMAND,
     r"stationkeep::(?:Executive|Commander|Core)::|sk_step": (
-        rf"stationkeep::(?:\w*Task|PriorityArbiter<.*>)::(?:step|tune)\(|{_HANDOVER}|{_COMMAND}"
+        rf"stationkeep::(?:\w*Task|(?:OrbitTask|PriorityArbiter)<.*>)::(?:step|tune)\(|{_HANDOVER}|{_COMMAND}"
     ),
 }
 """The functions that make indirect calls, and what each may call. The first match counts."""
