@@ -95,6 +95,15 @@ def test_a_node_flies_the_scenario_that_its_file_was_written_from(path):
     assert max(command_gaps(remote, sil.run(scenario, days=0.02, replayable=True)).values()) == 0
 
 
+@each("site-overflight.parameters")
+def test_a_node_flies_a_shipped_scenario_that_has_since_gained_a_task(path):
+    with running(path) as node:
+        remote = sil.run(path.stem, days=0.02, replayable=True, node=node.address)
+    assert 'That file has no task "mode_manager".' in remote.summary["notes"]
+    local = sil.run(path.stem, days=0.02, replayable=True)
+    assert remote.metrics["delta_v_m_s"] == local.metrics["delta_v_m_s"] > 0
+
+
 @each("baseline.toml")
 def test_a_baseline_tells_its_run_from_another(path):
     metrics = sil.Run(path.with_name("run")).metrics

@@ -33,6 +33,7 @@ devices.gps = { mode = "emulated", protocol = "ubx" }
 """,
 }
 COMMANDS = [
+    "sil parameters site-overflight --out site-overflight.parameters",
     "sil run typed.toml --replayable --out run",
     "sil run drag-free-formation --days 0.0002 --out formation",
     "hil run bench.toml --seconds 20 --lockstep --out bench",

@@ -7,7 +7,11 @@ namespace stationkeep {
 void BurnArbiterTask::step(Time now) {
   for (std::size_t thruster = 0; thruster < holds_.size(); ++thruster) {
     std::optional<Hold>& hold = holds_[thruster];
-    if (!hold || !contenders_[hold->input].topic()->is_suspended()) continue;
+    if (!hold) continue;
+    if (!contenders_[hold->input].topic()->is_suspended()) {
+      if (now >= hold->until || !attitude_.barred(params(), hold->input)[thruster]) continue;
+      misdirected_.raise(now, contenders_[hold->input].topic_number());
+    }
     output_.publish(now, {static_cast<Integer>(thruster)});
     hold.reset();
   }
@@ -29,6 +33,10 @@ void BurnArbiterTask::arbitrate(Time now, std::size_t input, const Stamped<BurnR
     if (!is_holder) return;
     hold->until = now;
     output_.publish(request.time_ns, request);
+    return;
+  }
+  if (attitude_.barred(params(), input)[static_cast<std::size_t>(request.thruster)]) {
+    misdirected_.raise(now, contenders_[input].topic_number());
     return;
   }
   if (hold && !is_holder) {

@@ -2,6 +2,7 @@
 
 #include "arbiters/contenders.hpp"
 #include "messages/actuators.hpp"
+#include "messages/modes.hpp"
 #include "messages/states.hpp"
 
 namespace stationkeep {
@@ -24,11 +25,13 @@ class PriorityArbiter : public TaskWith<PriorityArbiterParameters> {
       if (winner != winner_ || contender.is_new()) output_.publish(request->time_ns, *request);
     }
     if (winner == nullptr) stop(now);
-    winner_ = winner;
+    if (std::exchange(winner_, winner) != winner) announce(now, winner - contenders_.data() + 1);
   }
 
   void stop(Time now) final {
-    if (std::exchange(winner_, nullptr) != nullptr && idles_at_zero_) output_.publish(now, {});
+    if (std::exchange(winner_, nullptr) == nullptr) return;
+    if (idles_at_zero_) output_.publish(now, {});
+    announce(now, 0);
   }
 
  protected:
@@ -37,6 +40,9 @@ class PriorityArbiter : public TaskWith<PriorityArbiterParameters> {
       : output_(*this, topic), idles_at_zero_(idles_at_zero) {}
 
  private:
+  /// The winner has changed to this input, from 1, or to none.
+  virtual void announce(Time /*now*/, Integer /*input*/) {}
+
   Contenders<Contender<Message>> contenders_ = contenders_of<Contender<Message>>(*this);
   Output<Message> output_;
   EventSource granted_{*this, "granted", "Following {topics}"};
@@ -45,8 +51,14 @@ class PriorityArbiter : public TaskWith<PriorityArbiterParameters> {
   bool idles_at_zero_;
 };
 
-struct AttitudeArbiterTask final : PriorityArbiter<AttitudeTarget> {
+class AttitudeArbiterTask final : public PriorityArbiter<AttitudeTarget> {
+ public:
   AttitudeArbiterTask() : PriorityArbiter("attitude_target", false) {}
+
+ private:
+  void announce(Time now, Integer input) override { grant_.publish(now, {input}); }
+
+  Output<AttitudeGrant> grant_{*this, "attitude_grant"};
 };
 
 struct TorqueArbiterTask final : PriorityArbiter<TorqueRequest> {

@@ -28,13 +28,19 @@ void ThrustArbiterTask::step(Time now) {
       continue;
     }
     is_any_standing = true;
+    const ActuatorSet barred = attitude_.barred(params(), input);
     ActuatorSet won;
+    bool is_held_back = false;
     for (int thruster = 0; thruster < kMaxActuators; ++thruster) {
       const auto bit = static_cast<std::size_t>(thruster);
       if (request->thrust_N[thruster] > 0.0) claims_[input][bit] = true;
       won[bit] = claims_[input][bit] && !taken[bit];
-      if (won[bit]) merged.thrust_N[thruster] = request->thrust_N[thruster];
+      if (won[bit] && !barred[bit]) merged.thrust_N[thruster] = request->thrust_N[thruster];
+      is_held_back |= won[bit] && barred[bit] && request->thrust_N[thruster] > 0.0;
     }
+    bool& is_warned_of = is_warned_of_[input];
+    if (is_held_back && !is_warned_of) held_back_.raise(now, contenders_[input].topic_number());
+    is_warned_of = barred.any() && (is_warned_of || is_held_back);
     if ((won & ~held_[input]).any()) granted_.raise(now, contenders_[input].topic_number());
     held_[input] = won;
     taken |= won;

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "arbiters/attitude_watch.hpp"
 #include "arbiters/contenders.hpp"
 #include "parts/actuator_tables.hpp"
 
@@ -15,7 +16,7 @@ SK_PARAMETERS(
     (Table<2>, claims, "", "",
      "Claims that hold from a task's first request: the input's number, from 1, and the thruster's",
      between(0, kMaxActuators).or_default()),
-    SK_HOST_TIMEOUT);
+    SK_HOST_TIMEOUT, SK_ATTITUDE_WATCH);
 
 class ThrustArbiterTask final : public TaskWith<ThrustArbiterParameters> {
  public:
@@ -25,12 +26,17 @@ class ThrustArbiterTask final : public TaskWith<ThrustArbiterParameters> {
 
  private:
   Contenders<Contender<ThrustRequest>> contenders_ = contenders_of<Contender<ThrustRequest>>(*this);
+  AttitudeWatch attitude_{*this};
   Output<ThrustRequest> output_{*this, "thrust_request"};
   EventSource granted_{*this, "granted", "Following {topics}"};
+  EventSource held_back_{*this, "thrust_held",
+                         "Thrust from {topics} is held: a task of higher priority has the attitude",
+                         Severity::warning};
 
   Contenders<ActuatorSet> lasting_claims_;
   Contenders<ActuatorSet> claims_;
   Contenders<ActuatorSet> held_;
+  Contenders<bool> is_warned_of_{};
   bool is_silent_ = false;
 };
 

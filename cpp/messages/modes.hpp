@@ -38,4 +38,7 @@ SK_NOTICE(MissionPhase, "The mission's phase. It is sent as each one begins.",
           (Integer, cause, "", "",
            "What ended the one before: 0 none, 1 a time, 2 an event, 3 a condition, 4 a command"));
 
+SK_NOTICE(AttitudeGrant, "Which task sets the attitude target. It is sent at each change.",
+          (Integer, input, "", "", "The attitude arbiter's winning input, from 1; 0 for none"));
+
 }  // namespace stationkeep

@@ -1,8 +1,18 @@
 #include "modes/mode_manager.hpp"
 
+#include <algorithm>
+
 #include "parts/attitude_error.hpp"
 
 namespace stationkeep {
+namespace {
+
+template <class Message>
+const Stamped<Message>* recent(Input<Message>& input, Time now, double max_age_s) {
+  return input.fresh(now, std::max(max_age_s, input.writer_steps_s(1.0)));
+}
+
+}  // namespace
 
 Refusal ModeManagerTask::start(Time now) {
   logic_.start(now);
@@ -53,10 +63,10 @@ Answer ModeManagerTask::set_goal(const ModeCommand& command, Time /*now*/) {
 
 ModeLogic::Condition ModeManagerTask::condition(Time now) {
   ModeLogic::Condition condition;
-  if (const auto* rate = rate_.fresh(now, params().max_age_s)) {
+  if (const auto* rate = recent(rate_, now, params().max_age_s)) {
     condition.rate_rad_s = rate->rate_rad_s.norm();
   }
-  if (const auto* orbit = orbit_.fresh(now, params().max_age_s)) {
+  if (const auto* orbit = recent(orbit_, now, params().max_age_s)) {
     condition.position_3sigma_m = 3.0 * orbit->position_sigma_m.maxCoeff();
   }
   judge_attitude(now, condition);
@@ -70,8 +80,8 @@ void ModeManagerTask::judge_attitude(Time now, ModeLogic::Condition& condition) 
     condition.rate_rad_s = condition.pointing_error_rad = condition.attitude_3sigma_rad = 0.0;
     return;
   }
-  const auto* target = target_.fresh(now, params().max_age_s);
-  const auto* attitude = attitude_.fresh(now, params().max_age_s);
+  const auto* target = recent(target_, now, params().max_age_s);
+  const auto* attitude = recent(attitude_, now, params().max_age_s);
   if (attitude == nullptr) return;
   if (!rate_.is_connected()) condition.rate_rad_s = attitude->rate_rad_s.norm();
   condition.attitude_3sigma_rad = 3.0 * attitude->attitude_sigma_rad.maxCoeff();

@@ -34,7 +34,9 @@ SK_PARAMETERS(
      time_span().or_default(3600.0).also_named("patience_s")),
     (double, safe_dwell_s, "s", "", "The least stay in a safe mode that was not commanded",
      time_span().or_default(600.0)),
-    (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)),
+    (double, max_age_s, "s", "",
+     "Older inputs are ignored, unless their task has not had its next step yet",
+     time_span().or_default(30.0)),
     SK_IDEAL_ATTITUDE(0));
 
 SK_COMMAND(ModeCommand, "Sets the mode to be reached and kept.",

@@ -93,6 +93,7 @@ class Core(Commanding):
         self._handle = _core.Handle()
         self._failure = "the core refused a frame"
         self._inputs: dict[str, int] = {}
+        self._refusals: list[list[str]] = []
         self.topics: dict[str, Record] = {
             topic: messages()[name] for topic, name in OWN_TOPICS.items()
         }
@@ -137,8 +138,8 @@ class Core(Commanding):
         """Lets readers see all that has been published. In this process they do already."""
 
     def notes(self) -> list[str]:
-        """Whatever the way to the core adds to a run's notes. In this process, nothing."""
-        return []
+        """Sentences for a run's notes: here, why Python tasks refused commands."""
+        return list(dict.fromkeys(note for notes in self._refusals for note in notes))
 
     def close(self) -> None:
         """Ends the flight. A core in this process has nothing to release."""
@@ -197,7 +198,8 @@ class Core(Commanding):
         if not path:
             self._handle.add_task(task.name, task.type, *times_ns)
         elif is_python(path):
-            Host(self._handle, task.name, task_class(task.type, path), path, times_ns)
+            host = Host(self._handle, task.name, task_class(task.type, path), path, times_ns)
+            self._refusals.append(host.refusals)
         else:
             self._handle.add_library_task(task.name, path, declared.name, *times_ns)
         defaults = {f.name: f.default for f in declared.parameters.fields if f.default is not None}

@@ -15,7 +15,8 @@ class TaskSetup:
 
     `type` names a built-in task, or one in `code_file`, which is Python or a library. `topics`
     maps a port to the topic that it joins, where that is not the port's own name. An optional
-    port is unconnected if nothing writes its topic, or if it is mapped to "".
+    port is unconnected if nothing writes its topic, or if it is mapped to "". A task that
+    `is_optional` may be missing from a node whose parameter file an earlier release wrote.
     """
 
     name: str
@@ -25,6 +26,7 @@ class TaskSetup:
     parameters: Mapping[str, ArrayLike] = field(default_factory=dict)
     topics: Mapping[str, str] = field(default_factory=dict)
     code_file: str | None = None
+    is_optional: bool = False
 
     @property
     def declaration(self) -> TaskType:

@@ -34,14 +34,17 @@ def earlier_setups(tasks: Sequence[TaskSetup]) -> Iterator[list[TaskSetup]]:
     """These tasks as each earlier release would have written them, from the latest back.
 
     That is without the parameters added since, and without a task that has been added to take over
-    an output which other tasks already had.
+    an output which other tasks already had. Each comes with its optional tasks, and then without.
     """
     latest = max(one.release for task in task_types().values() for one in task.parameters.fields)
     outputs = [(task, port) for task in tasks for port in task.declaration.ports if port.writes]
     for release in range(latest - 1, 0, -1):
         had = {port.name for _, port in outputs if port.is_optional and port.release <= release}
         added = {task.name for task, port in outputs if port.name in had and not port.is_optional}
-        yield [_without_later(task, release) for task in tasks if task.name not in added]
+        earlier = [_without_later(task, release) for task in tasks if task.name not in added]
+        yield earlier
+        if any(task.is_optional for task in earlier):
+            yield [task for task in earlier if not task.is_optional]
 
 
 def _without_later(task: TaskSetup, release: int) -> TaskSetup:

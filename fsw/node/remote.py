@@ -54,6 +54,7 @@ class RemoteCore(Core):
         super().__init__(tasks, inputs)
         self._node_address, self._given_inputs = address, inputs
         self._is_older = False
+        self._optional = [task.name for task in tasks if task.is_optional]
         self._apids = apids(self)
         self._input_apids = [self._apids[topic] for topic in self.inputs]
         self._readers: list[_RemoteReader] = []
@@ -111,6 +112,10 @@ class RemoteCore(Core):
                 "since kept their defaults, and newer topics were not logged. `sil parameters` "
                 "writes a new one."
             )
+        flown = {task.name for task in self.tasks}
+        notes += [
+            f'That file has no task "{name}".' for name in self._optional if name not in flown
+        ]
         if (timing := self._timing) is not None:
             notes.append(
                 f"Of its {timing['sequence'] + 1} frames, {timing['overruns']} overran. The "

@@ -20,6 +20,8 @@ from fsw.declarations.user_defined import (
 from fsw.plugins.task import Event, Output, Port, Queue, Task
 from fsw.plugins.user_code import FAILURES, failure_in
 
+_MOST_REFUSALS = 10
+
 
 def _through(host: "Host", number: int, port: Port | Event) -> Callable[..., Any]:
     """The core's functions are valid only while the core, and so the host, lives."""
@@ -57,6 +59,8 @@ class Host:
     ) -> None:
         self._name, self._kind, self._path, self._period_ns = name, kind, path, times_ns[0]
         self._declared = parameters_of(kind)
+        self.refusals: list[str] = []
+        """The task's own words for the first commands that it refused."""
         self._own = own = handle.add_python_task(name, self, self._declared, *times_ns)
         self._members: dict[str, Port | Event] = {**members(kind, Port), **members(kind, Event)}
         self.calls: list[Callable[..., Any]] = []
@@ -114,7 +118,9 @@ class Host:
         arguments = shaped(command.arguments, _unpacked(command.arguments, packed))
         try:
             command.method(self._task, now_ns, **arguments)
-        except ValueError:
+        except ValueError as error:
+            if len(self.refusals) < _MOST_REFUSALS and str(error):
+                self.refusals.append(f'Task "{self._name}" refused "{name}": {str(error)[:200]}')
             return ""
         except FAILURES as error:
             return self._failure(error)

@@ -7,13 +7,16 @@ from fsw.declarations import TIMING_TOPICS, task_types
 from fsw.support.spelling import hint
 from sil.files.problems import Problem
 from sil.scenario.flight_tasks import (
+    ATTITUDE_TOPIC,
     SEQUENCER,
     Contest,
+    arbiters,
     contests,
     input_ports,
     named_thrusters,
     phases_of,
     rank,
+    watches_attitude,
 )
 from sil.scenario.phases import PhaseEndSpec
 from sil.scenario.schema import Scenario
@@ -47,6 +50,8 @@ def _end_causes(scenario: Scenario, phase: str, end: PhaseEndSpec) -> Iterator[t
     def is_idle(task: str) -> bool:
         return bool(named := phases_of(scenario.phases, task)) and phase not in named
 
+    if end.tour_done and not scenario.ground.has_goal:
+        yield "tour_done", "needs ground.sites or ground.phase"
     if end.event is not None:
         try:
             tasks = {n: t for n, t in scenario.flight_tasks.items() if t.type != SEQUENCER}
@@ -97,6 +102,11 @@ def requirement_problems(scenario: Scenario, monitors: list[Monitor]) -> Iterato
 def priority_problems(scenario: Scenario) -> Iterator[Problem]:
     found = contests(scenario.tasks, scenario.phases)
     rivals = {name for contest in found if len(contest.ports) > 1 for name, _ in contest.ports}
+    if any(contest.topic == ATTITUDE_TOPIC and len(contest.ports) > 1 for contest in found):
+        watched = {topic for topic, arbiter in arbiters().items() if watches_attitude(arbiter)}
+        rivals |= {
+            one.task for one in scenario.wiring if one.port.writes and one.port.name in watched
+        }
     for name, task in scenario.tasks.items():
         if task.stated_priority is not None and name not in rivals:
             cause = "has no effect, because no other task writes the same requests"

@@ -32,7 +32,9 @@ def _writer_problems(scenario: Scenario) -> Iterator[Problem]:
     claims += [(topic, ("tasks", task)) for task, _, topic in outputs if task in scenario.tasks]
     for topic, key in claims:
         if topic in writers:
-            yield Problem(key, f'topic "{topic}" is written twice: here and by {writers[topic]}')
+            cause = f'topic "{topic}" is written twice: here and by {writers[topic]}'
+            advice = ". A task's key `topics` can give its output another name"
+            yield Problem(key, cause + advice * (key[0] == "tasks"))
         writers.setdefault(topic, ".".join(key))
     topics = scenario.topics
     for topic, message in ((kind.topic, kind.message) for kind in ACTUATOR_KINDS.values()):

@@ -1,5 +1,6 @@
 """Scenarios as TOML: resolved for a run folder, or commented for a user to edit."""
 
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -44,12 +45,28 @@ def _as_full_tables(document: Any, data: dict[str, Any]) -> Any:
     return plain
 
 
+def _in_order(document: Any, scenario: Scenario) -> str:
+    """The text. A section that is split over several headers takes new tables into its first
+    part, so it is written anew if that has changed its order."""
+    written = tomllib.loads(document.as_string())
+    for section in sorted(_ORDERED_SECTIONS & written.keys()):
+        if list(written[section]) != (order := list(getattr(scenario, section))):
+            entries, tables = _as_full_tables(document, written)[section], tomlkit.table(True)
+            for name in order:
+                tables[name] = entries[name]
+            del document[section]
+            document[section] = tables
+    return str(document.as_string())
+
+
 def write_copy(name_or_path: str, path: Path) -> None:
     """Writes a scenario and all that it extends as one new file, with the comments."""
-    base, *changes = load(name_or_path).layers
+    scenario, (base, *changes) = load(name_or_path)
     document = _parsed(base)
     anchor_paths(document, base)
     for layer in changes:
         overlay(document, layer, _as_full_tables(_parsed(layer), layer.data))
     document.pop("name", None)
-    write_new(path, document.as_string())
+    for name in set(document.pop("optional_tasks", ())) - set(scenario.tasks):
+        document["tasks"].pop(name, None)
+    write_new(path, _in_order(document, scenario))

@@ -60,6 +60,13 @@ def _settings(runs: list[StoredRun]) -> list[list[str]]:
     for run in runs:
         run.log.require({"scenario": dict})
     a, b = ({k: v for k, v in flatten(run.log.about["scenario"]) if v != {}} for run in runs)
+    tasks = [run.log.about["scenario"].get("tasks") for run in runs]
+    if all(isinstance(own, dict) for own in tasks):
+        both = tasks[0].keys() & tasks[1].keys()
+        orders = ([name for name in own if name in both] for own in tasks)
+        moved = [pair for pair in zip(*orders, strict=True) if pair[0] != pair[1]]
+        for side, values in enumerate((a, b)):
+            values["order of the tasks' tables",] = [pair[side] for pair in moved]
     return [[".".join(k), shown(a.get(k)), shown(b.get(k))] for k in a | b if a.get(k) != b.get(k)]
 
 

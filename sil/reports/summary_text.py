@@ -70,7 +70,8 @@ def propulsion(metrics: Mapping[str, float | None]) -> str | None:
         return None
     text = f"Propulsion draws {mean:.0f} W on average and {peak:.0f} W at most."
     if (lifetime := metrics.get("lifetime_days")) is not None:
-        text += f" At this rate of use a full tank lasts {lifetime:.0f} days."
+        days = f"{lifetime:.0f}" if lifetime >= 10 else f"{lifetime:.1f}"
+        text += f" At this rate of use a full tank lasts {days} days."
     return text
 
 

@@ -120,7 +120,11 @@ class Recording:
 
     def warnings(self) -> list[str]:
         lines = [line for part in self._parts.values() for line in part.warnings()]
-        return lines + [note for monitor in self.scorer.monitors for note in monitor.notes]
+        return (
+            lines
+            + self.scorer.notes()
+            + [note for monitor in self.scorer.monitors for note in monitor.notes]
+        )
 
     def _expected_bytes(self) -> float:
         """The size of the log, counting the topics that have a steady rate."""

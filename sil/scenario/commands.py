@@ -133,8 +133,8 @@ class HealthCommand(CommandSpec):
 
 class DeclaredCommand(CommandSpec):
     """A command that one of the tasks declares, such as `burn`. Its other keys are the command's
-    arguments. Devices and phases go by their names, and an instant `NAME_ns` is given as `NAME_s`,
-    in seconds from the epoch."""
+    arguments. Devices and phases go by their names, and an instant `NAME_ns` in the frame TAI is
+    given as `NAME_s`, in seconds from the epoch."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -202,7 +202,7 @@ class DeclaredCommand(CommandSpec):
             return
         alternatives = [field.name for field in keys.fields if field.is_alternative]
         if alternatives and sum(bool(given.get(name)) for name in alternatives) != 1:
-            yield "type", f"needs either {' or '.join(alternatives)}, above zero"
+            yield "type", f"needs just one of {' and '.join(alternatives)}, above zero"
         for field in (field for field in keys.fields if field.name in given):
             value = given[field.name]
             if field.devices and value not in (names := scenario.name_lists[field.devices]):

@@ -15,10 +15,11 @@ from zlib import crc32
 
 from fsw.declarations import OWN_TOPICS, Port, Record, TaskType, messages, task_types
 from fsw.declarations.wiring import connections, written_topics
-from sil.scenario.phases import MissionPhaseSpec
+from sil.scenario.phases import MissionPhaseSpec, phase_order
 from sil.scenario.tasks import TaskSpec, running_order, task_spec
 
 SEQUENCER = "phase_sequencer"
+ATTITUDE_TOPIC = "attitude_target"
 MANAGERS = {"magnetorquers": "magnetorquer_manager"}
 """By table of actuators, the manager that is added unless the scenario has its own."""
 
@@ -31,6 +32,8 @@ class Contest(NamedTuple):
     topic: str
     arbiter: TaskType
     ports: list[tuple[str, Port]]
+    outranked_by: list[int]
+    """For each, how many tasks can turn the body away from the attitude that its thrust needs."""
 
 
 def input_ports(task: TaskType, prefix: str) -> list[str]:
@@ -42,10 +45,9 @@ def input_ports(task: TaskType, prefix: str) -> list[str]:
 def arbiters() -> dict[str, TaskType]:
     """By the topic that each writes."""
     return {
-        port.name: task
+        next(port.name for port in task.ports if port.writes): task
         for task in task_types().values()
-        for port in task.ports
-        if port.writes and input_ports(task, "request")
+        if input_ports(task, "request")
     }
 
 
@@ -70,25 +72,42 @@ def named_thrusters(task: TaskSpec, by_default: Mapping[str, Iterable[str]]) -> 
     return named
 
 
+def _writers(tasks: Tasks, topic: str) -> list[tuple[str, Port]]:
+    return [
+        (name, port)
+        for name, task in tasks.items()
+        for port in task.declaration.ports
+        if port.writes and task.topics.get(port.name, port.name) == topic
+    ]
+
+
+def watches_attitude(arbiter: TaskType) -> bool:
+    return arbiter.parameters.field_named("outranked_by") is not None
+
+
 def contests(tasks: Tasks, phases: Mapping[str, MissionPhaseSpec]) -> list[Contest]:
-    """Of each topic that several tasks want, or whose writer a phase can take out of charge."""
+    """Of each topic that several tasks want, whose writer a phase can take out of charge, or whose
+    writer can lose the attitude to a task of higher priority."""
     found = []
+    # The lowest of the tasks that point the body is the one on which the other laws rely.
+    pointing = [tasks[name].stated_priority or 0 for name, _ in _writers(tasks, ATTITUDE_TOPIC)]
+    overriding = sorted(pointing)[1:]
     for topic, arbiter in arbiters().items():
         message = next(port.message for port in arbiter.ports if port.writes)
-        ports = [
-            (name, port)
-            for name, task in tasks.items()
-            for port in task.declaration.ports
-            if port.writes and task.topics.get(port.name, port.name) == topic
+        ports = _writers(tasks, topic)
+        ports.sort(key=lambda one: rank(phases, one[0], tasks[one[0]]), reverse=True)
+        outranked_by = [
+            sum(priority > (tasks[name].stated_priority or 0) for priority in overriding)
+            for name, _ in ports
+            if watches_attitude(arbiter)
         ]
-        is_wanted = len(ports) > 1 or any(phases_of(phases, name) for name, _ in ports)
+        is_phased = any(phases_of(phases, name) for name, _ in ports)
         can_serve = all(
             port.message.fits(message) and tasks[name].declaration is not arbiter
             for name, port in ports
         )
-        if is_wanted and can_serve:
-            ports.sort(key=lambda one: rank(phases, one[0], tasks[one[0]]), reverse=True)
-            found.append(Contest(topic, arbiter, ports))
+        if (len(ports) > 1 or is_phased or any(outranked_by)) and can_serve:
+            found.append(Contest(topic, arbiter, ports, outranked_by))
     return found
 
 
@@ -134,7 +153,10 @@ def _with_arbiter(tasks: Tasks, contest: Contest, devices: Mapping[str, Collecti
         topics |= dict.fromkeys(inputs[number : number + 1], own)
         named = named_thrusters(tasks[name], devices)
         claims += [[number + 1, at] for at, one in enumerate(devices["thrusters"]) if one in named]
-    keys = {"claims": claims} if contest.arbiter.parameters.field_named("claims") else {}
+    tables = {"claims": claims, "outranked_by": contest.outranked_by}
+    keys = {
+        key: rows for key, rows in tables.items() if contest.arbiter.parameters.field_named(key)
+    }
     unused = dict.fromkeys(inputs, "")
     names = [name for name, _ in contest.ports]
     return _added(tasks, contest.arbiter.name, names, topics=unused | topics, **keys)
@@ -179,7 +201,7 @@ def _with_sequencer(
     rows: dict[str, list[list[float]]] = {
         table: [] for table in ("tasks_in_charge", "end_times", "end_events", "end_conditions")
     }
-    for number, phase in enumerate(map(phases.__getitem__, running_order(phases))):
+    for number, phase in enumerate(map(phases.__getitem__, phase_order(phases))):
         rows["tasks_in_charge"] += [[number, number_of[n]] for n in phase.tasks if n in number_of]
         if (end := phase.until) is None:
             continue

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from fsw.declarations import Record
 from fsw.support.spelling import hint
 from sil.files.spec import Spec
-from sil.scenario.tasks import TaskSpec
+from sil.scenario.tasks import TaskSpec, running_order
 
 PHASE_TOPIC = "mission_phase"
 """On which the sequencer announces each phase."""
@@ -45,6 +45,9 @@ class PhaseEndSpec(Spec):
     for_s: float | None = Field(
         None, ge=0, le=1e9, description="How long every message must meet that condition first"
     )
+    tour_done: bool = Field(
+        False, description="Once the last goal of [ground] has been flown, by a command from there"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,8 +57,8 @@ class PhaseEndSpec(Spec):
             raise ValueError("a condition needs a topic, a field, and a min or a max")
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
-        if not any(parts) and (self.after_s, self.at_s, self.event) == (None, None, None):
-            raise ValueError("needs after_s, at_s, an event, or a condition on a topic")
+        if not any((*parts, self.after_s, self.at_s, self.event is not None, self.tour_done)):
+            raise ValueError("needs after_s, at_s, an event, a condition on a topic, or tour_done")
         return self
 
     def raisers(self, tasks: Mapping[str, TaskSpec]) -> tuple[list[str], str]:
@@ -92,6 +95,17 @@ class MissionPhaseSpec(Spec):
     tasks: list[str] = Field([], max_length=64, description="The tasks that are in charge")
     until: PhaseEndSpec | None = None
     after: str | None = Field(None, description="Follows this phase instead of standing in place")
+    first: bool = Field(False, description="Goes before the other phases instead of in place")
     settle_days: float = Field(
         0.0, ge=0, le=3660, description="From the phase's start; left out of its settled metrics"
     )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.first and self.after is not None:
+            raise ValueError("can have first or after, but not both")
+        return self
+
+
+def phase_order(phases: Mapping[str, MissionPhaseSpec]) -> list[str]:
+    return running_order(dict(sorted(phases.items(), key=lambda named: not named[1].first)))

@@ -25,8 +25,8 @@ from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
 from sil.scenario.flight_tasks import flight_tasks
 from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec
-from sil.scenario.phases import MissionPhaseSpec
-from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, running_order, task_spec
+from sil.scenario.phases import MissionPhaseSpec, phase_order
+from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.actuators.thruster import ThrusterSpec
@@ -197,6 +197,12 @@ class _BeforeActuators(Spec):
     fly_days: Days | None = Field(
         None, description="Flies this long in place of duration_days. The flag --days sets it"
     )
+    optional_tasks: list[Name] = Field(
+        [],
+        max_length=MAX_TASKS,
+        description="Tasks that are left out, with a note, if a file that extends this one or a "
+        "setting leaves no place for them and does not mention them",
+    )
     ends_at_empty_tank: bool = Field(
         False, description="Ends the run early, as complete, when the propellant runs out"
     )
@@ -340,7 +346,7 @@ class Scenario(_WithActuators):
     @property
     def phase_names(self) -> list[str]:
         """In the order in which they are flown."""
-        return running_order(self.phases)
+        return phase_order(self.phases)
 
     @property
     def device_lists(self) -> dict[str, list[str]]:

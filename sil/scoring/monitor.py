@@ -143,6 +143,7 @@ class Batch(NamedTuple):
 
     states: Array
     thrusters: Array
+    used_kg: Array
     messages: Array
 
 

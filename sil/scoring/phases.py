@@ -60,9 +60,15 @@ class PhaseScorer:
             if monitor.is_cumulative:
                 own = own.cumsum(axis=0) + self._sums.get((stay.phase, monitor.topic), 0.0)
                 self._sums[stay.phase, monitor.topic] = own[-1]
-            settle_ns = round(1e9 * DAY_S * self._scenario.phases[stay.phase].settle_days)
-            settled_ns = max(stay.start_ns + settle_ns, self._settled_ns)
-            self._tallies[stay.phase][monitor.topic].add(times[rows], own, settled_ns)
+            self._tallies[stay.phase][monitor.topic].add(times[rows], own, self._settles_ns(stay))
+
+    def _settles_ns(self, stay: Stay) -> int:
+        settle_ns = round(1e9 * DAY_S * self._scenario.phases[stay.phase].settle_days)
+        return max(stay.start_ns + settle_ns, self._settled_ns)
+
+    def never_settled(self, phase: str) -> bool:
+        stays = [stay for stay in self._stays if stay.phase == phase]
+        return bool(stays) and all(stay.end_ns <= self._settles_ns(stay) for stay in stays)
 
     def scores(self, phase: str) -> Scores:
         """All None for a phase that has not begun."""

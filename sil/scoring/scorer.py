@@ -80,6 +80,16 @@ class Scorer:
     def phases(self, flown_s: float) -> list[dict[str, Any]]:
         return [phase for scorer in self._phases.values() for phase in scorer.summary(flown_s)]
 
+    def notes(self) -> list[str]:
+        """Why a phase that was flown has no value for a requirement."""
+        return [
+            f'Phase "{phase}" had no time after its settle_days and analysis.settle_days, so '
+            f"{name} has no value."
+            for name, (craft, phase, metric) in self._by_phase().items()
+            if self._phases[craft].never_settled(phase)
+            and self._phases[craft].scores(phase)[0][metric] is None
+        ]
+
     def _by_phase(self) -> dict[str, tuple[str, str, str]]:
         """The spacecraft, the phase and the metric of each requirement that names a phase."""
         subjects = {
@@ -104,11 +114,10 @@ class Scorer:
     def _batch_for(
         self, monitor: Monitor, history: History, messages: Mapping[str, Array]
     ) -> Batch:
-        states, thrusters = history.states, history.actuators.thrusters
+        states = history.states
+        truth = states, history.actuators.thrusters, history.used_kg
         if monitor.follows is None:
-            return Batch(
-                states, thrusters, messages[monitor.reads] if monitor.reads else states[:0]
-            )
+            return Batch(*truth, messages[monitor.reads] if monitor.reads else states[:0])
         followed = messages[monitor.follows]
         if monitor.selects is not None:
             followed = followed[monitor.selects(followed)]
@@ -118,5 +127,6 @@ class Scorer:
         if not has_truth.all():
             followed, rows = followed[has_truth], rows[has_truth]
         if len(rows) == len(states) and (np.diff(rows) == 1).all():
-            return Batch(states, thrusters, followed)
-        return Batch(states.take(rows), thrusters.take(rows, axis=0), followed)
+            return Batch(*truth, followed)
+        states, thrusters, used_kg = (table.take(rows, axis=0) for table in truth)
+        return Batch(states, thrusters, used_kg, followed)

@@ -57,7 +57,10 @@ def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
             value = list(map(number_of, value)) if field.is_table else number_of(value)
         parameters[field.name] = value
     times_s = task.period_s, task.offset_s
-    return TaskSetup(name, task.type, *times_s, parameters, task.topics, task.code_file)
+    is_optional = name in scenario.optional_tasks
+    return TaskSetup(
+        name, task.type, *times_s, parameters, task.topics, task.code_file, is_optional
+    )
 
 
 def _initial_motion(scenario: Scenario) -> dict[str, Any]:

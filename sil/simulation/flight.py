@@ -99,6 +99,7 @@ class Flight:
         self._history = loop.History(
             np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
             ByKind(*(np.zeros((self.batch_ticks, *shape)) for shape in shapes)),
+            np.zeros(self.batch_ticks),
         )
         self.core.start(self._epoch_ns)
         frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
@@ -211,14 +212,22 @@ class Flight:
         self._noise.refill()
         self.core.flush()
         noted = ByKind(*(table[:rows] for table in self._history.actuators))
-        history = loop.History(self._history.states[:rows], noted)
+        history = loop.History(self._history.states[:rows], noted, self._history.used_kg[:rows])
         return history, {name: reader.borrow() for name, reader in self._readers.items()}
 
     def notes(self) -> list[str]:
         """Sentences that qualify the results so far."""
         lost = {name: reader.lost for name, reader in self._readers.items() if reader.lost}
         idle = idle_faults(self.scenario, self.vehicle.faults)
+        left_out = [
+            name for name in self.scenario.optional_tasks if name not in self.scenario.tasks
+        ]
         return [
+            *(
+                f'The optional task "{name}" does not fit this scenario, and is left out. With '
+                "optional_tasks = [], the loader says why."
+                for name in left_out
+            ),
             *(note for agent in self.agents for note in agent.notes()),
             *self._tank_notes(),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),

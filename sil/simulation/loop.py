@@ -122,6 +122,8 @@ class History(NamedTuple):
     states: Array
     actuators: ByKind
     """What each kind has noted, by tick, device and column."""
+    used_kg: Array
+    """What all kinds together took from the tank."""
 
 
 @kernel
@@ -271,8 +273,10 @@ def advance(
         disturbance = disturbance_torque(body)
         _note_state(history.states[row], body, time_ns, disturbance)
         share = (into_arc + 1) / clock.orbit_ticks
+        propellant = body.propellant
         specific_force = _move(vehicle, clock.step_ns, share, disturbance, history.actuators, row)
         store(history.states[row].felt_m_s2, specific_force)
+        history.used_kg[row] = propellant - body.propellant
         clock.tick += 1
         if is_woken:
             return WOKEN

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from copies import PackageCopy
-from flights import BARE
+from flights import BARE, THRUSTER
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "cold_gas_torquer.py"
 TASK = {"code_file": str(Path(__file__).with_name("tasks.py")), "period_s": 1}
@@ -23,7 +23,7 @@ assert fsw.replay(run.folder).first is None
 states = run.topic("truth.state")
 rates, masses = states["rate_rad_s"][:, 2], states["mass_kg"]
 gains, used_kg = (rates - rates[0]).tolist(), masses[0] - masses[-1]
-print(json.dumps([gains, used_kg, run.metrics["bad_commands"]]))
+print(json.dumps([gains, run.metrics.get("propellant_kg", used_kg), run.metrics["bad_commands"]]))
 """
 SHOW = """
 from sil.cli import app
@@ -91,6 +91,8 @@ def test_it_spins_the_body_up_and_uses_gas(copy):
     assert rates[100] == pytest.approx(1e-3 * 100 / 7, rel=1e-9)
     assert used_kg == pytest.approx(1e-3 * 100 / (0.5 * 9.80665 * 60), rel=1e-6)
     assert bad_commands == 0
+    _, metric_kg, _ = fly(copy, {"thrusters.main": THRUSTER})
+    assert metric_kg == pytest.approx(1e-3 * 101 / (0.5 * 9.80665 * 60), rel=1e-6)
 
 
 @pytest.mark.long

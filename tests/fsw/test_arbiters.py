@@ -14,6 +14,13 @@ def arbiter(kind, message, **parameters):
     return Rig([task], {"high": message, "low": message})
 
 
+def watching(kind, message):
+    """Input 1 is outranked by the attitude arbiter's first input. Thruster 1 is for attitude."""
+    parameters = {"outranked_by": [1], "attitude_thrusters": [1]}
+    task = TaskSetup("arbiter", kind, 1, parameters=parameters, topics={"request_1": "law"})
+    return Rig([task], {"law": message, "attitude_grant": "AttitudeGrant"})
+
+
 def texts(rig):
     return [text for _, text in rig.events()]
 
@@ -27,6 +34,7 @@ def test_the_first_input_that_keeps_publishing_sets_the_attitude_target():
         rig.step(low=low)
     targets = rig.read("attitude_target")
     assert targets["rate_rad_s"][:, 0].tolist() == [2, 1, 2, 2]
+    assert rig.read("attitude_grant")["input"].tolist() == [2, 1, 2]
     assert (targets["time_ns"] // SECOND).tolist() == [0, 1, 4, 5]
     assert texts(rig) == ["Following low", "Following high", "Following low"]
 
@@ -107,3 +115,26 @@ def test_a_burn_of_lower_priority_waits_for_the_thruster_and_cannot_cancel():
     rig.step(low=burn(1))
     assert burns(rig) == [(0, 2, 3), (1, 1, 3), (0, 1, 3)]
     assert rig.event_names() == ["granted", "burn_overruled", "granted", "granted"]
+
+
+def test_orbit_thrust_is_held_while_a_higher_task_has_the_attitude():
+    rig = watching("thrust_arbiter", "ThrustRequest")
+    for winner in (2, 1, 1, 2):
+        rig.step(law={"thrust_N": [1, 2]}, attitude_grant={"input": winner})
+    assert rig.read("thrust_request")["thrust_N"][:, :2].tolist() == [
+        [1, 2],
+        [0, 2],
+        [0, 2],
+        [1, 2],
+    ]
+    assert rig.event_names() == ["granted", "thrust_held"]
+
+
+def test_burns_are_cancelled_and_dropped_while_a_higher_task_has_the_attitude():
+    rig = watching("burn_arbiter", "BurnRequest")
+    rig.step(law=burn(1))
+    rig.step(attitude_grant={"input": 1})
+    rig.step(law=burn(2))
+    rig.step(law=burn(3, thruster=1))
+    assert burns(rig) == [(0, 1, 3), (0, 0, 0), (1, 3, 3)]
+    assert rig.event_names() == ["granted", "burn_misdirected", "burn_misdirected", "granted"]

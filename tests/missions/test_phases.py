@@ -171,6 +171,46 @@ def test_a_phase_can_be_put_after_another_and_can_have_time_to_settle():
     ]
 
 
+def test_a_phase_can_go_first_and_one_that_never_settles_is_noted():
+    settings = COASTS | {"tasks.beacon": SPIN, "analysis.settle_days": 0.01}
+    settings["phases.opening"] = {"first": True, "until": {"after_s": 100}}
+    settings["requirements.pointing_max_deg"] = {"max": 180, "phase": "opening"}
+    run = sil.run(BARE, settings=settings)
+    assert list(stays(run)) == ["opening", "first", "second"]
+    assert verdicts(run) == {"opening.pointing_max_deg": False}
+    assert "so opening.pointing_max_deg has no value" in " ".join(run.summary["notes"])
+
+
+def test_a_python_task_gives_its_reason_for_a_refusal():
+    signal = {"type": "signal", "at_s": 20, "first": 1, "second": 2, "third": 3, "pair": [1, 2]}
+    run = sil.run(BARE, settings={"tasks.beacon": SPIN, "commands.hail": signal | {"level": 9}})
+    assert 'Task "beacon" refused "signal": too loud' in run.summary["notes"]
+
+
+@pytest.mark.parametrize("is_last", [False, True])
+def test_a_phase_ends_with_the_tour_and_the_run_only_with_the_last_phase(is_last):
+    settings = {"remove": ["requirements"], "duration_days": 8}
+    settings["ground.sites"] = [{"name": "Berlin", "latitude_deg": 52.5, "longitude_deg": 13.4}]
+    settings["phases.tour"] = {"tasks": ["overflight"], "until": {"tour_done": True}}
+    settings |= {} if is_last else {"phases.rest.until.after_s": 3600}
+    run = sil.run("site-overflight", settings=settings)
+    (visit_s,) = run.topic("visit")["t_s"]
+    assert stays(run)["tour"][0]["end_s"] == pytest.approx(visit_s, abs=30)
+    assert run.summary["simulated_s"] == pytest.approx(visit_s + 3600 * (not is_last), abs=30)
+
+
+@pytest.mark.parametrize("priority", [0, 1])
+def test_a_law_thrusts_under_another_tasks_attitude_only_if_it_has_that_priority(priority):
+    settings = {"tasks.stare": SPIN | {"type": "Stare", "priority": 1}}
+    settings |= {"tasks.orbit_keeping.priority": priority, "orbit.injection_error_m": [0, 0, -300]}
+    settings |= {"tasks.stare.period_s": 200}
+    run = sil.run("orbit-keeping", days=0.2, settings=settings, replayable=True)
+    requests = run.topic("thrust_request")
+    first_s = requests["t_s"][requests["thrust_N"][:, 0] > 0][0]
+    assert (first_s < 6000) == bool(priority)
+    assert ("thrust_held" in [event.name for event in run.events]) != bool(priority)
+
+
 def test_each_spacecraft_has_phases_of_its_own():
     settings = COASTS | {"tasks.beacon": SPIN, "spacecraft.a": {}}
     settings |= {"spacecraft.b.phases.first.until.after_s": 2000}

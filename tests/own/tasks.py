@@ -71,6 +71,18 @@ class Beacon(fsw.Task):
     )
     def signal(self, now_ns, first, pair, second, third, level):
         if level > 7:
-            raise ValueError if level > 8 else KeyError
+            raise ValueError("too loud") if level > 8 else KeyError
         for value in (first, second, third, *pair, level):
             self.heard.report(now_ns, value)
+
+
+class Stare(fsw.Task):
+    """Holds the inertial axes for its first 30 steps."""
+
+    attitude_target = fsw.Output("AttitudeTarget")
+    steps = 0
+
+    def step(self, now_ns):
+        self.steps += 1
+        if self.steps <= 30:
+            self.attitude_target.publish(now_ns, q_target_from_inertial=[1, 0, 0, 0])

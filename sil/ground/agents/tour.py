@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sil.environment.constants import DAY_S
 from sil.files.problems import Problem
 from sil.ground.agents.base import Agent, task_that_writes
+from sil.scenario.phases import PHASE_TOPIC
 from sil.scenario.schema import Scenario
 
 if TYPE_CHECKING:
@@ -68,6 +69,11 @@ class TourTasking(Agent):
         super().__init__(scenario)
         ground, guide = scenario.ground, guidance(scenario)
         self.wake_up_topics = [guide.topic] if guide else []
+        if scenario.phases:
+            self.wake_up_topics = [*self.wake_up_topics, PHASE_TOPIC]
+        self._is_flown = False
+        self._phase: int | None = None
+        """The mission's present phase, unless this agent has already ended it."""
         self._notes = [ground.remark] if ground.remark else []
         self._is_due = True
         self._left = deque(range(len(ground.sites)))
@@ -101,6 +107,9 @@ class TourTasking(Agent):
             yield from _unreachable_sites(scenario, guide.task.nominal_axis_m)
 
     def send_due(self, core: Core, time_ns: int) -> None:
+        if self._is_flown and self._phase is not None and self._ends_with_tour(self._phase):
+            core.command(time_ns, "start_phase", phase=self._phase + 1, command_id=self.command_id)
+            self._phase = None
         if not self._is_due:
             return
         self._is_due = False
@@ -125,10 +134,25 @@ class TourTasking(Agent):
         )
 
     def receive(self, topic: str, message: Row) -> None:
-        if self.is_done:
-            return
+        if topic == PHASE_TOPIC:
+            self._phase = int(message["phase"])
+        elif not self._is_flown:
+            self._take_visit(message)
+        last = len(self.scenario.phases) - 1
+        is_last = last < 0 or (self._phase == last and self._ends_with_tour(last))
+        self.is_done = self._is_flown and is_last
+
+    def notes(self) -> list[str]:
+        return self._notes
+
+    def _ends_with_tour(self, number: int) -> bool:
+        names, phases = self.scenario.phase_names, self.scenario.phases
+        end = phases[names[number]].until if number < len(names) else None
+        return end is not None and end.tour_done
+
+    def _take_visit(self, message: Row) -> None:
         site = self._left.popleft() if self._left else -1
-        self._is_due, self.is_done = bool(self._left), not self._left
+        self._is_due, self._is_flown = bool(self._left), not self._left
         time_s = (int(message["time_ns"]) - self.scenario.epoch_ns) / 1e9
         stop = self._booked.get(site)
         if stop and self._left and message["is_reached"] and abs(time_s - stop.time_s) > _EARLY_S:
@@ -137,9 +161,6 @@ class TourTasking(Agent):
             self._notes.append(
                 f'"{name}" was not reached on its planned pass. The rest was planned anew.'
             )
-
-    def notes(self) -> list[str]:
-        return self._notes
 
     def _book(self, tour: Tour | None) -> None:
         self._booked = {stop.site: stop for stop in tour.stops} if tour else {}

@@ -16,7 +16,13 @@ _SHARED_COLUMNS, _OWN_COLUMNS = 5, 4
 
 @kernel
 def _measure(
-    states: Array, history: Array, listed: Array, initial_kg: float, dry_kg: float, out: Array
+    states: Array,
+    history: Array,
+    used_kg: Array,
+    listed: Array,
+    initial_kg: float,
+    dry_kg: float,
+    out: Array,
 ) -> None:
     for row in range(len(states)):
         mass = states[row].mass_kg
@@ -25,6 +31,9 @@ def _measure(
             power += history[row, index, POWER]
             used += history[row, index, PROPELLANT]
             thrust += history[row, index, THRUST]
+        # The tank's own figure includes other kinds of actuator, but it has more rounding error.
+        if used_kg[row] > used + 1e-15 * initial_kg:
+            used = used_kg[row]
         out[row, 0] = initial_kg - mass
         out[row, 1] = power
         out[row, 2] = 1.0 if mass > dry_kg + 1e-9 * initial_kg else 0.0
@@ -73,7 +82,13 @@ def _overall_metrics(scenario: Scenario) -> list[Metric]:
         return days * scenario.body.propellant_kg / used_kg(totals) if used_kg(totals) > 0 else nan
 
     return [
-        Metric("propellant_kg", "Propellant used", Growth.TOTAL, used_kg, is_settled=False),
+        Metric(
+            "propellant_kg",
+            "Propellant used, by every kind of actuator",
+            Growth.TOTAL,
+            used_kg,
+            is_settled=False,
+        ),
         Metric(
             "delta_v_m_s",
             "Delta-v of all thrusters, each counted by its size",
@@ -112,7 +127,8 @@ def monitors(scenario: Scenario) -> Iterator[Monitor]:
 
     def measure(batch: Batch, out: Array) -> None:
         mass_kg, dry_kg = scenario.body.mass_kg, scenario.body.mass_kg - scenario.body.propellant_kg
-        compiled(_measure)(batch.states, batch.thrusters, indices(listed), mass_kg, dry_kg, out)
+        truth = batch.states, batch.thrusters, batch.used_kg
+        compiled(_measure)(*truth, indices(listed), mass_kg, dry_kg, out)
 
     columns = [
         Field("propellant_used_kg", "kg", "", "Propellant used since the epoch"),

@@ -13,6 +13,8 @@ WHEN = {"topic": "mass", "field": "mass_kg", "max": 1}
     ("settings", "cause"),
     [
         ({"phases.coast.tasks": ["transfr"]}, 'no task "transfr". Did you mean "transfer"'),
+        ({"phases.coast.until.tour_done": True}, "tour_done: needs ground.sites"),
+        ({"phases.coast": {"first": True, "after": "raise"}}, "first or after, but not both"),
         ({"phases.coast.after": "rise"}, 'no other phase "rise"'),
         ({"phases.raise.after": "coast", "phases.coast.after": "raise"}, "goes in a loop among"),
         ({"remove": ["phases.coast.until"]}, "needs `until`, or a start_phase command"),
@@ -49,7 +51,7 @@ WHEN = {"topic": "mass", "field": "mass_kg", "max": 1}
         ({"commands.b": BURN | {"thruster": "hall"}}, '"hall" is not among the thrusters'),
         ({"commands.b": BURN | {"duration": 1}}, 'Did you mean "duration_s"'),
         ({"commands.b": BURN | {"duration_s": -1}}, "duration_s.*at least 0"),
-        ({"commands.b": BURN | {"delta_v_m_s": 1}}, "needs either duration_s or delta_v_m_s"),
+        ({"commands.b": BURN | {"delta_v_m_s": 1}}, "just one of duration_s and delta_v_m_s"),
         ({"commands.b": BURN | {"start_s": 50}}, "50 is before the command is sent, at 100"),
         ({"commands.b": BURN | {"task": "transfer"}}, 'transfer has no command "burn"'),
         ({"commands.b": {"type": "burn", "at_s": 1, "duration_s": 1}}, "thruster"),
@@ -63,7 +65,8 @@ def test_a_mistake_is_named(settings, cause):
 
 
 def inputs_of(scenario, arbiter):
-    return [topic for task, port, topic in scenario.wiring if task == arbiter and topic][:-1]
+    joined = [one for one in scenario.wiring if one.task == arbiter and one.topic]
+    return [one.topic for one in joined if one.port.name.startswith("request")]
 
 
 def test_priority_goes_first_and_then_a_task_that_a_phase_names():
