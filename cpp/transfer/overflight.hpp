@@ -5,10 +5,10 @@
 #include "astro/earth.hpp"
 #include "astro/secular_rates.hpp"
 #include "core/task.hpp"
+#include "math/rotation.hpp"
 #include "messages/sensors.hpp"
 #include "transfer/phasing.hpp"
 #include "transfer/site_passes.hpp"
-#include "math/rotation.hpp"
 
 namespace stationkeep {
 
