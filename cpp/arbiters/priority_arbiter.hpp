@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <type_traits>
+
 #include "arbiters/contenders.hpp"
 #include "messages/actuators.hpp"
 #include "messages/modes.hpp"
@@ -37,28 +40,27 @@ class PriorityArbiter : public TaskWith<PriorityArbiterParameters> {
  protected:
   /// With `idles_at_zero`, a request that lapses is followed by one for nothing.
   PriorityArbiter(const char* topic, bool idles_at_zero)
-      : output_(*this, topic), idles_at_zero_(idles_at_zero) {}
+      : output_(*this, topic), idles_at_zero_(idles_at_zero) {
+    if constexpr (std::is_same_v<Message, AttitudeTarget>) grant_.emplace(*this, "attitude_grant");
+  }
 
  private:
   /// The winner has changed to this input, from 1, or to none.
-  virtual void announce(Time /*now*/, Integer /*input*/) {}
+  void announce(Time now, Integer input) {
+    if (grant_) grant_->publish(now, {input});
+  }
 
   Contenders<Contender<Message>> contenders_ = contenders_of<Contender<Message>>(*this);
   Output<Message> output_;
+  std::optional<Output<AttitudeGrant>> grant_;
   EventSource granted_{*this, "granted", "Following {topics}"};
 
   const Contender<Message>* winner_ = nullptr;
   bool idles_at_zero_;
 };
 
-class AttitudeArbiterTask final : public PriorityArbiter<AttitudeTarget> {
- public:
+struct AttitudeArbiterTask final : PriorityArbiter<AttitudeTarget> {
   AttitudeArbiterTask() : PriorityArbiter("attitude_target", false) {}
-
- private:
-  void announce(Time now, Integer input) override { grant_.publish(now, {input}); }
-
-  Output<AttitudeGrant> grant_{*this, "attitude_grant"};
 };
 
 struct TorqueArbiterTask final : PriorityArbiter<TorqueRequest> {

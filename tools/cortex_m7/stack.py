@@ -19,7 +19,6 @@ _UNBOUNDED = re.compile(r"sub\w*(?:\.w)?\tsp, (?:sp, )?[a-z]\w*$")
 _HANDOVER = r"stationkeep::\S*::(?:stop|take_charge)\(long long\)"
 _COMMAND = r"stationkeep::CommandHandler<.*>::(?:act|arguments)\("
 _DISPATCH = {
-    r"stationkeep::PriorityArbiter<": r"stationkeep::\S*Arbiter\S*::(?:announce|stop)\(",
     r"stationkeep::(?:Executive::put_in_charge|PhaseSequencerTask::|CommandHandler<.*PhaseSeq)": (
         _HANDOVER
     ),
