@@ -35,6 +35,7 @@ CASES = {
     "100km": (f"{PUBLISHED}-100km", {}),
     "outages": (PUBLISHED, outages(20_000, 700_000)),
     "first-hour-outage": (PUBLISHED, outages(1000)),
+    "two-early-outages": (PUBLISHED, outages(1000, 20_000)),
     "from-30km": (ACQUISITION, {}),
     "from-60km": (ACQUISITION, start(60_000, 500, -0.1, 9000)),
     "from-5km": (ACQUISITION, start(5000, 300, 0.05, 2000)),
