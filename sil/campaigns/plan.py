@@ -20,6 +20,7 @@ from sil.loading.loader import Loaded, load_layers
 from sil.numerics.streams import stream
 from sil.scenario import as_built
 from sil.scenario.dispersions import Dispersion, numbers_in, parse
+from sil.vehicle.body import ASYMMETRY
 
 MAX_RUNS = 1_000_000
 
@@ -52,7 +53,9 @@ def _member(table: Any, name: str) -> Any:
 def _is_symmetric(value: Any) -> bool:
     """Whether it is a symmetric matrix, as an inertia is and must remain."""
     is_matrix = numbers_in(value) is not None and np.ndim(value) == 2
-    return is_matrix and np.array_equal(value, np.transpose(value))
+    if not is_matrix or len(value) != len(value[0]):
+        return False
+    return bool(np.abs(value - np.transpose(value)).max() <= ASYMMETRY * np.abs(value).max())
 
 
 class Plan:

@@ -8,6 +8,9 @@ from sil.files.spec import ANY_CASE, Kind, Spec, Triple, triple_within
 from sil.numerics.kernels import Layout
 from sil.numerics.vectors import cross, dot, vector
 
+ASYMMETRY = 1e-12
+"""The most, as a share of a matrix's largest entry, that is put down to rounding."""
+
 
 def _is_positive_semidefinite(rows: list[list[float]], slack: float) -> bool:
     a, b, c = (
@@ -16,9 +19,24 @@ def _is_positive_semidefinite(rows: list[list[float]], slack: float) -> bool:
     return a[0] > 0.0 and a[0] * b[1] - a[1] * b[0] > 0.0 and dot(a, cross(b, c)) > 0.0
 
 
+def _symmetrised(rows: list[list[float]]) -> list[list[float]]:
+    """A tensor that was rotated or summed is symmetric only to within rounding."""
+    rounding = ASYMMETRY * max(abs(entry) for row in rows for entry in row)
+    mean = [list(row) for row in rows]
+    for i, j in ((0, 1), (0, 2), (1, 2)):
+        upper, lower = rows[i][j], rows[j][i]
+        if abs(upper - lower) > rounding:
+            raise ValueError(
+                f"must be symmetric, but row {i + 1} has {upper} in column {j + 1}, "
+                f"and row {j + 1} has {lower} in column {i + 1}"
+            )
+        if upper != lower:
+            mean[i][j] = mean[j][i] = upper + 0.5 * (lower - upper)
+    return mean
+
+
 def _check_inertia(rows: list[list[float]]) -> list[list[float]]:
-    if any(rows[i][j] != rows[j][i] for i in range(3) for j in range(i)):
-        raise ValueError("must be symmetric")
+    rows = _symmetrised(rows)
     half_trace = 0.5 * sum(rows[i][i] for i in range(3))
     # The second moment of the mass, which is never negative; its axes are the principal ones.
     second_moment = [[half_trace * (i == j) - rows[i][j] for j in range(3)] for i in range(3)]
