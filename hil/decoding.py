@@ -8,6 +8,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from fsw.support.pipes import exit_if_unread
 from fsw.support.spelling import hint
 from hil.protocols import DECODED, module_of, nsp, protocols_in, stim300
 from hil.protocols.scanner import Frame, Scanner, Values
@@ -56,7 +57,7 @@ def print_measurements(
         for values in filter(None, map(decode, scanner.feed(chunk))):
             print(json.dumps({key: _finite(value) for key, value in values.items()}))
             measurements += 1
-        sys.stdout.flush()
+        exit_if_unread()
 
     others = " and ".join(other for other in protocols_in(start) if other != protocol)
     if not scanner.counts:

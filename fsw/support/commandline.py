@@ -1,11 +1,13 @@
 """What the project's commands share."""
 
 import gc
-import io
 import os
 import sys
+from contextlib import suppress
 
 import typer
+
+from fsw.support.pipes import outlive_readers
 
 MET, MISSED, BAD_INPUT, BROKE_OFF = range(4)
 """Exit statuses."""
@@ -24,16 +26,22 @@ def new_app(summary: str, statuses: str) -> typer.Typer:
 
 def run_app(app: typer.Typer, *refusals: type[Exception]) -> None:
     """Shows each of `refusals` as bad input, without a traceback."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's code.
+    outlive_readers()
     # Our matrices are small, and idle threads spin. Imports make many objects and little garbage.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
     except refusals as error:
-        print(str(error) + "." * (not str(error).endswith((".", "?"))), file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        _exit(BAD_INPUT, str(error) + "." * (not str(error).endswith((".", "?"))))
     except OSError as error:
-        print(f"{error.filename or 'A file'} failed: {error.strerror}.", file=sys.stderr)
-        sys.exit(BROKE_OFF)
+        _exit(BROKE_OFF, f"{error.filename or 'A file'} failed: {error.strerror}.")
+
+
+def _exit(status: int, message: str) -> None:
+    with suppress(OSError):
+        print(message, file=sys.stderr)
+    sys.exit(status)
