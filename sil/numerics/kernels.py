@@ -6,7 +6,6 @@ be read in milliseconds to check a scenario. Called from Python, a kernel runs i
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -93,46 +92,22 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     import numba
     from numba.extending import overload, register_jitable
 
+    from sil.numerics.code_cache import CodeCache
+
     while _unregistered:
         marked = _unregistered.pop()
         if (choose := _choosers.get(marked)) is None:
             register_jitable(**_INLINED)(marked)
         else:
             overload(marked, jit_options=_INLINED, strict=False)(choose)
-    # Numba reads the folder when it decorates, so other users of Numba keep their own.
-    folder = _cache_folder(function)
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        entry = numba.njit(cache=folder is not None, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = theirs
-    _load_without_compiler(entry)
+    entry = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    entry._cache = CodeCache(function.__name__, _digest(function))
     return entry
 
 
-def _load_without_compiler(entry: Any) -> None:
-    """Before it reads its cache, Numba imports all that it could compile, SciPy included, which
-    takes a third of a run's start-up. Code without its runtime needs none of that. A Numba whose
-    insides differ is left as it is."""
-    stored = getattr(entry, "_cache", None)
-    if load := getattr(stored, "_load_overload", None):
-        cast(Any, stored).load_overload = load
-
-
-def _cache_folder(entry: Callable[..., Any]) -> Path | None:
-    """A folder named for all that the entry point depends on, or None if none can be written.
-
-    Numba notices edits only in an entry point's own file, not in what it calls or reads.
-    """
-    name = fingerprint([entry, Path(__file__).read_bytes()], _choosers)
-    try:
-        user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        root = Path(os.environ.get("STATIONKEEP_CACHE_DIR") or user_cache / "stationkeep")
-        folder = root / name
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+def _digest(entry: Callable[..., Any]) -> str:
+    """A digest of all that the entry point depends on."""
+    return fingerprint([entry, Path(__file__).read_bytes()], _choosers)
 
 
 @contextmanager

@@ -1,7 +1,11 @@
-"""The kernel cache never serves code that was compiled from other sources."""
+"""The kernel cache never serves code that was compiled from other sources, or damaged."""
+
+import os
 
 import pytest
 from copies import PackageCopy
+
+from sil.numerics import kernels
 
 TALLY = """
 import numpy as np
@@ -13,11 +17,11 @@ with announcing_compilation(lambda: print("compiled", end=" ")):
     compiled(_tally)(np.array([[2.0], [3.0]]), np.zeros(2, np.int64), 0, tallies)
 print(tallies[0, :3].tolist(), end="")
 """
-LOOP_FOLDER = """
-from sil.numerics.kernels import _cache_folder
+LOOP_DIGEST = """
+from sil.numerics.kernels import _digest
 from sil.simulation.loop import advance
 
-print(_cache_folder(advance).name)
+print(_digest(advance))
 """
 LAYOUT = """
 from sil.numerics.kernels import compiled, records
@@ -49,9 +53,9 @@ def test_a_record_layout_in_another_package_reaches_the_compiled_code(copy):
 
 
 def test_the_loop_is_cached_anew_after_each_edit_that_could_change_it(copy):
-    folders = [copy.python(LOOP_FOLDER)]
+    digests = [copy.python(LOOP_DIGEST)]
     copy.replace("sil/reports/report.py", "_MOST_OF_A_KIND = 50", "_MOST_OF_A_KIND = 60")
-    assert copy.python(LOOP_FOLDER) == folders[0]
+    assert copy.python(LOOP_DIGEST) == digests[0]
     for edit in [
         ("sil/environment/constants.py", "EARTH_RATE = ", "EARTH_RATE = 2 * "),
         ("sil/vehicle/sensors/mass.py", "return True", "return False"),  # Chosen by type.
@@ -59,8 +63,8 @@ def test_the_loop_is_cached_anew_after_each_edit_that_could_change_it(copy):
         ("sil/numerics/kernels.py", '"error_model": "numpy"', '"error_model": "python"'),
     ]:
         copy.replace(*edit)
-        folders.append(copy.python(LOOP_FOLDER))
-    assert len(set(folders)) == len(folders)
+        digests.append(copy.python(LOOP_DIGEST))
+    assert len(set(digests)) == len(digests)
 
 
 def test_a_constant_that_is_computed_in_another_package_reaches_the_compiled_code(copy):
@@ -71,3 +75,44 @@ def test_a_constant_that_is_computed_in_another_package_reaches_the_compiled_cod
     assert copy.python(script) == "16\n"
     copy.replace("fsw/declarations/__init__.py", "MAX_ACTUATORS = 16", "MAX_ACTUATORS = 17")
     assert copy.python(script) == "17\n"
+
+
+def flip_a_byte_of_the_object_code(path):
+    content = bytearray(path.read_bytes())
+    content[content.index(b"\x7fELF") + 80] ^= 0x10
+    path.write_bytes(content)
+
+
+def replaced_by(make):
+    return lambda path: (path.unlink(), make(path))
+
+
+DAMAGES = [
+    flip_a_byte_of_the_object_code,
+    lambda path: path.write_bytes(path.read_bytes()[:-100]),
+    lambda path: path.write_bytes(b""),
+    lambda path: path.write_bytes(b"garbage" * 1000),
+    replaced_by(lambda path: (path / "inner").mkdir(parents=True)),
+    replaced_by(lambda path: path.symlink_to(path)),  # Not even root can read this.
+    replaced_by(os.mkfifo),
+]
+
+
+def times_three(number):
+    return 3 * number
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_a_damaged_file_is_compiled_again_and_then_serves(damage, tmp_path, monkeypatch):
+    def start_anew():
+        compilations = []
+        with kernels.announcing_compilation(lambda: compilations.append(1)):
+            assert kernels._dispatcher.__wrapped__(times_three)(14) == 42
+        return len(compilations)
+
+    monkeypatch.setenv("STATIONKEEP_CACHE_DIR", str(tmp_path))
+    assert [start_anew(), start_anew()] == [1, 0]
+    (stored,) = tmp_path.iterdir()
+    damage(stored)
+    assert [start_anew(), start_anew()] == [1, 0]
+    assert list(tmp_path.iterdir()) == [stored]
