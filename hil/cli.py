@@ -50,12 +50,11 @@ def run(
         if value is not None:
             settings.append(setting(f"--{key} {value}", key, value))
     setup = load_bench(bench, settings, lockstep=lockstep, arm=arm)
-    claim = run_folder.claimer(out, setup.name, overwrite=overwrite)
+    with run_folder.claiming(out, setup.name, overwrite=overwrite) as claim:
+        from hil.bench.flight import ready
+        from hil.terminal import fly_visibly
 
-    from hil.bench.flight import ready
-    from hil.terminal import fly_visibly
-
-    raise typer.Exit(fly_visibly(ready(setup), setup, claim))
+        raise typer.Exit(fly_visibly(ready(setup), setup, claim))
 
 
 @app.command()

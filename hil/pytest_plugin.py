@@ -29,6 +29,7 @@ def hil_run(
         pytest.skip("it needs a bench: name one with --hil-bench")
     import fcntl
 
+    from fsw.support.opening import appending
     from hil.runner import run
 
     if (file := pytestconfig.invocation_params.dir / bench).is_file():
@@ -39,8 +40,7 @@ def hil_run(
         out = tmp_path / f"bench-{next(numbers)}"
         return run(bench, arm=pytestconfig.getoption("hil_arm"), out=out, **options)
 
-    with ((base.parent if hasattr(pytestconfig, "workerinput") else base) / "bench.lock").open(
-        "w"
-    ) as lock:
+    shared = base.parent if hasattr(pytestconfig, "workerinput") else base
+    with appending(shared / "bench.lock") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         yield fly

@@ -44,6 +44,8 @@ def task_type(name: str, code_file: str | None = None) -> TaskType:
     path = Path(code_file).absolute()
     if path.suffix in (".cpp", ".cc", ".cxx"):
         raise CoreError(f"{path}: name the library that `fsw build` makes of it")
+    if path.exists() and not path.is_file():
+        raise CoreError(f"{path}: not a regular file")
     try:
         types = task_types_of(_core.library_types(str(path)))
     except CoreError as error:

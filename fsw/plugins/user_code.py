@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import TypeVar
 
 from fsw._core import CoreError
+from fsw.support.opening import open_regular
 from fsw.support.spelling import hint
 
 Kind = TypeVar("Kind")
@@ -59,7 +60,7 @@ def classes_in(path: str, base: type[Kind]) -> dict[str, type[Kind]]:
     """The file's subclasses of `base`; those that it imports, if it defines none. The file runs
     once for each content that it has, and can import its neighbours."""
     try:
-        with Path(path).open("rb") as file:
+        with open_regular(Path(path)) as file:
             source = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise CoreError(f"{path}: cannot be read: {error.strerror}") from None

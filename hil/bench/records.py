@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fsw.declarations import TIME, Field, Record, layout
+from fsw.support.opening import appending
 from hil.bench.pace import Pace
 from hil.bench.real import Real
 from hil.bench.station import Station
@@ -73,5 +74,5 @@ class BenchRecords:
     def _store(self, files: dict[str, bytes]) -> None:
         for name, data in files.items():
             if data and self._folder is not None:
-                with (self._folder / name).open("ab") as file:
+                with appending(self._folder / name) as file:
                     file.write(data)

@@ -4,13 +4,15 @@ The journal is JSON Lines: a heading with the format and a digest of the scenari
 then a line for each run as it ends. A later line for a run replaces an earlier one.
 """
 
-import fcntl
 import json
 import os
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from fsw.support.limits import stored_json
+from fsw.support.opening import appending, open_regular
 from fsw.support.shapes import misfit
 from sil.campaigns.worker import Bundle
 from sil.files import run_folder
@@ -19,6 +21,7 @@ from sil.files.errors import InputError
 FORMAT = 1
 JOURNAL, TABLE, COMMANDS = "journal.jsonl", "runs.csv", "repeat.txt"
 _FILES = JOURNAL, TABLE, COMMANDS, run_folder.SCENARIO, run_folder.REPORT
+_MOST_LINE_BYTES = 20_000_000
 _FIGURE = (float, None)
 _ROW = {
     "run": int,
@@ -35,62 +38,68 @@ _ROW = {
 
 def _parsed(line: bytes) -> Any:
     try:
-        return json.loads(line)
-    except (ValueError, RecursionError):
+        return stored_json(line)
+    except ValueError:
         return None
 
 
 class Journal:
-    """It holds the folder against other campaigns until it is closed."""
+    """It holds the folder against other campaigns and runs until it is closed."""
 
     def __init__(self, folder: Path, bundle: Bundle, *, overwrite: bool) -> None:
         self.folder, self._path = folder, folder / JOURNAL
         self._offsets: dict[int, int] = {}
         self.finished: set[int] = set()
         """The runs that need not be flown again."""
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            if not self._path.exists() and (taken := [n for n in _FILES if (folder / n).exists()]):
+        with ExitStack() as held:
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                held.enter_context(closing(run_folder.FolderLock())).take(folder)
+                heading = {"format": FORMAT, "digest": bundle.digest}
+                if not (resumes := self._resumes(heading, overwrite=overwrite)):
+                    self._path.unlink(missing_ok=True)
+                self._file = held.enter_context(appending(self._path))
+            except OSError as error:
                 raise InputError(
-                    f"{folder}: a campaign would replace your {taken[0]}. Choose another folder."
-                )
-            self._file = self._path.open("a+b")
-        except OSError as error:
-            raise InputError(
-                f"{folder}: cannot be used for a campaign: {error.strerror}."
-            ) from None
-        try:
-            self._take(bundle, overwrite=overwrite)
-        except BaseException:
-            self.close()
-            raise
+                    f"{error.filename or folder}: cannot be used for a campaign: {error.strerror}."
+                ) from None
+            if resumes:
+                self._read()
+            else:
+                self._append(heading)
+            run_folder.remove_unfinished(folder, _FILES)
+            run_folder.write_whole(folder / run_folder.SCENARIO, bundle.scenario)
+            self._held = held.pop_all()
 
-    def _take(self, bundle: Bundle, *, overwrite: bool) -> None:
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{self.folder}: another campaign is running there.") from None
-        self._file.seek(0)
-        heading, first = {"format": FORMAT, "digest": bundle.digest}, self._file.readline()
-        if overwrite or not first:
-            self._file.truncate(0)
-            self._append(heading)
-        elif _parsed(first) != heading:
+    def _resumes(self, heading: dict[str, Any], *, overwrite: bool) -> bool:
+        """Whether the folder has this campaign already. Refuses one that has anything else."""
+        taken = [name for name in _FILES if os.path.lexists(self.folder / name)]
+        if taken and JOURNAL not in taken:
+            raise InputError(
+                f"{self.folder}: a campaign would replace your {taken[0]}. Choose another folder."
+            )
+        if overwrite or not self._path.exists():
+            return False
+        with open_regular(self._path) as file:
+            first = file.readline(_MOST_LINE_BYTES)
+        if first and _parsed(first) != heading:
             raise InputError(
                 f"{self.folder}: it holds a campaign of another scenario, other settings, other "
                 "files or another version. Choose another folder, or replace it with --overwrite."
             )
-        else:
-            self._read()
-        run_folder.write_whole(self.folder / run_folder.SCENARIO, bundle.scenario)
+        return bool(first)
 
     def _read(self) -> None:
         """A line that is torn or damaged is left out, and its run is flown again."""
-        while line := self._file.readline():
-            if not misfit(row := _parsed(line), _ROW):
+        self._file.seek(0)
+        is_at_start = True
+        while line := self._file.readline(_MOST_LINE_BYTES):
+            is_whole = is_at_start and len(line) < _MOST_LINE_BYTES
+            if is_whole and not misfit(row := _parsed(line), _ROW):
                 self._note(row, self._file.tell() - len(line))
-            if not line.endswith(b"\n"):
-                self._file.write(b"\n")
+            is_at_start = line.endswith(b"\n")
+        if not is_at_start:
+            self._file.write(b"\n")
 
     def _note(self, row: dict[str, Any], offset: int) -> None:
         self._offsets[row["run"]] = offset
@@ -113,4 +122,4 @@ class Journal:
             yield json.loads(self._file.readline())
 
     def close(self) -> None:
-        self._file.close()
+        self._held.close()

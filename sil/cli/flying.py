@@ -36,12 +36,11 @@ def run(
     from sil.files import run_folder
 
     loaded = load_with_flags(scenario, assignments, days, seed)
-    claim = run_folder.claimer(out, loaded.scenario.name, overwrite=overwrite)
+    with run_folder.claiming(out, loaded.scenario.name, overwrite=overwrite) as claim:
+        from sil.running.launch import ready
+        from sil.running.terminal import fly_visibly, show_results
 
-    from sil.running.launch import ready
-    from sil.running.terminal import fly_visibly, show_results
-
-    result = fly_visibly(ready(loaded, node), loaded, claim, replayable=replayable)
+        result = fly_visibly(ready(loaded, node), loaded, claim, replayable=replayable)
     raise typer.Exit(show_results(result))
 
 

@@ -6,6 +6,7 @@ import io
 from collections.abc import Iterator
 from pathlib import Path
 
+from fsw.support.opening import open_input, replacing
 from sil.files.errors import InputError
 
 SEPARATORS = ",;\t|"
@@ -26,7 +27,7 @@ def read_text(path: Path, most_bytes: int, code_page: str | None = None) -> str:
     ignore it in a comment, or read the file again with a `code_page`.
     """
     try:
-        with path.open("rb") as file:
+        with open_input(path) as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
@@ -63,9 +64,10 @@ def as_cell(text: str) -> str:
 
 
 def write_new(path: Path, text: str, *, overwrite: bool = False) -> None:
+    """With `overwrite`, a link at `path` is replaced, and the file that it names is left alone."""
     try:
-        with path.open("w" if overwrite else "x", encoding="utf-8") as file:
-            file.write(text)
+        with replacing(path) if overwrite else path.open("xb") as file:
+            file.write(text.encode())
     except FileExistsError:
         raise InputError(f"{path}: already exists. Choose another name, or delete it.") from None
     except OSError as error:

@@ -59,12 +59,15 @@ def run(
 def python_settings(
     settings: Mapping[str, Any] | None, seed: int | None, days: float | None = None
 ) -> list[Layer]:
-    layers = [
-        setting(f"settings[{key!r}]", key, _plain(value)) for key, value in (settings or {}).items()
-    ]
+    layers = [_setting(f"settings[{key!r}]", key, value) for key, value in (settings or {}).items()]
     if days is not None:
         layers.append(setting(f"days={days!r}", "fly_days", _plain(days)))
     return layers if seed is None else [*layers, setting(f"seed={seed!r}", "seed", _plain(seed))]
+
+
+def _setting(label: str, key: str, value: Any) -> Layer:
+    setting(label, key, value)  # It refuses a value that is too deep to be converted.
+    return setting(label, key, _plain(value))
 
 
 def fly_quietly(
@@ -78,13 +81,10 @@ def fly_quietly(
 ) -> Run:
     """Flies without progress output, into `out` or else into a temporary folder with no report."""
     scratch = tempfile.TemporaryDirectory(prefix="stationkeep-") if out is None else None
-    claim = run_folder.claimer(
-        Path(scratch.name if scratch else out or ""), "", overwrite=overwrite
-    )
-    flight = make_flight()
-    result = fly(
-        flight, loaded, claim, replayable=replayable, with_report=with_report and out is not None
-    )
+    folder, with_report = Path(scratch.name if scratch else out or ""), with_report and not scratch
+    with run_folder.claiming(folder, "", overwrite=overwrite) as claim:
+        flight = make_flight()
+        result = fly(flight, loaded, claim, replayable=replayable, with_report=with_report)
     result.scratch = scratch
     if flight.stop and flight.stop.reason == INTERRUPTED:
         raise KeyboardInterrupt
@@ -125,7 +125,7 @@ def fly(
             folder = claim()
             started = time.process_time()
             with _halting_on_storage_error(flight, folder):
-                (folder / run_folder.SCENARIO).write_text(scenario_text, encoding="utf-8")
+                run_folder.write_whole(folder / run_folder.SCENARIO, scenario_text)
                 with closing(recording.open(folder / run_folder.LOG)) as log:
                     started = time.process_time()
                     with flight.flying(folder):

@@ -8,7 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fsw.support.opening import appending
 from sil.files.layers import flatten, is_path
+from sil.files.run_folder import write_whole
 from sil.loading.loader import Loaded, load
 from sil.loading.writer import resolved_text
 from sil.running.launch import ready
@@ -44,7 +46,7 @@ class SharedRuns:
     def fly(self, loaded: Loaded, *, replayable: bool = False) -> Run:
         folder = self._folder / _digest(loaded, replayable=replayable)
         folder.mkdir(parents=True, exist_ok=True)
-        with (folder / "lock").open("w") as lock:
+        with appending(folder / "lock") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (folder / "flown").exists():
                 fly_quietly(
@@ -55,5 +57,5 @@ class SharedRuns:
                     replayable=replayable,
                     with_report=False,
                 )
-                (folder / "flown").touch()
+                write_whole(folder / "flown", "")
         return Run(folder)

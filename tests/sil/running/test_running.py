@@ -79,7 +79,7 @@ def test_an_existing_run_is_replaced_only_on_request(tmp_path):
 
 
 def test_default_folders_are_numbered_and_stay_inside_their_parent(tmp_path):
-    claimed = [run_folder.claim_new(tmp_path, "../a b") for _ in range(2)]
+    claimed = [run_folder.new_folder(tmp_path, "../a b") for _ in range(2)]
     assert claimed == [tmp_path / "a-b", tmp_path / "a-b-2"]
 
 
