@@ -10,6 +10,7 @@ import typer
 from fsw._core import CoreError
 from fsw.support.commandline import BROKE_OFF, MET, MISSED, new_app, run_app
 from fsw.support.errors import LogError
+from fsw.support.limits import OverLimit, shortened
 from fsw.support.spelling import typed_value
 
 app = new_app(
@@ -44,13 +45,17 @@ def replay(
         str | None, typer.Option(metavar="NAME", help="Which, of several; by default each.")
     ] = None,
 ) -> None:
-    """Compare every output with the log, bit for bit."""
+    """Compare every output with the log, bit for bit. It runs any code that the log names."""
     settings = {}
     for assignment in assignments or []:
         key, equals, text = assignment.partition("=")
+        label = shortened(f"--set {assignment}")
         if not equals:
-            raise CoreError(f"--set {assignment}: expected tasks.TASK.PARAMETER=VALUE.")
-        settings[key] = typed_value(text)
+            raise CoreError(f"{label}: expected tasks.TASK.PARAMETER=VALUE.")
+        try:
+            settings[key] = typed_value(text)
+        except OverLimit as error:
+            raise CoreError(f"{label}: {error}.") from None
 
     from fsw.cli import terminal
     from fsw.replaying.replay import replay as replay_log
@@ -77,7 +82,7 @@ def profile(
         str | None, typer.Option(metavar="NAME", help="Which, of several; by default the first.")
     ] = None,
 ) -> None:
-    """Time each task and each frame."""
+    """Time each task and each frame. It runs any code that the log names."""
     from fsw.cli import terminal
     from fsw.replaying import profiling
 

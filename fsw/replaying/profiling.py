@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsw._core import CoreError
-from fsw.replaying.replay_core import ReplayCore, Rows, open_replayable
+from fsw.replaying.replay_core import ReplayCore, Rows, announce_code, open_replayable
 from fsw.support.errors import LogError
 
 PASSES = 3
@@ -32,13 +32,14 @@ def profile(
 
     The budget is that share of the frame period, and the worst frame must keep it. `trace` names a
     new file for Perfetto. Of several spacecraft it times the one named, or the first. Returns what
-    `fsw profile --json` prints.
+    `fsw profile --json` prints. Like `replay`, it runs any code that the log names.
     """
     if not (isfinite(slowdown) and 0 < slowdown <= 1e9):
         raise CoreError(f"the slowdown must be above 0 and at most 1e9, not {slowdown:g}.")
     if not 0 < budget_percent <= 100:
         raise CoreError(f"the budget must be above 0 and at most 100 %, not {budget_percent:g}.")
     log = open_replayable(run, spacecraft)
+    announce_code(log)
     cores = [ReplayCore(log, is_timed=True) for _ in range(PASSES)]
     tasks, period_s = cores[0].tasks, log.about["frame_period_ns"] / 1e9
     to_us = 1e-3 * slowdown

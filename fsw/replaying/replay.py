@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fsw.declarations import STAMP, Record
 from fsw.log import FlightLog, LogWriter
 from fsw.replaying.event_codes import EventCodes
-from fsw.replaying.replay_core import ReplayCore, logs_in, open_replayable
+from fsw.replaying.replay_core import ReplayCore, announce_code, logs_in, open_replayable
 from fsw.support.errors import LogError
 
 _SEQUENCE = [part.name for part in STAMP].index("sequence")
@@ -69,6 +69,9 @@ def replay(
     the logged ones, so the spacecraft does not answer the new commands. `out` names a new file for
     a flight log of the replay. Bad input raises `LogError` or `CoreError`.
 
+    A replay runs any Python file or library that the log names for a task, and says so on standard
+    error first. Replay only runs that you trust.
+
     Several spacecraft are replayed in turn unless one is named, and each topic then starts with
     its spacecraft's name.
     """
@@ -92,6 +95,7 @@ def replay(
 def _replay(
     log: FlightLog, settings: Mapping[str, Any] | None, out: str | os.PathLike[str] | None
 ) -> Replay:
+    announce_code(log, settings)
     core = ReplayCore(log, settings)
     shared = [name for name in core.outputs if name in log.topics]
     result = Replay(topics={name: TopicComparison() for name in shared}, damage=log.damage)

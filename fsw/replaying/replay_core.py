@@ -1,6 +1,7 @@
 """A new core, built from a log's header and fed that log's inputs."""
 
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,9 @@ from fsw.core.local import Core, run_frames
 from fsw.core.task_setup import TaskSetup
 from fsw.declarations import STAMP, TIMING_TOPICS, Record, layout, messages
 from fsw.log import FlightLog
+from fsw.plugins.task_types import is_python
 from fsw.support.errors import LogError
+from fsw.support.limits import TYPED, OverLimit, check_data
 from fsw.support.shapes import INT64, Within
 from fsw.support.spelling import hint
 
@@ -69,10 +72,29 @@ def open_replayable(run: str | os.PathLike[str], spacecraft: str | None = None) 
     return log
 
 
+def announce_code(log: FlightLog, settings: Mapping[str, Any] | None = None) -> None:
+    """Names, on standard error, the users' files that a core of this log is about to run. A file
+    that `settings` replaces is not run."""
+    replaced = {key.strip().removeprefix("tasks.") for key in settings or {}}
+    files = (
+        task["code_file"]
+        for task in log.about["tasks"]
+        if task["code_file"] and f"{task['name']}.code_file" not in replaced
+    )
+    for file in dict.fromkeys(files):
+        action = "Running the Python file" if is_python(file) else "Loading the library"
+        # As a literal, so that a control character in the name cannot erase the line.
+        print(f"{action} {file!r}, which {log.path} names.", file=sys.stderr, flush=True)
+
+
 def _changed(about: Mapping[str, Any], settings: Mapping[str, Any]) -> list[TaskSetup]:
     tasks = {
         task["name"]: TaskSetup(**{key: task[key] for key in _TASK}) for task in about["tasks"]
     }
+    try:
+        check_data(settings, TYPED)
+    except OverLimit as error:
+        raise CoreError(f"{error}.") from None
     # Another file may declare other parameters, so it goes first.
     for key, value in sorted(settings.items(), key=lambda one: not one[0].endswith(".code_file")):
         *_, name, parameter = "", *key.strip().split(".")
