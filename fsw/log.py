@@ -23,6 +23,8 @@ from numpy.typing import NDArray
 
 from fsw.declarations import Field, Record, layout
 from fsw.support.errors import LogError
+from fsw.support.limits import STORED, OverLimit, check_data
+from fsw.support.opening import open_regular
 from fsw.support.shapes import Within, misfit
 from fsw.support.spelling import hint
 
@@ -155,6 +157,7 @@ class FlightLog:
         row_sizes: dict[str, int] | None = None
         try:
             for kind, content in self._frames():
+                check_data(content, STORED)
                 if row_sizes is None:
                     row_sizes = self._take_header(content)
                 elif cause := misfit(content, _LATER_FRAMES.get(kind, object), kind):
@@ -169,7 +172,7 @@ class FlightLog:
                     self.ending = content
                     return
             cause = "the writer stopped before the end of the run"
-        except _BadFrame as error:
+        except (_BadFrame, OverLimit) as error:
             cause = str(error)
         if row_sizes is None:
             raise LogError(f"{self.path}: the header is not whole: {cause}.")
@@ -193,7 +196,7 @@ class FlightLog:
 
     def _frames(self) -> Iterator[tuple[str, Any]]:
         try:
-            file = self.path.open("rb")
+            file = open_regular(self.path)
         except OSError as error:
             raise LogError(f"{self.path}: cannot be read: {error.strerror}.") from None
         with file:
@@ -212,6 +215,8 @@ class FlightLog:
                     if start < os.fstat(file.fileno()).st_size:
                         raise _BadFrame(f"the frame at byte {start} is cut off") from None
                     return
+                except msgpack.StackError:
+                    raise _BadFrame(f"the frame at byte {start} is nested too deeply") from None
                 except (ValueError, TypeError, msgpack.UnpackException):
                     raise _BadFrame(f"the bytes at {start} are not a frame") from None
                 yield str(kind), content

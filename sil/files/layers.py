@@ -5,11 +5,13 @@ Every layer knows where its keys stand, so that an error can name the place.
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, MutableMapping, ValuesView
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fsw.support.limits import TYPED, OverLimit, check_data, check_toml, shortened
 from fsw.support.spelling import typed_value
 from sil.files.catalog import Catalog
 from sil.files.errors import InputError
@@ -17,7 +19,6 @@ from sil.files.textfile import read_text
 
 MAX_FILE_BYTES = 1_000_000
 MAX_FILES = 16
-MAX_DEPTH = 16
 
 Key = tuple[str, ...]
 
@@ -26,10 +27,13 @@ _PORTS = ("mode", "burn_request", "thrust_request", "thruster_status")
 RETIRED_TABLE = ("tasks", "thruster_manager", "topics")
 """The first release's scenarios disconnect ports here, so a user's file may remove those keys."""
 _RETIRED_KEYS = [RETIRED_TABLE, *((*RETIRED_TABLE, port) for port in _PORTS)]
-_PART = r"""[\w-]+|"[^"\n]*"|'[^'\n]*'"""
-_DOTTED = rf"(?:{_PART})(?:\s*\.\s*(?:{_PART}))*"
-_HEADER = re.compile(rf"\s*\[+\s*({_DOTTED})\s*\]+\s*(?:#.*)?")
-_ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
+_PART = r"""[\w-]++|"[^"\n]*+"|'[^'\n]*+'"""
+_DOTTED = rf"(?:{_PART})(?:[ \t]*+\.[ \t]*+(?:{_PART}))*+"
+_KEY_LINE = re.compile(
+    rf"^[^\S\n]*+(?:\[++[ \t]*+({_DOTTED})[ \t]*+\]++[ \t]*+(?:#.*)?$|({_DOTTED})[ \t]*+=)",
+    re.MULTILINE,
+)
+"""A table's header, or an assignment."""
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _SYNTAX_ERROR = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
@@ -42,19 +46,40 @@ class Layer(NamedTuple):
     renamed: Mapping[Key, Key] = {}
     """The key in `data` for each that the text has under an old name."""
 
-    def places(self) -> Iterator[tuple[Key, str]]:
-        """Each key that the layer sets, and its place as an error shows it."""
-        if self.text is None:
-            yield from ((key, self.label) for key, _ in flatten(self.data))
-            return
-        table: Key = ()
-        for number, line in enumerate(self.text.split("\n"), 1):
-            if header := _HEADER.fullmatch(line):
-                table = split_key(header[1])
-                yield table, f"{self.label}:{number}"
-            elif assignment := _ASSIGNMENT.match(line):
-                key = table + split_key(assignment[1])
-                yield self.renamed.get(key, key), f"{self.label}:{number}"
+
+class _Lines(NamedTuple):
+    """Where a layer first sets each key, and where it first sets something inside each table."""
+
+    of_key: dict[Key, int]
+    inside: dict[Key, int]
+
+    @classmethod
+    def of(cls, keys: Iterable[tuple[Key, int]]) -> "_Lines":
+        lines = cls({}, {})
+        for key, line in keys:
+            lines.of_key.setdefault(key, line)
+            for depth in range(1, min(len(key), TYPED.depth + 1)):
+                lines.inside.setdefault(key[:depth], line)
+        return lines
+
+
+def _keys_in(text: str, renamed: Mapping[Key, Key]) -> Iterator[tuple[Key, int]]:
+    table: Key = ()
+    line, counted = 1, 0
+    for found in _KEY_LINE.finditer(text):
+        line, counted = line + text.count("\n", counted, found.start()), found.start()
+        if found[1]:
+            # A line inside a long string can look like a header of any depth.
+            table = split_key(found[1])[: TYPED.depth]
+            yield table, line
+        else:
+            key = table + split_key(found[2])
+            yield renamed.get(key, key), line
+
+
+@lru_cache(maxsize=MAX_FILES)
+def _lines_in(text: str, renamed: tuple[tuple[Key, Key], ...]) -> _Lines:
+    return _Lines.of(_keys_in(text, dict(renamed)))
 
 
 def split_key(dotted: str) -> Key:
@@ -80,36 +105,56 @@ def place_of(layers: list[Layer], *keys: Key) -> str:
     found: str = next((one.label for one in layers[::-1] if one.text is not None), layers[0].label)
     best = (0, 0, False, 0)
     for order, layer in enumerate(layers):
-        for known, place in layer.places():
-            for rank, key in enumerate(keys):
-                depth = min(len(known), len(key))
-                # A key inside the table that is sought marks it too, but less well than a header.
-                score = (depth, order, len(known) <= len(key), -rank)
-                if depth and known[:depth] == key[:depth] and score > best:
-                    best, found = score, place
+        if layer.text is None:
+            lines = _Lines.of((key, 0) for key, _ in flatten(layer.data))
+        else:
+            lines = _lines_in(layer.text, tuple(layer.renamed.items()))
+        for rank, key in enumerate(keys):
+            # A key inside the table that is sought marks it too, but less well than a header.
+            marks = [(len(key), False, lines.inside.get(key))]
+            marks += [(n, True, lines.of_key.get(key[:n])) for n in range(1, len(key) + 1)]
+            for depth, is_exact, line in marks:
+                if line is not None and (score := (depth, order, is_exact, -rank)) > best:
+                    best, found = score, f"{layer.label}:{line}" if line else layer.label
     return found
 
 
+def _has_huge_integer(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_has_huge_integer, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int) and abs(value) > 1e300
+
+
+def _check_removals(key: Key, removals: list[Any]) -> None:
+    """Each entry is a dotted key."""
+    try:
+        check_data({one: None for one in removals if isinstance(one, str)}, TYPED)
+    except OverLimit as error:
+        raise OverLimit(str(error), key=key) from None
+
+
 def _within_limits(layer: Layer) -> Layer:
-    """Refuses the depths and the integers that TOML's parser accepts but later code cannot
-    handle."""
-    level: list[Any] = [layer.data]
-    for _ in range(MAX_DEPTH):
-        if any(isinstance(item, int) and abs(item) > 1e300 for item in level):
-            raise InputError(f"{layer.label[:200]}: a whole number has over 300 digits.")
-        holders = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [inner for held in holders if isinstance(held, list | ValuesView) for inner in held]
-    if level:
-        raise InputError(f"{layer.label[:200]}: nested too deeply; the limit is {MAX_DEPTH}.")
+    """Refuses what TOML's parser accepts but later code cannot handle."""
+    try:
+        check_data(layer.data, TYPED)
+        for key, value in flatten(layer.data):
+            if _has_huge_integer(value):
+                raise OverLimit("a whole number has over 300 digits", key=key)
+            if key[-1] == "remove" and isinstance(value, list):
+                _check_removals(key, value)
+    except OverLimit as error:
+        place = layer.label if layer.text is None else place_of([layer], error.key)
+        raise InputError(f"{place}: {error}.") from None
     return layer
 
 
 def read_file(path: Path) -> Layer:
     text = read_text(path, MAX_FILE_BYTES)
     try:
+        check_toml(text)
         layer = Layer(str(path), tomllib.loads(text), text)
-    except RecursionError:
-        raise InputError(f"{path}: not valid TOML: nested too deeply.") from None
+    except OverLimit as error:
+        raise InputError(f"{path}:{error.line}: {error}.") from None
     except ValueError as error:
         match = _SYNTAX_ERROR.fullmatch(str(error))
         cause, line, column = match.groups() if match else (str(error), None, None)
@@ -117,7 +162,8 @@ def read_file(path: Path) -> Layer:
         number = min(int(line or len(lines)), len(lines))
         at = f" at column {column}" if column else ""
         shown = lines[number - 1].strip()[:100]
-        raise InputError(f"{path}:{number}: not valid TOML{at}: {cause}, in {shown!r}.") from None
+        cause = f"not valid TOML{at}: {shortened(cause)}, in {shown!r}"
+        raise InputError(f"{path}:{number}: {cause}.") from None
     _within_limits(layer)
     if undecoded := [key for key, value in flatten(layer.data) if "\ufffd" in f"{key}{value}"]:
         raise InputError(
@@ -142,7 +188,7 @@ def read_files(name: str, catalog: Catalog) -> list[Layer]:
         try:
             paths.append(catalog.find(parent, paths[-1].parent))
         except InputError as error:
-            raise InputError(f"{place}: extends: {error}") from None
+            raise InputError(f"{place}: extends: {shortened(str(error), 1000)}") from None
         if any(paths[-1].samefile(earlier) for earlier in paths[:-1]):
             raise InputError(f"{place}: extends goes in a loop: {' -> '.join(map(str, paths))}.")
         if len(paths) > MAX_FILES:
@@ -159,10 +205,12 @@ def descriptions(catalog: Catalog) -> Iterator[str]:
 def setting(label: str, dotted: str, value: Any) -> Layer:
     """A layer that sets one key."""
     if _SURROGATE.search(label):
-        raise InputError(f"{label!a}: it has a character that is not UTF-8.")
+        raise InputError(f"{shortened(label)!a}: it has a character that is not UTF-8.")
+    label = shortened(label)
     if not re.fullmatch(_DOTTED, dotted.strip()):
-        raise InputError(f'{label}: "{dotted}" is not a key like tasks.navigation.period_s.')
-    value = nested(split_key(dotted), value)
+        cause = f'"{shortened(dotted)}" is not a key like tasks.navigation.period_s'
+        raise InputError(f"{label}: {cause}.")
+    value = nested(split_key(dotted)[: TYPED.depth + 1], value)
     if "extends" in value:
         raise InputError(f"{label}: extends can be given only in a file.")
     return _within_limits(Layer(label, value))
@@ -172,7 +220,7 @@ def typed_dispersion(assignment: str) -> Layer:
     """The layer for KEY=DISPERSION on a command line."""
     dotted, equals, text = assignment.partition("=")
     if not equals:
-        raise InputError(f"--vary {assignment}: expected KEY=DISPERSION.")
+        raise InputError(f"--vary {shortened(assignment)}: expected KEY=DISPERSION.")
     return setting(f"--vary {assignment}", "dispersions", {dotted.strip(): text})
 
 
@@ -181,8 +229,11 @@ def typed_setting(assignment: str) -> Layer:
     label = f"--set {assignment}"
     dotted, equals, text = assignment.partition("=")
     if not equals:
-        raise InputError(f"{label}: expected KEY=VALUE.")
-    return setting(label, dotted, typed_value(text))
+        raise InputError(f"{shortened(label)}: expected KEY=VALUE.")
+    try:
+        return setting(label, dotted, typed_value(text))
+    except OverLimit as error:
+        raise InputError(f"{shortened(label)}: {error}.") from None
 
 
 def overlay(base: MutableMapping[str, Any], layer: Layer, data: Mapping[str, Any]) -> None:

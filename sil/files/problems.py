@@ -6,11 +6,15 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from fsw.support.limits import shortened
 from fsw.support.spelling import nearest
 from sil.files.errors import InputError
 from sil.files.layers import Key, Layer, place_of
 
 _MOST_SHOWN = 40
+_MOST_GUESSED = 500
+"""Unknown keys, for each of which finding the nearest known one takes some time."""
+_LONG_WORD = re.compile(r"(?<!\S)\S{400,}")
 _DEMANDS = {
     "float_type": "must be a number",
     "int_type": "must be a whole number",
@@ -65,17 +69,14 @@ def from_validation(
         )
         for entry in error.errors()
     ]
-    meant = {
-        key: nearest(key[-1], offers.get(key[-1], []))
-        for key, entry in found
-        if entry["type"] == "extra_forbidden"
-    }
+    unknown = [key for key, entry in found if entry["type"] == "extra_forbidden"]
+    meant = {key: nearest(key[-1], offers.get(key[-1], [])) for key in unknown[:_MOST_GUESSED]}
     misspelt = {(*key[:-1], word) for key, word in meant.items()}
     for key, entry in found:
         kind, context = entry["type"], entry.get("ctx", {})
         table = f" in [{'.'.join(key[:-1])}]" if key[:-1] else ""
         if kind == "extra_forbidden":
-            advice = f' Did you mean "{meant[key]}"?' if meant[key] else ""
+            advice = f' Did you mean "{meant[key]}"?' if meant.get(key) else ""
             yield Problem(key, f'unknown key "{key[-1]}"{table}.{advice}', names_key=False)
         elif kind == "missing":
             if key not in misspelt:
@@ -100,6 +101,7 @@ def refusal(layers: list[Layer], problems: Iterable[Problem]) -> InputError:
         if is_placed:
             lines.append(cause)
             continue
+        cause = shortened(_LONG_WORD.sub(lambda word: shortened(word[0]), cause), 3000)
         # A complaint about a whole table points at a key that it mentions, if there is one.
         mentioned = [(*key, word) for word in re.findall(r"\w+", cause)[:12]]
         subject = f"{'.'.join(key)}: " if names_key and key else ""

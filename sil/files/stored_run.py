@@ -1,6 +1,5 @@
 """Reads a run folder: its summary, its log and its events."""
 
-import json
 import os
 from functools import cached_property
 from pathlib import Path
@@ -12,12 +11,15 @@ from fsw.core.local import EventKind
 from fsw.declarations import TIME, layout
 from fsw.log import FlightLog
 from fsw.support.errors import LogError
+from fsw.support.limits import stored_json
+from fsw.support.opening import open_regular
 from fsw.support.shapes import INT64, misfit
 from sil.files import run_folder
 from sil.files.errors import InputError
 from sil.numerics.kernels import Array
 
 SUMMARY_FORMAT = 1
+_MOST_SUMMARY_BYTES = 50_000_000
 _FIGURE = (float, None)
 _REQUIREMENT = {
     "metric": str,
@@ -108,10 +110,15 @@ class StoredRun:
         """The content of summary.json."""
         path = self.folder / run_folder.SUMMARY
         try:
-            summary = json.loads(path.read_bytes())
+            with open_regular(path) as file:
+                if os.fstat(file.fileno()).st_size > _MOST_SUMMARY_BYTES:
+                    raise ValueError(f"larger than the limit of {_MOST_SUMMARY_BYTES:,} bytes")
+                summary = stored_json(file.read())
         except FileNotFoundError:
             raise InputError(f"{path}: missing, so the run did not finish.") from None
-        except (OSError, ValueError, RecursionError) as error:
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        except ValueError as error:
             raise InputError(f"{path}: cannot be read: {error}.") from None
         if not isinstance(summary, dict) or summary.get("format") != SUMMARY_FORMAT:
             raise InputError(f"{path}: not a summary of format {SUMMARY_FORMAT}.")
