@@ -1,4 +1,4 @@
-"""Where a campaign's runs are flown: local processes, or a Dask cluster."""
+"""Where a campaign's runs are flown, and the pool of local processes."""
 
 import multiprocessing
 import os
@@ -9,13 +9,12 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Protocol
 
+from fsw.support.pipes import outlive_readers
 from sil.campaigns.plan import Job
-from sil.campaigns.worker import Bundle, fly_job, installed_version
-from sil.files.errors import InputError
+from sil.campaigns.worker import Bundle, fly_job
 
 Result = Future[dict[str, Any]]
 
-_CONNECT_S = 10
 _bundles: list[Bundle] = []
 """In a local worker process, this holds that worker's one bundle."""
 
@@ -24,7 +23,9 @@ class Pool(Protocol):
     def room(self) -> int:
         """How many runs to have under way."""
 
-    def submit(self, job: Job) -> Result: ...
+    def submit(self, job: Job) -> Result:
+        """The result raises `ConnectionError` if the pool can fly no more. Any other error means
+        that this one try was lost."""
 
     def close(self) -> None:
         """Abandons what is under way."""
@@ -40,6 +41,7 @@ def _begin_worker(bundle: Bundle, scratch: str) -> None:
     os.setpgid(0, 0)  # Ctrl-C is for the campaign, which then ends its workers.
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    outlive_readers()
     tempfile.tempdir = scratch
     _bundles.append(bundle)
 
@@ -81,46 +83,3 @@ class LocalPool:
         for executor in self._latest:
             executor.shutdown()
         self._scratch.cleanup()
-
-
-def _same(bundle: Bundle) -> Bundle:
-    return bundle
-
-
-class DaskPool:
-    def __init__(self, bundle: Bundle, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'stationkeep[cluster]'") from None
-        try:
-            self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"--scheduler {address}: no scheduler answers there: {error}"
-            ) from None
-        try:
-            versions = self._client.run(installed_version)
-        except Exception as error:  # Whatever importing it raised on a worker.
-            versions = {"a worker": f"none that works ({error})"}
-        for worker, found in versions.items():
-            if found != installed_version():
-                self._client.close()
-                raise InputError(
-                    f"--scheduler {address}: this is Stationkeep {installed_version()}, "
-                    f"and {worker} has {found}."
-                )
-        # As a task, it is sent once, and made again for a worker that replaces a dead one.
-        self._bundle = self._client.submit(_same, bundle, key=f"bundle-{bundle.digest}")
-        self._executor = self._client.get_executor(pure=False)
-
-    def room(self) -> int:
-        """Two runs for each worker, so that none waits for its next. Workers may come and go."""
-        return 2 * max(len(self._client.nthreads()), 1)
-
-    def submit(self, job: Job) -> Result:
-        result: Result = self._executor.submit(fly_job, self._bundle, job)
-        return result
-
-    def close(self) -> None:
-        self._client.close()

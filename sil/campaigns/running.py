@@ -13,10 +13,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from fsw.support.commandline import BROKE_OFF, MET, MISSED
 from fsw.support.terminal import console, plain_table
+from sil.campaigns.cluster import DaskPool
 from sil.campaigns.journal import COMMANDS, TABLE, Journal
 from sil.campaigns.outcome import Outcome, pass_rate
 from sil.campaigns.plan import Job, Plan
-from sil.campaigns.pools import DaskPool, LocalPool, Pool, Result
+from sil.campaigns.pools import LocalPool, Pool, Result
 from sil.campaigns.products import command_of, write_products
 from sil.campaigns.worker import bundle_of, failure
 from sil.files import run_folder
@@ -43,16 +44,19 @@ def _rows(pool: Pool, jobs: Iterator[Job]) -> Iterator[dict[str, Any]]:
                 flying[pool.submit(job)] = job
         if not flying:
             return
-        for result in wait(flying, timeout=2.0, return_when=FIRST_COMPLETED).done:
+        done = wait(flying, timeout=2.0, return_when=FIRST_COMPLETED).done
+        for result in sorted(done, key=lambda one: one.exception() is not None):
             job = flying.pop(result)
             try:
                 row, lost_in_a_row = result.result(), 0
+            except ConnectionError:
+                raise
             except Exception as error:
                 tries[job.run] += 1
                 if tries[job.run] < _TRIES:
                     again.append(job)
                     continue
-                cause = f"It was lost {_TRIES} times: {type(error).__name__}: {error}"
+                cause = f"It was lost {_TRIES} times: {str(error) or type(error).__name__}"
                 row, lost_in_a_row = failure(job, cause) | {"is_lost": True}, lost_in_a_row + 1
             yield row
 
@@ -127,7 +131,7 @@ def fly_campaign(
         except KeyboardInterrupt:
             console(stderr=True).print("Interrupted.")
         except OSError as error:
-            console(stderr=True).print(f"The campaign broke off: {error}.")
+            console(stderr=True).print(f"The campaign broke off: {str(error).rstrip('.')}.")
         outcome = write_products(journal, plan, loaded.scenario)
         _show(outcome, journal, plan)
     if len(journal.finished) < plan.runs:

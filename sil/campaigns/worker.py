@@ -5,6 +5,7 @@ import tempfile
 import threading
 import tomllib
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from importlib.metadata import version
 from os.path import normpath
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 
 from fsw.plugins.task_types import is_python
 from fsw.plugins.user_code import forget_code, neighbours
+from fsw.support.opening import open_regular
 from sil.campaigns.plan import Job
 from sil.files.errors import InputError
 from sil.files.layers import Layer, flatten, is_path, nested, setting
@@ -20,6 +22,7 @@ from sil.loading.loader import load
 
 MAX_BUNDLE_BYTES = 500_000_000
 _SCENARIO = "scenario.toml"
+_VERSION = version("stationkeep")
 _one_at_a_time = threading.Lock()
 _unpacked: dict[str, tempfile.TemporaryDirectory[str]] = {}
 
@@ -37,7 +40,13 @@ class LostRun(Exception):
 
 
 def installed_version() -> str:
-    return version("stationkeep")
+    """That of the code in this process, which an upgrade on the disk does not change."""
+    return _VERSION
+
+
+def _content(path: Path) -> bytes:
+    with open_regular(path) as file:
+        return file.read()
 
 
 def bundle_of(scenario: str, paths: Iterable[str]) -> Bundle:
@@ -48,7 +57,7 @@ def bundle_of(scenario: str, paths: Iterable[str]) -> Bundle:
             raise InputError(
                 f"The scenario's files are over the limit of {MAX_BUNDLE_BYTES:,} bytes."
             )
-        files = {path: Path(path).read_bytes() for path in sorted(named)}
+        files = {path: _content(Path(path)) for path in sorted(named)}
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be read: {error.strerror}.") from None
     digest = hashlib.sha256(f"{installed_version()}\n{scenario}".encode())
@@ -94,9 +103,13 @@ def failure(job: Job, cause: str) -> dict[str, Any]:
     return job._asdict() | {"passed": False, "failure": cause, "metrics": {}, "requirements": []}
 
 
-def fly_job(bundle: Bundle, job: Job) -> dict[str, Any]:
-    """Flies one run, and returns its line of the campaign's journal."""
-    with _one_at_a_time:  # Python tasks, and the atmosphere's Fortran, have global state.
+def fly_job(
+    bundle: Bundle, job: Job, in_flight: AbstractContextManager[None] | None = None
+) -> dict[str, Any]:
+    """Flies one run, and returns its line of the campaign's journal. `in_flight` is entered only
+    once the run's turn has come."""
+    # Python tasks, and the atmosphere's Fortran, have global state.
+    with _one_at_a_time, in_flight or nullcontext():
         try:
             root = _root_of(bundle)
             summary = _summary(bundle, root, job)
@@ -104,6 +117,8 @@ def fly_job(bundle: Bundle, job: Job) -> dict[str, Any]:
             row = failure(job, " ".join(str(error).split("\n")))
         except (KeyboardInterrupt, OSError) as error:
             raise LostRun(str(error) or "its worker was told to stop") from None
+        except Exception as error:
+            raise LostRun(f"{type(error).__name__}: {error}") from error
         else:
             stopped = summary["stopped"]
             if stopped and "could not be written" in stopped["reason"]:
