@@ -19,6 +19,7 @@ from hil.drivers.specs import DeviceSpec
 from sil.environment.orbit_spec import ORBIT_TYPES
 from sil.environment.repeat_cycle import RepeatCycleSpec
 from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec, TorquesSpec
+from sil.files.log_names import TRUE_STATE
 from sil.files.spec import Spec
 from sil.loading.loader import load
 from sil.scenario import analysis, schema
@@ -30,7 +31,7 @@ from sil.scenario.ground import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
 from sil.scenario.phases import MissionPhaseSpec, PhaseEndSpec
 from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec
-from sil.scoring.monitor import TRUE_STATE, Monitor
+from sil.scoring.monitor import Monitor
 from sil.scoring.monitors import monitors_for
 from sil.simulation.loop import STATE
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS

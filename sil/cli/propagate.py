@@ -20,11 +20,23 @@ _SIX_ELEMENTS = "A_KM,E,I,NODE,PERIGEE,M"
 def propagate(
     context: typer.Context,
     duration_s: Annotated[float, _option("S", "How long.")],
-    epoch: Annotated[str | None, _option("UTC", "The start; by default a TLE's own.")] = None,
-    state: Annotated[str | None, _option("X,Y,Z,VX,VY,VZ", "In GCRF, m and m/s.")] = None,
-    elements: Annotated[str | None, _option(_SIX_ELEMENTS, "Osculating, GCRF, degrees.")] = None,
-    mean_elements: Annotated[str | None, _option(_SIX_ELEMENTS, "Brouwer's, of date.")] = None,
-    tle: Annotated[str | None, _option("FILE", "A file with one two-line element set.")] = None,
+    epoch: Annotated[str | None, _option("UTC", "The start; by default the file's.")] = None,
+    state: Annotated[str | None, _option("X,Y,Z,VX,VY,VZ", "In m and m/s.")] = None,
+    elements: Annotated[str | None, _option(_SIX_ELEMENTS, "Osculating, in degrees.")] = None,
+    mean_elements: Annotated[str | None, _option(_SIX_ELEMENTS, "Brouwer's mean ones.")] = None,
+    frame: Annotated[
+        str | None,
+        _option(
+            "NAME",
+            "Of those three: GCRF, ICRF, EME2000, MOD, TOD, TEME, of-date, PEF or ITRF. By default "
+            "GCRF, or of-date for mean elements.",
+        ),
+    ] = None,
+    orbit_file: Annotated[
+        str | None, _option("FILE", "A TLE, an OMM, an OPM, an OEM or a run folder.")
+    ] = None,
+    object: Annotated[str | None, _option("NAME_OR_NUMBER", "One of the file's objects.")] = None,
+    tle: Annotated[str | None, _option("FILE", "The same as --orbit-file.")] = None,
     every_s: Annotated[float, _option("S", "Between rows.")] = 60.0,
     gravity: Annotated[str | None, _option("NxM", "Degree and order, up to 120x120.")] = None,
     gravity_file: Annotated[str | None, _option("FILE", "ICGEM, in place of EGM96.")] = None,
@@ -37,7 +49,8 @@ def propagate(
     f107: Annotated[float | None, _option("F", "Solar flux; by default the history.")] = None,
     f107a: Annotated[float | None, _option("F", "Its 81-day mean.")] = None,
     ap: Annotated[float | None, _option("A", "Geomagnetic index.")] = None,
-    weather_file: Annotated[str | None, _option("FILE", "CelesTrak's, text or CSV.")] = None,
+    weather_file: Annotated[str | None, _option("FILE", "CelesTrak's or MSAFE.")] = None,
+    weather_percentile: Annotated[int | None, _option("P", "Of MSAFE; by default 50.")] = None,
     fluctuation_percent: Annotated[float | None, _option("P", "Rms of random density.")] = None,
     seed: Annotated[int | None, _option("N", "Of those fluctuations.")] = None,
     mass_kg: Annotated[float | None, _option("M", "For drag and radiation pressure.")] = None,

@@ -10,6 +10,13 @@ from fsw.support.commandline import BROKE_OFF
 
 app = typer.Typer()
 
+Frame = Annotated[
+    str | None, typer.Option(metavar="GCRF|ICRF|EME2000", help="Of the orbit; by default GCRF.")
+]
+OemVersion = Annotated[
+    str | None, typer.Option(metavar="1.0|2.0", help="Of the standard; by default 2.0.")
+]
+
 
 @app.command()
 def compare(
@@ -38,12 +45,21 @@ def export(
     ] = None,
     spacecraft: Annotated[str | None, typer.Option(metavar="NAME", help="One of several.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
+    frame: Frame = None,
+    oem_version: OemVersion = None,
 ) -> None:
     """Write a run's log for other tools."""
     from sil.reports import export as exporting
 
     paths, damage = exporting.export(
-        folder, kind, out, topics=topics or [], spacecraft=spacecraft, overwrite=overwrite
+        folder,
+        kind,
+        out,
+        topics=topics or [],
+        spacecraft=spacecraft,
+        overwrite=overwrite,
+        frame=frame,
+        oem_version=oem_version,
     )
     print(f"Wrote {paths[0]}." if len(paths) == 1 else f"Wrote {len(paths)} files in {out}.")
     if damage:
@@ -59,10 +75,14 @@ def forecast(
         float | None, typer.Option(metavar="D", help="As known then; by default, at the run's end.")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the files.")] = False,
+    frame: Frame = None,
+    oem_version: OemVersion = None,
 ) -> None:
     """Export a run's booked burns and the trajectory that they predict, for collision screening."""
+    from sil.ground.ccsds import Dialect
     from sil.ground.forecast import write_forecast
     from sil.running.results import Run
 
-    opm, oem = write_forecast(Run(folder), out, at_days=at_days, overwrite=overwrite)
+    dialect = Dialect.of_flags(frame, oem_version)
+    opm, oem = write_forecast(Run(folder), out, dialect, at_days=at_days, overwrite=overwrite)
     print(f"Wrote {opm} and {oem}.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from sil.environment import jacchia
 from sil.environment.constants import DAY_S
+from sil.environment.data_sets import DataSet, package_version
 from sil.environment.settings import AtmosphereSpec
 from sil.environment.space_weather import ConstantWeather, Indices, RecordedWeather
 from sil.environment.timescales import utc_mjd
@@ -116,6 +117,12 @@ class Atmosphere:
         if not isinstance(self._weather, RecordedWeather):
             return []
         return self._weather.notes(utc_mjd(end_ns - 10**6))  # An end at midnight adds no day.
+
+    def data_sets(self) -> list[DataSet]:
+        sets = [self._weather.data_set] if isinstance(self._weather, RecordedWeather) else []
+        if self._spec.model == "nrlmsise00":
+            sets.append(DataSet("Density", "NRLMSISE-00", package_version("pymsis")))
+        return sets
 
     def log_densities(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
         """Rows of the density's natural logarithm and its gradient per metre of height."""

@@ -3,82 +3,77 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import pairwise
-from math import nan
+from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
+from sil.environment.date_spelling import month_number
 from sil.environment.timescales import mjd_of
+from sil.environment.weather_rows import (
+    FITTED,
+    MONTHLY,
+    OBSERVED,
+    PREDICTED,
+    Day,
+    Mistakes,
+    numbers_in,
+)
 from sil.files.errors import InputError
-from sil.files.textfile import MOST_MISTAKES, SEPARATORS, csv_rows, read_text
+from sil.files.textfile import SEPARATORS, csv_rows
 
-MAX_FILE_BYTES = 50_000_000
-OBSERVED, PREDICTED, MONTHLY = 0, 1, 2
-_SECTIONS = {"observed": OBSERVED, "daily_predicted": PREDICTED, "monthly_predicted": MONTHLY}
+_SECTIONS = {
+    "observed": OBSERVED,
+    "daily_predicted": PREDICTED,
+    "monthly_predicted": MONTHLY,
+    "monthly_fit": FITTED,
+}
+_WIDTHS = (4, 3, 3, 5, 3, *[3] * 8, 4, *[4] * 8, 4, 4, 2, 4, 6, 2, *[6] * 5)
+"""Of the text format's columns."""
+_QUALITY_FLAG = 27
 _CSV_KINDS = {"prd": PREDICTED, "prm": MONTHLY}
 _CSV_COLUMNS = ("F10.7_OBS", "F10.7_OBS_CENTER81", "AP_AVG", *(f"AP{n}" for n in range(1, 9)))
 _DATE_ORDERS = {"year first": (0, 1, 2), "day first": (2, 1, 0), "month first": (2, 0, 1)}
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-
-Mistakes = list[tuple[int, str]]
-"""The line and the cause of each mistake."""
 
 
-class Day(NamedTuple):
-    mjd: int
-    kind: int
-    line: int
-    values: tuple[float, ...]
-    """Observed F10.7, its centred 81-day mean, Ap, and the eight 3-hourly ap. NaN if blank."""
-
-
-def read_celestrak(path: Path) -> list[Day]:
-    """Reads the file's days, in order of date."""
-    lines = read_text(path, MAX_FILE_BYTES).split("\n")
+def celestrak_days(path: Path, lines: list[str], mistakes: Mistakes) -> Iterator[Day]:
     is_text = any(line.lower().split()[:1] == ["begin"] for line in lines)
-    mistakes: Mistakes = []
-    days = sorted((_text_days if is_text else _csv_days)(path, lines, mistakes))
-    for earlier, later in pairwise(days):
-        if earlier.mjd == later.mjd and earlier.kind == later.kind:
-            mistakes.append((later.line, f"the same date is on line {earlier.line}"))
-    if mistakes:
-        shown = sorted(mistakes)[:MOST_MISTAKES]
-        raise InputError("\n".join(f"{path}:{line}: {cause}." for line, cause in shown))
-    if not days:
-        raise InputError(f"{path}: there are no days in it.")
-    # Where a forecast overlaps an observation, the observation sorts first and stays.
-    return [days[0], *(later for earlier, later in pairwise(days) if later.mjd != earlier.mjd)]
+    return _text_days(lines, mistakes) if is_text else _csv_days(path, lines, mistakes)
 
 
-def _numbers(mistakes: Mistakes, line: int, words: Sequence[str]) -> tuple[float, ...]:
-    numbers = []
-    for word in words:
-        try:
-            numbers.append(float(word.replace(",", ".")) if word else nan)
-        except ValueError:
-            mistakes.append((line, f'"{word}" is not a number'))
-    return tuple(numbers)
+def _columns(line: str, kind: int) -> list[str]:
+    """All of a row's columns if they can be told apart, with an empty text for each blank one."""
+    words, ends = line.split(), [0, *accumulate(_WIDTHS)]
+    if len(words) == len(_WIDTHS):
+        return words
+    cut = [line[start:end].ljust(end - start) for start, end in pairwise(ends)]
+    if len(line.rstrip()) <= ends[-1] and all(re.fullmatch(r" *\S*", cell) for cell in cut):
+        return [cell.strip() for cell in cut]
+    # Forecasts lack the flux's quality flag, and monthly ones may lack the indices too.
+    if len(words) == len(_WIDTHS) - 1 and len(words[_QUALITY_FLAG]) > 1:
+        return [*words[:_QUALITY_FLAG], "", *words[_QUALITY_FLAG:]]
+    if kind >= MONTHLY and len(words) in (12, 13):
+        return [*words[:3], *[""] * (len(_WIDTHS) - 6), *words[-3:]]
+    return words
 
 
-def _text_days(path: Path, lines: list[str], mistakes: Mistakes) -> Iterator[Day]:
+def _text_days(lines: list[str], mistakes: Mistakes) -> Iterator[Day]:
     kind = None
     for number, line in enumerate(lines, 1):
         words = line.lower().split()
         if words[:1] in (["begin"], ["end"]):
             kind = _SECTIONS.get(words[-1]) if words[0] == "begin" else None
+            if words[0] == "begin" and kind is None:
+                mistakes.append((number, f'"{line.strip()[:60]}" starts no section that is known'))
         elif kind is not None and words and not words[0].startswith("#"):
-            # Forecasts lack the flux's quality flag, and monthly ones may lack the indices too.
-            has_indices = len(words) in (32, 33)
-            if not has_indices and not (kind == MONTHLY and len(words) in (12, 13)):
-                mistakes.append((number, f"expected 33 columns, and found {len(words)}"))
+            if len(cells := _columns(line, kind)) != len(_WIDTHS):
+                mistakes.append((number, f"expected 33 columns, and found {len(cells)}"))
                 continue
             try:
-                day = mjd_of(date(*map(int, words[:3])))
+                day = mjd_of(date(*map(int, cells[:3])))
             except (ValueError, OverflowError):
-                mistakes.append((number, f'"{" ".join(words[:3])}" is not a date'))
+                mistakes.append((number, f'"{" ".join(cells[:3])[:40]}" is not a date'))
                 continue
-            indices = [words[22], *words[14:22]] if has_indices else [""] * 9
-            yield Day(day, kind, number, _numbers(mistakes, number, [*words[-3:-1], *indices]))
+            wanted = [*cells[-3:-1], cells[22], *cells[14:22]]
+            yield Day(day, kind, number, numbers_in(wanted, number, mistakes))
 
 
 def _plain(name: str) -> str:
@@ -97,9 +92,9 @@ def _csv_days(path: Path, lines: list[str], mistakes: Mistakes) -> Iterator[Day]
     ]
     days = _dates(path, [(line, row.get("date", "")) for line, row in rows])
     for day, (line, row) in zip(days, rows, strict=True):
-        values = _numbers(mistakes, line, [row.get(_plain(column), "") for column in _CSV_COLUMNS])
+        values = numbers_in((row.get(_plain(name), "") for name in _CSV_COLUMNS), line, mistakes)
         if day is None:
-            mistakes.append((line, f'"{row.get("date", "")}" is not a date like 2024-05-31'))
+            mistakes.append((line, f'"{row.get("date", "")[:40]}" is not a date like 2024-05-31'))
         else:
             yield Day(
                 day, _CSV_KINDS.get(row.get("f107datatype", "").lower(), OBSERVED), line, values
@@ -113,8 +108,8 @@ def _csv_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
             if "date" in names and len(names) > 2:
                 return number, separator, names
     raise InputError(
-        f"{path}: not a CelesTrak space weather file: it has neither a BEGIN OBSERVED line nor a "
-        "heading row with a DATE column."
+        f"{path}: not a CelesTrak space weather file or an MSAFE forecast: it has no BEGIN "
+        "OBSERVED line, no heading row with a DATE column, and no row like 2026.0003 JAN."
     )
 
 
@@ -123,8 +118,8 @@ def _date(text: str, order: tuple[int, int, int]) -> int | None:
     parts = list(compact.groups()) if compact else re.findall(r"\d+|[a-su-z][a-z]+", text.lower())
     try:
         year, month, day = (parts[index] for index in order)
-        month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        return mjd_of(date(int(year), month_number, int(day))) if len(year) == 4 else None
+        number = month_number(month[:3]) if month.isalpha() else int(month)
+        return mjd_of(date(int(year), number, int(day))) if len(year) == 4 else None
     except (ValueError, IndexError, OverflowError):
         return None
 

@@ -9,17 +9,18 @@ import astropy_iers_data
 import erfa
 import numpy as np
 
-from sil.environment.constants import DAY_S, EARTH_RATE
+from sil.environment.constants import DAY_S
+from sil.environment.data_sets import DataSet, package_version
 from sil.environment.timescales import (
     DAY_NS,
     ORIGIN_JD,
     date_of,
+    leap_seconds_expire,
     tai_minus_utc_s,
     tt_julian_date,
     utc_mjd,
 )
 from sil.numerics.kernels import Array
-from sil.numerics.vectors import Vector, vector
 
 _ARCSECOND = radians(1 / 3600)
 # Columns of finals2000A.all for xp, yp, UT1 - UTC, dX and dY.
@@ -100,17 +101,10 @@ def itrf_from_cirs(time_ns: int) -> Array:
     return np.array(erfa.c2tcio(np.eye(3), erfa.era00(*ut1), wobble))
 
 
-def gcrf_from_teme(time_ns: int) -> Array:
+def teme_from_gcrf(time_ns: int) -> Array:
     """TEME is the frame that the sidereal time of 1982 turns into the Earth's axes."""
     _, of_date, ut1 = _at(time_ns)
-    return np.array(erfa.rz(erfa.era00(*ut1) - erfa.gmst82(*ut1), of_date).T)
-
-
-def gcrf_state_of_itrf(time_ns: int, position: Vector, velocity: Vector) -> tuple[Vector, Vector]:
-    of_date = cirs_from_gcrf(time_ns)
-    inertial = (itrf_from_cirs(time_ns) @ of_date).T
-    turning = EARTH_RATE * np.cross(of_date[2], inertial @ position)
-    return vector((inertial @ position).tolist()), vector((inertial @ velocity + turning).tolist())
+    return np.array(erfa.rz(erfa.era00(*ut1) - erfa.gmst82(*ut1), of_date))
 
 
 def coverage_notes(start_ns: int, end_ns: int) -> list[str]:
@@ -123,4 +117,15 @@ def coverage_notes(start_ns: int, end_ns: int) -> list[str]:
         f"The Earth orientation table covers {date_of(first)} to {date_of(last)}. Outside it, "
         "polar motion and UT1 - TAI keep the values of its nearest day. A newer "
         "astropy-iers-data reaches further."
+    ]
+
+
+def data_sets() -> list[DataSet]:
+    first, lines = _table()
+    measured = next(at for at in reversed(range(len(lines))) if lines[at][57:58] == b"I")
+    dates = (str(date_of(first + at)) for at in (len(lines) - 1, measured))
+    version = package_version("astropy-iers-data")
+    return [
+        DataSet("Earth orientation", "IERS finals2000A", version, *dates),
+        DataSet("Leap seconds", "IERS Bulletin C", version, leap_seconds_expire()),
     ]

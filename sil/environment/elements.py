@@ -4,7 +4,7 @@ from math import asin, atan2, cos, hypot, pi, remainder, sin, sqrt, tau
 from typing import NamedTuple
 
 from sil.environment.constants import EARTH_J2, EARTH_MU, EARTH_RADIUS
-from sil.numerics.vectors import Vector, add_scaled, scale
+from sil.numerics.vectors import Matrix, Vector, add_scaled, apply, cross, dot, scale
 
 
 class Elements(NamedTuple):
@@ -42,12 +42,27 @@ def mean_anomaly_of(anomaly: float, eccentricity: float) -> float:
     return eccentric - eccentricity * sin(eccentric)
 
 
+def _plane(inclination: float, node: float) -> tuple[Vector, Vector]:
+    """The directions of the ascending node, and of the point a quarter of a turn after it."""
+    ahead = (-sin(node) * cos(inclination), cos(node) * cos(inclination), sin(inclination))
+    return (cos(node), sin(node), 0.0), ahead
+
+
+def rotated(elements: Elements, rotation: Matrix) -> Elements:
+    """The same ellipse in the axes into which `rotation` turns a vector."""
+    old_node, old_ahead = (apply(rotation, v) for v in _plane(elements.inclination, elements.node))
+    x, y, z = cross(old_node, old_ahead)
+    inclination, node = atan2(hypot(x, y), z), atan2(x, -y)
+    to_node, ahead = _plane(inclination, node)
+    perigee = elements.perigee + atan2(dot(old_node, ahead), dot(old_node, to_node))
+    return elements._replace(inclination=inclination, node=node, perigee=perigee)
+
+
 def cartesian(elements: Elements) -> tuple[Vector, Vector]:
     """Position and velocity, in the frame to which the elements refer."""
     a, e, inclination, node, perigee, mean_anomaly = elements
     anomaly = true_anomaly(mean_anomaly, e)
-    to_node = (cos(node), sin(node), 0.0)
-    ahead = (-sin(node) * cos(inclination), cos(node) * cos(inclination), sin(inclination))
+    to_node, ahead = _plane(inclination, node)
     u = perigee + anomaly
     radial = add_scaled(scale(cos(u), to_node), sin(u), ahead)
     transverse = add_scaled(scale(-sin(u), to_node), cos(u), ahead)

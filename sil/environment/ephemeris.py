@@ -9,6 +9,7 @@ import erfa
 import numpy as np
 
 from sil.environment.constants import ASTRONOMICAL_UNIT, DAY_S
+from sil.environment.data_sets import DataSet, file_version, package_version
 from sil.environment.timescales import tt_julian_date
 from sil.files.errors import InputError
 from sil.numerics.kernels import Array
@@ -57,6 +58,24 @@ def from_kernel(path: Path) -> Ephemeris:
     return positions
 
 
+def data_set(path: str) -> DataSet:
+    """Of a kernel that `from_kernel` has read, or else of the analytic series."""
+    if not path:
+        return DataSet("Sun and Moon", "ERFA's series", package_version("pyerfa"))
+    from jplephem.spk import SPK
+
+    with SPK.open(path) as kernel:
+        last_jd = min(
+            max(one.end_jd for one in kernel.segments if (one.center, one.target) == link)
+            for link in (_SUN, _BARYCENTRE, _EARTH, _MOON)
+        )
+    return DataSet("Sun and Moon", path, file_version(Path(path)), _date(last_jd))
+
+
+def _date(julian_date: float) -> str:
+    return "{}-{:02}-{:02}".format(*erfa.jd2cal(julian_date, 0.0))
+
+
 def _link(
     path: Path, segments: list[Any], link: tuple[int, int], whole: float, days: Array
 ) -> Array:
@@ -70,6 +89,6 @@ def _link(
             metres[inside] = 1e3 * segment.compute(whole, days[inside]).T
     if np.isnan(metres).any():
         ends = min(s.start_jd for s in own), max(s.end_jd for s in own), *(whole + days[[0, -1]])
-        first, last, start, end = ("{}-{:02}-{:02}".format(*erfa.jd2cal(jd, 0.0)) for jd in ends)
+        first, last, start, end = map(_date, ends)
         raise InputError(f"{path} covers {first} to {last}, and the run needs {start} to {end}.")
     return metres

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sil.environment.data_sets import DataSet
 from sil.environment.harmonics import degrees_and_orders, potential_gradient, row_count
 from sil.environment.timescales import date_of, utc_mjd
 from sil.numerics.kernels import Array, kernel
@@ -44,6 +45,12 @@ def coverage_notes(end_ns: int) -> list[str]:
     if _decimal_year(end_ns) <= last:
         return []
     return [f"IGRF-14 ends at {last:.1f}. From then on the magnetic field keeps its last values."]
+
+
+def data_set() -> DataSet:
+    """The model's last five years are a forecast."""
+    last, last_observed = (f"{year:.0f}-01-01" for year in _igrf()["year"][[-1, -2]])
+    return DataSet("Magnetic field", "IAGA", "IGRF-14", last, last_observed)
 
 
 @kernel

@@ -1,34 +1,38 @@
 """The ways in which a scenario can give its orbit."""
 
+import os
 from abc import abstractmethod
+from functools import cached_property
 from math import atan2, hypot, inf, radians, sqrt
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from sil.environment import eckstein_hechler, elements, tle
 from sil.environment.constants import EARTH_MU, EARTH_RATE, WGS84_RADIUS
-from sil.environment.repeat_cycle import RepeatCycleSpec
-from sil.environment.timescales import DAY_NS, format_utc
-from sil.files.spec import ANY_CASE, Spec, Triple, triple_within
-from sil.numerics.vectors import (
-    Vector,
-    add_scaled,
-    apply_transposed,
-    cross,
-    dot,
-    matrix,
-    norm,
-    vector,
+from sil.environment.data_sets import DataSet
+from sil.environment.frames import (
+    EARTH_FIXED,
+    Frame,
+    State,
+    axes_from_gcrf,
+    gcrf_state,
+    rotated_to_gcrf,
 )
+from sil.environment.repeat_cycle import RepeatCycleSpec
+from sil.files.errors import InputError
+from sil.files.run_folder import LOG
+from sil.files.spec import ANY_CASE, Spec, Triple, triple_within
+from sil.numerics.vectors import Vector, add_scaled, cross, dot, matrix, norm, vector
 
 if TYPE_CHECKING:
+    from sil.environment.orbit_files.reading import OrbitFile
     from sil.environment.repeating import GuidanceTable
 
 _FARTHEST_APOGEE_M = 3e8
-_OLDEST_TLE_DAYS = 30
+_FRAMES = '"gcrf", "eme2000", "mod", "tod", "teme", "of-date", "pef" or "itrf"'
 
-State = tuple[Vector, Vector]
 Degrees = Annotated[float, Field(ge=-360, le=360)]
 
 
@@ -51,6 +55,20 @@ class OrbitSpec(Spec):
         """Why there is no state at this epoch, if there is none."""
         return None
 
+    def own_epoch_ns(self) -> int | None:
+        """The epoch that the orbit brings with it, if it has one."""
+        return None
+
+    def notes(self, epoch_ns: int) -> list[str]:
+        return []
+
+    def data_sets(self) -> list[DataSet]:
+        return []
+
+    def as_flown(self, epoch_ns: int) -> "OrbitSpec":
+        """The same orbit at this epoch, such that a later change of a file cannot alter it."""
+        return self
+
 
 def _check_conic(perigee_m: float, eccentricity: float) -> None:
     if not eccentricity < 1.0:
@@ -61,48 +79,40 @@ def _check_conic(perigee_m: float, eccentricity: float) -> None:
         raise ValueError(f"the apogee is beyond {_FARTHEST_APOGEE_M / 1e3:.0f} km, near the Moon")
 
 
-def _from_date(state: State, epoch_ns: int) -> State:
-    from sil.environment.earth_orientation import cirs_from_gcrf
-
-    of_date = matrix(cirs_from_gcrf(epoch_ns))
-    return apply_transposed(of_date, state[0]), apply_transposed(of_date, state[1])
+def _check_state(position: Vector, inertial_velocity: Vector) -> None:
+    if norm(position) < 0.99 * WGS84_RADIUS:
+        raise ValueError(f"the position is {norm(position):.0f} m from the Earth's centre")
+    momentum = cross(position, inertial_velocity)
+    p = dot(momentum, momentum) / EARTH_MU
+    squared = 1.0 - p * (
+        2.0 / norm(position) - dot(inertial_velocity, inertial_velocity) / EARTH_MU
+    )
+    eccentricity = sqrt(max(squared, 0.0)) if squared == squared else inf
+    _check_conic(p / (1.0 + eccentricity), eccentricity)
 
 
 class StateSpec(OrbitSpec):
     """A position and a velocity."""
 
     type: Literal["state"] = "state"
-    frame: Annotated[Literal["gcrf", "itrf"], ANY_CASE] = Field(
+    frame: Frame = Field(
         "gcrf",
-        description='The frame of the state: "gcrf", or "itrf", where the velocity is relative to '
-        "the Earth",
+        description=f"The frame of the state: {_FRAMES}. In the last two, the velocity is "
+        "relative to the Earth",
     )
     position_m: Triple = Field(description="The position from the Earth's centre")
     velocity_m_s: Triple = Field(description="The velocity, in the same frame as the position")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        position, velocity = self._inertial_state()
-        if norm(position) < 0.99 * WGS84_RADIUS:
-            raise ValueError(f"the position is {norm(position):.0f} m from the Earth's centre")
-        momentum = cross(position, velocity)
-        p = dot(momentum, momentum) / EARTH_MU
-        squared = 1.0 - p * (2.0 / norm(position) - dot(velocity, velocity) / EARTH_MU)
-        eccentricity = sqrt(max(squared, 0.0)) if squared == squared else inf
-        _check_conic(p / (1.0 + eccentricity), eccentricity)
+        position, rate = vector(self.position_m), EARTH_RATE * (self.frame in EARTH_FIXED)
+        turning = cross((0, 0, 1), position)
+        _check_state(position, add_scaled(vector(self.velocity_m_s), rate, turning))
         return self
 
-    def _inertial_state(self) -> State:
-        """The position and the inertial velocity, in the stated frame's axes."""
-        position, rate = vector(self.position_m), EARTH_RATE if self.frame == "itrf" else 0.0
-        return position, add_scaled(vector(self.velocity_m_s), rate, cross((0, 0, 1), position))
-
     def state(self, epoch_ns: int) -> State:
-        if self.frame == "gcrf":
-            return self._inertial_state()
-        from sil.environment.earth_orientation import gcrf_state_of_itrf
-
-        return gcrf_state_of_itrf(epoch_ns, vector(self.position_m), vector(self.velocity_m_s))
+        stated = vector(self.position_m), vector(self.velocity_m_s)
+        return gcrf_state(self.frame, epoch_ns, stated)
 
 
 _CLASSICAL = ("eccentricity", "perigee_deg")
@@ -113,7 +123,7 @@ _FORMS = ((*_CLASSICAL, "mean_anomaly_deg"), (*_CLASSICAL, "true_anomaly_deg"), 
 class ElementsSpec(OrbitSpec):
     semi_major_axis_km: float = Field(gt=0, description="The semi-major axis")
     inclination_deg: float = Field(ge=0, le=180, description="The inclination to the equator")
-    node_deg: Degrees = Field(description="Right ascension of the ascending node")
+    node_deg: Degrees = Field(description="The angle from the frame's x axis to the ascending node")
     eccentricity: float | None = Field(
         None,
         ge=0,
@@ -161,21 +171,21 @@ class OsculatingElementsSpec(ElementsSpec):
     """Keplerian elements of the position and velocity at the epoch."""
 
     type: Literal["osculating-elements"] = "osculating-elements"
-    frame: Annotated[Literal["gcrf", "of-date"], ANY_CASE] = Field(
-        "gcrf",
-        description='The frame of the elements: "gcrf", or "of-date" (CIRS), in which a '
-        "geostationary orbit has no inclination",
+    frame: Frame = Field(
+        "gcrf", description=f"The axes of the elements, as they stand at the epoch: {_FRAMES}"
     )
 
     def state(self, epoch_ns: int) -> State:
-        state = elements.cartesian(self._elements())
-        return state if self.frame == "gcrf" else _from_date(state, epoch_ns)
+        return rotated_to_gcrf(self.frame, epoch_ns, elements.cartesian(self._elements()))
 
 
 class MeanElementsSpec(ElementsSpec):
-    """Mean elements about the true equator of date (CIRS)."""
+    """Mean elements. Their theory is applied about the true equator of date."""
 
     type: Literal["mean-elements"] = "mean-elements"
+    frame: Frame = Field(
+        "of-date", description=f"The axes of the elements, as they stand at the epoch: {_FRAMES}"
+    )
     theory: Annotated[Literal["brouwer-lyddane", "eckstein-hechler"], ANY_CASE] = Field(
         "brouwer-lyddane",
         description='"brouwer-lyddane" has J2 and suits any orbit. "eckstein-hechler" has J2 to '
@@ -191,9 +201,12 @@ class MeanElementsSpec(ElementsSpec):
 
     def state(self, epoch_ns: int) -> State:
         theory = eckstein_hechler if self.theory == "eckstein-hechler" else elements
-        return _from_date(
-            elements.cartesian(theory.osculating_from_mean(self._elements())), epoch_ns
-        )
+        mean = self._elements()
+        if self.frame != "of-date":
+            turn = axes_from_gcrf("of-date", epoch_ns) @ axes_from_gcrf(self.frame, epoch_ns).T
+            mean = elements.rotated(mean, matrix(turn))
+        of_date = elements.cartesian(theory.osculating_from_mean(mean))
+        return rotated_to_gcrf("of-date", epoch_ns, of_date)
 
 
 class GeostationarySpec(OrbitSpec):
@@ -205,13 +218,13 @@ class GeostationarySpec(OrbitSpec):
     inclination_deg: float = Field(
         0.0, ge=0, le=15, description="The inclination to the equator of date"
     )
-    node_deg: Degrees = Field(0.0, description="Right ascension of the ascending node")
+    node_deg: Degrees = Field(0.0, description='The ascending node, in the frame "of-date"')
 
     def state(self, epoch_ns: int) -> State:
         from sil.environment.geostationary import drift_free_state
 
         angles = map(radians, (self.longitude_deg, self.inclination_deg, self.node_deg))
-        return _from_date(drift_free_state(epoch_ns, *angles), epoch_ns)
+        return rotated_to_gcrf("of-date", epoch_ns, drift_free_state(epoch_ns, *angles))
 
 
 class RepeatingSpec(OrbitSpec):
@@ -242,7 +255,7 @@ class RepeatingSpec(OrbitSpec):
         )
 
     def state(self, epoch_ns: int) -> State:
-        return _from_date(self.table.state_of_date(epoch_ns), epoch_ns)
+        return rotated_to_gcrf("of-date", epoch_ns, self.table.state_of_date(epoch_ns))
 
 
 class TleSpec(OrbitSpec):
@@ -267,25 +280,82 @@ class TleSpec(OrbitSpec):
         tle.parse(self.line1, self.line2)
         return self
 
-    @property
     def own_epoch_ns(self) -> int:
-        return tle.epoch_of(tle.parse(self.line1, self.line2))
+        return tle.parse(self.line1, self.line2).epoch_ns
 
     def conflict_with(self, epoch_ns: int) -> str | None:
-        days = abs(epoch_ns - self.own_epoch_ns) / DAY_NS
-        if days > _OLDEST_TLE_DAYS:
-            return (
-                f"the TLE is of {format_utc(self.own_epoch_ns)}, {days:.0f} days from the epoch, "
-                f"and is trusted for {_OLDEST_TLE_DAYS}"
-            )
         try:
-            self.state(epoch_ns)
+            tle.parse(self.line1, self.line2).check_way_to(epoch_ns)
         except ValueError as error:
             return str(error)
         return None
 
     def state(self, epoch_ns: int) -> State:
-        return tle.state_at(tle.parse(self.line1, self.line2), epoch_ns)
+        return tle.parse(self.line1, self.line2).state_at(epoch_ns)
+
+
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+class FileSpec(OrbitSpec):
+    """The state at the epoch, from an [orbit file](../guides/input-files.md#orbit-files)."""
+
+    type: Literal["file"] = "file"
+    orbit_file: str = Field(
+        min_length=1,
+        description='A TLE, an OMM, an OPM, an OEM or a run folder. It implies type = "file"',
+    )
+    object: Annotated[str, BeforeValidator(_number_as_text)] = Field(
+        "",
+        max_length=100,
+        description="The name, catalogue number or international designator of one of the file's "
+        "objects",
+    )
+
+    @field_validator("orbit_file")
+    @classmethod
+    def _name_a_folders_log(cls, path: str) -> str:
+        """Campaigns copy every file that a scenario names, and a folder is not one."""
+        if "\0" in path or len(path) > 4000:
+            raise ValueError("is not a path")
+        if not os.path.isdir(path):  # noqa: PTH112 (pathlib's raises for a long name)
+            return path
+        if not (Path(path) / LOG).is_file():
+            raise ValueError(f"{path} is not a run folder: it has no {LOG}")
+        return str(Path(path) / LOG)
+
+    @cached_property
+    def _file(self) -> "OrbitFile":
+        from sil.environment.orbit_files.reading import OrbitFile
+
+        return OrbitFile(Path(self.orbit_file), self.object)
+
+    def own_epoch_ns(self) -> int:
+        return self._file.epoch_ns
+
+    def conflict_with(self, epoch_ns: int) -> str | None:
+        try:
+            _check_state(*self.state(epoch_ns))
+        except InputError as error:
+            return str(error)
+        except ValueError as error:
+            return f"{self.orbit_file}: {error}"
+        return None
+
+    def state(self, epoch_ns: int) -> State:
+        return self._file.start_at(epoch_ns).state
+
+    def notes(self, epoch_ns: int) -> list[str]:
+        return self._file.start_at(epoch_ns).notes
+
+    def data_sets(self) -> list[DataSet]:
+        return [self._file.data_set]
+
+    def as_flown(self, epoch_ns: int) -> OrbitSpec:
+        position, velocity = map(list, self.state(epoch_ns))
+        errors = self.model_dump(include=OrbitSpec.model_fields.keys() - {"type"})
+        return StateSpec(position_m=position, velocity_m_s=velocity, **errors)
 
 
 ORBIT_TYPES: dict[str, type[OrbitSpec]] = {
@@ -295,4 +365,5 @@ ORBIT_TYPES: dict[str, type[OrbitSpec]] = {
     "geostationary": GeostationarySpec,
     "repeating": RepeatingSpec,
     "tle": TleSpec,
+    "file": FileSpec,
 }

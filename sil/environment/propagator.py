@@ -97,17 +97,30 @@ def coast(
     for first in range(0, count, _ROWS_AT_ONCE):
         rows = np.empty((min(count - first, _ROWS_AT_ONCE), 7))
         rows[:, 0] = np.minimum(every_s * (first + np.arange(len(rows))), duration_s)
-        status = _NEEDS_TABLES
-        while status == _NEEDS_TABLES:
-            done, status = compiled(_coast)(world.forces, areas, floor_m, step_scale, state, rows)
-            yield rows[:done]
-            rows = rows[done:]
-            if status == _NEEDS_TABLES and not world.look_ahead(state[0], state[1:4], state[4:]):
-                status = _NOT_FINITE
-        if status == _REENTERED:
-            raise BrokeOff(state[0], f"the orbit fell below a height of {floor_m / 1e3:g} km")
-        if status == _NOT_FINITE:
-            raise BrokeOff(state[0], "the orbit is no longer finite")
+        yield from _filled(world, areas, floor_m, step_scale, state, rows)
+
+
+def coast_through(world: World, areas: Areas, start: Array, times_s: Array) -> Array:
+    """Rows as `coast` gives them, from such a row to each of some rising times."""
+    rows = np.empty((len(times_s), 7))
+    rows[:, 0] = times_s
+    return np.concatenate(list(_filled(world, areas, 0.0, 1.0, start.copy(), rows)))
+
+
+def _filled(
+    world: World, areas: Areas, floor_m: float, step_scale: float, state: Array, rows: Array
+) -> Iterator[Array]:
+    status = _NEEDS_TABLES
+    while status == _NEEDS_TABLES:
+        done, status = compiled(_coast)(world.forces, areas, floor_m, step_scale, state, rows)
+        yield rows[:done]
+        rows = rows[done:]
+        if status == _NEEDS_TABLES and not world.look_ahead(state[0], state[1:4], state[4:]):
+            status = _NOT_FINITE
+    if status == _REENTERED:
+        raise BrokeOff(state[0], f"the orbit fell below a height of {floor_m / 1e3:g} km")
+    if status == _NOT_FINITE:
+        raise BrokeOff(state[0], "the orbit is no longer finite")
 
 
 def further_along(

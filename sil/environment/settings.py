@@ -74,8 +74,11 @@ class AtmosphereSpec(Spec):
     )
     weather_file: str = Field(
         "",
-        description="A CelesTrak file, text or CSV, to use as the history. It implies weather = "
-        '"history"',
+        description="A CelesTrak file, text or CSV, or an MSAFE forecast, to use as the history. "
+        'It implies weather = "history"',
+    )
+    weather_percentile: int | None = Field(
+        None, ge=1, le=99, description="The column of an MSAFE file: 95, 50 or 5; by default, 50"
     )
     weather_from_utc: UtcText | None = Field(
         None,
@@ -117,6 +120,8 @@ class AtmosphereSpec(Spec):
             raise ValueError('model = "uniform" and density_kg_m3 go together')
         if self.model == "uniform" and self.weather_from_utc:
             raise ValueError('weather_from_utc has no effect on model = "uniform"')
+        if self.weather_percentile and not self.weather_file:
+            raise ValueError("weather_percentile needs an MSAFE forecast as the weather_file")
         if self.weather == "history" or self.model == "uniform":
             return self
         for key in _KEYS_OF_HISTORY:
@@ -132,8 +137,14 @@ class AtmosphereSpec(Spec):
             {} if self.fluctuation_percent else {"fluctuation_time_s": "fluctuation_percent is 0"}
         )
         if self.model == "uniform":
-            keys = *indices, "weather", "weather_file", "three_hourly_ap", "remove_flares"
-            return idle | dict.fromkeys(keys, 'the model "uniform" has no weather')
+            keys = (
+                "weather",
+                "weather_file",
+                "weather_percentile",
+                "three_hourly_ap",
+                "remove_flares",
+            )
+            return idle | dict.fromkeys((*indices, *keys), 'the model "uniform" has no weather')
         if self.model == "jacchia71":
             idle["three_hourly_ap"] = "it is only for NRLMSISE-00"
         if self.weather == "history":

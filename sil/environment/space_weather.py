@@ -6,15 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sil.environment.celestrak import MONTHLY, OBSERVED, read_celestrak
+from sil.environment.data_sets import DataSet, file_version
 from sil.environment.settings import AtmosphereSpec
 from sil.environment.timescales import date_of, parse_utc, utc_mjd
+from sil.environment.weather_file import read_weather
+from sil.environment.weather_gaps import (
+    AP,
+    DAILY_AP,
+    FLUX,
+    FORECAST_AP,
+    MEAN_FLUX,
+    filled,
+    with_gaps_marked,
+)
+from sil.environment.weather_rows import MONTHLY, OBSERVED
 from sil.files.errors import InputError
 from sil.numerics.kernels import Array
 
 DAY = np.dtype([("mjd", "<i4"), ("kind", "<i4"), ("line", "<i4"), ("values", "<f8", 11)])
-"""`celestrak.Day` as a record."""
-_FLUX, _MEAN_FLUX, _DAILY_AP, _AP = 0, 1, 2, 3
+"""`weather_rows.Day` as a record."""
 # Bartels's scale: the ap of each third of a Kp, from 0 to 9.
 _AP_STEPS = np.ravel(
     [
@@ -27,7 +37,6 @@ _DAYS_BEFORE = 3
 """NRLMSISE-00 looks 57 hours back."""
 _KP_LAG_DAYS = 6.7 / 24
 _FLARE_RATIO = 1.3
-_FORECAST_AP = 15.0
 
 
 class Indices(NamedTuple):
@@ -53,6 +62,17 @@ class ConstantWeather:
         return Indices(rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:])
 
 
+def _data_set(path: str, days: Array) -> DataSet:
+    last, observed = str(date_of(int(days["mjd"][-1]))), days["mjd"][days["kind"] == OBSERVED]
+    last_observed = str(date_of(int(observed[-1]))) if len(observed) else None
+    source, version = (
+        (path, file_version(Path(path)))
+        if path
+        else ("CelesTrak and NASA Marshall, as shipped", f"record of {last_observed}")
+    )
+    return DataSet("Space weather", source, version, last, last_observed)
+
+
 class RecordedWeather:
     """The shipped history with its forecast, or a user's file, for a run from `first_mjd` to
     `last_mjd`. It refuses a span of days that it does not cover."""
@@ -60,23 +80,27 @@ class RecordedWeather:
     def __init__(self, spec: AtmosphereSpec, first_mjd: float, last_mjd: float) -> None:
         if spec.weather_file:
             self._source = spec.weather_file
-            days = np.array(read_celestrak(Path(spec.weather_file)), DAY)
+            days = np.array(read_weather(Path(spec.weather_file), spec.weather_percentile), DAY)
         else:
             self._source = "The shipped space weather history"
             with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
                 days = archive["days"]
-        start_mjd = first_mjd
+        self.data_set = _data_set(spec.weather_file, days)
+        days, start_mjd = with_gaps_marked(days), first_mjd
         if spec.weather_from_utc:
             start_mjd = utc_mjd(parse_utc(spec.weather_from_utc))
         self._shift_days = start_mjd - first_mjd
         self._first = floor(start_mjd) - _DAYS_BEFORE
         self._days = np.arange(self._first, floor(last_mjd + self._shift_days) + 1)
-        flags = np.zeros((4, len(self._days)), bool)
-        self._is_forecast, self._is_monthly, self._lacks_ap, self._is_flare = flags
-        self._values = self._fill(days)
+        self._check_span(*days["mjd"][[0, -1]].tolist())
+        later = days[np.searchsorted(days["mjd"], self._days)]
+        self._is_forecast, self._is_monthly = later["kind"] != OBSERVED, later["kind"] == MONTHLY
+        self._lacks_ap = self._is_monthly & np.isnan(later["values"][:, DAILY_AP:]).all(axis=1)
+        self._is_flare = np.zeros(len(self._days), bool)
+        self._values, self._gaps = filled(self._source, days, self._days)
         if spec.remove_flares:
             self._remove_flares(days)
-        self._ap = self._values[:, _AP:].ravel()
+        self._ap = self._values[:, AP:].ravel()
 
     def notes(self, last_mjd: float) -> list[str]:
         """Says which weather a run has flown up to this time, and what stood in for missing
@@ -101,7 +125,13 @@ class RecordedWeather:
         if monthly:
             notes.append(f"From {date_of(monthly[0])} the forecast is monthly, and has no storms.")
         if (self._lacks_ap & is_used).any():
-            notes.append(f"The monthly forecast has no Ap, so {_FORECAST_AP:g} is used.")
+            notes.append(f"The monthly forecast has no Ap, so {FORECAST_AP:g} is used.")
+        for name, days in self._gaps.items():
+            if gaps := days[days <= last].tolist():
+                notes.append(
+                    f"{name} is missing on {len(gaps)} of the days, first on {date_of(gaps[0])}. "
+                    "The gaps are filled from the values around them."
+                )
         if flares:
             notes.append(
                 f"F10.7 was raised by a flare on {len(flares)} of the days, first on "
@@ -116,12 +146,11 @@ class RecordedWeather:
         past = self._ap[slot[:, None] - np.arange(20)]
         means = past[:, 4:].reshape(-1, 2, 8).mean(axis=2)
         kp = np.interp(self._ap[(8 * (days - _KP_LAG_DAYS)).astype(int)], _AP_STEPS, _KP_STEPS)
-        ap = np.column_stack([self._values[today, _DAILY_AP], past[:, :4], means])
-        return Indices(self._values[today - 1, _FLUX], self._values[today, _MEAN_FLUX], kp, ap)
+        ap = np.column_stack([self._values[today, DAILY_AP], past[:, :4], means])
+        return Indices(self._values[today - 1, FLUX], self._values[today, MEAN_FLUX], kp, ap)
 
-    def _fill(self, days: Array) -> Array:
-        """A row for each wanted day. Only days that lead to a monthly forecast are interpolated."""
-        wanted, (first, last) = self._days, days["mjd"][[0, -1]].tolist()
+    def _check_span(self, first: int, last: int) -> None:
+        wanted = self._days
         if wanted[0] < first or wanted[-1] > last:
             raise InputError(
                 f"{self._source} covers {date_of(first)} to {date_of(last)}, and the run needs "
@@ -129,34 +158,14 @@ class RecordedWeather:
                 "before it. Change epoch_utc or the run's length, or in [environment.atmosphere] "
                 "give a weather_file or a weather_from_utc that covers them, or constant indices."
             )
-        later = days[np.searchsorted(days["mjd"], wanted)]
-        gaps = wanted[(later["mjd"] != wanted) & (later["kind"] != MONTHLY)]
-        if len(gaps):
-            raise InputError(f"{self._source}: there is no row for {date_of(int(gaps[0]))}.")
-        start = np.searchsorted(days["mjd"], wanted[0], side="right") - 1
-        used = days[start : np.searchsorted(days["mjd"], wanted[-1]) + 1].copy()
-        self._is_forecast, self._is_monthly = later["kind"] != OBSERVED, later["kind"] == MONTHLY
-        self._lacks_ap = np.isnan(later["values"][:, _DAILY_AP:]).any(axis=1)
-        self._complete(used)
-        return np.column_stack([np.interp(wanted, used["mjd"], row) for row in used["values"].T])
-
-    def _complete(self, used: Array) -> None:
-        flux, ap = used["values"][:, :_DAILY_AP], used["values"][:, _DAILY_AP:]
-        ap[np.isnan(ap) & (used["kind"] == MONTHLY)[:, None]] = _FORECAST_AP
-        for name, values, low, high in (("F10.7", flux, 40, 1500), ("ap", ap, 0, 400)):
-            is_bad = ~((values >= low) & (values <= high))
-            if is_bad.any():
-                row, value = used[is_bad.any(axis=1)][0], values[is_bad][0]
-                shown = "missing" if np.isnan(value) else f"{value:g}, outside {low} to {high}"
-                raise InputError(f"{self._source}:{row['line']}: {name} is {shown}.")
 
     def _remove_flares(self, days: Array) -> None:
         """Removes solar flares. One during the day's only measurement says nothing about that day's
         ultraviolet flux."""
-        known = days[np.isfinite(days["values"][:, _FLUX])]
+        known = days[np.isfinite(days["values"][:, FLUX])]
         around = np.interp(
-            self._days[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, _FLUX]
+            self._days[:, None] + np.arange(-2, 3), known["mjd"], known["values"][:, FLUX]
         )
         median = np.median(around, axis=1)
-        self._is_flare = self._values[:, _FLUX] > _FLARE_RATIO * median
-        self._values[self._is_flare, _FLUX] = median[self._is_flare]
+        self._is_flare = self._values[:, FLUX] > _FLARE_RATIO * median
+        self._values[self._is_flare, FLUX] = median[self._is_flare]

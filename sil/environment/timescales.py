@@ -8,6 +8,8 @@ from pathlib import Path
 
 import astropy_iers_data
 
+from sil.environment.date_spelling import spelled
+
 SECOND_NS = 10**9
 DAY_NS = 86400 * SECOND_NS
 ORIGIN_MJD = 51544
@@ -15,19 +17,25 @@ ORIGIN_JD = 2451544.5
 TT_MINUS_TAI_S = 32.184
 _ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 _LAST_YEAR = 2099
-_SPELLING = re.compile(
-    r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
-    r"(?:(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?)?"
-    r"\s*(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE | re.ASCII,
-)
+_AHEAD_OF_TAI_S = {"TAI": 0.0, "GPS": -19.0, "TT": TT_MINUS_TAI_S, "TDB": TT_MINUS_TAI_S}
+SCALES = ("UTC", *_AHEAD_OF_TAI_S)
+
+
+def _leap_second_text() -> str:
+    return Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text(encoding="ascii")
+
+
+def leap_seconds_expire() -> str | None:
+    """The day until which the table is known to be complete."""
+    stated = re.search(r"expires on (\d+ \w+ \d{4})", _leap_second_text())
+    return str(spelled(stated[1]).minute.date()) if stated else None
 
 
 @cache
 def leap_seconds() -> tuple[list[int], list[int]]:
     """The UTC days (MJD) on which TAI - UTC changed, and its values from then on."""
-    text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text(encoding="ascii")
-    rows = [line.split() for line in text.splitlines() if line.strip() and line[0] != "#"]
+    lines = _leap_second_text().splitlines()
+    rows = [line.split() for line in lines if line.strip() and line[0] != "#"]
     return [int(float(row[0])) for row in rows], [int(row[4]) for row in rows]
 
 
@@ -38,35 +46,37 @@ def tai_minus_utc_s(mjd: int) -> int:
 
 
 def parse_utc(epoch: str | date) -> int:
-    """TAI of a year-first date with an optional time and zone. Second 60 is a leap second."""
-    text = epoch.strip() if isinstance(epoch, str) else epoch.isoformat()
-    match = _SPELLING.fullmatch(text)
-    if match is None:
-        raise ValueError(
-            f'"{text}" is not a date with the year first, like 2010-03-21T00:00:00 '
-            "(other orders leave day and month ambiguous)"
-        )
-    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups()[:6])
-    fraction, sign, zone_hours, zone_minutes = match.groups()[6:]
-    if not 1972 <= year <= _LAST_YEAR:
-        raise ValueError(f'"{text}" is outside the years 1972 to {_LAST_YEAR}')
+    """TAI of a date with an optional time, which is in UTC unless it names a zone or a scale."""
+    return parse_time(epoch if isinstance(epoch, str) else epoch.isoformat(), "UTC")
+
+
+def parse_time(text: str, scale: str) -> int:
+    """TAI of a text that is in one of `SCALES`, unless it names another. The Z that may end a CCSDS
+    time is only a terminator. Second 60 is a leap second."""
+    text = text.strip()
     try:
-        moment = datetime(year, month, day, hour, minute, tzinfo=UTC)
+        minute, into_ns, named = spelled(text if scale == "UTC" else text.rstrip("Zz"))
     except ValueError as error:
-        raise ValueError(f'"{text}" is not a date: {error}') from None
-    if int(zone_hours or 0) > 23 or int(zone_minutes or 0) > 59:
-        raise ValueError(f'"{text}" is not a date: there is no such time zone')
-    zone = timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
-    moment -= -zone if sign == "-" else zone
-    if not 1972 <= moment.year <= _LAST_YEAR:
+        raise ValueError(f'"{text[:60]}" {error}') from None
+    if not 1972 <= minute.year <= _LAST_YEAR:
         raise ValueError(f'"{text}" is, in UTC, outside the years 1972 to {_LAST_YEAR}')
-    elapsed = moment - _ORIGIN
+    scale, elapsed = named or scale, minute.replace(tzinfo=UTC) - _ORIGIN
     offset = tai_minus_utc_s(ORIGIN_MJD + elapsed.days)
-    leap = tai_minus_utc_s(ORIGIN_MJD + elapsed.days + 1) - offset
-    if second >= 60 + (leap if elapsed.seconds == 86340 else 0):
+    is_last = scale == "UTC" and elapsed.seconds == 86340
+    leap = tai_minus_utc_s(ORIGIN_MJD + elapsed.days + 1) - offset if is_last else 0
+    if (second := into_ns // SECOND_NS) >= 60 + leap:
         raise ValueError(f'"{text}" is not a date: that minute has no second {second}')
-    whole_s = elapsed.days * 86400 + elapsed.seconds + second + offset
-    return whole_s * SECOND_NS + int((fraction or "").ljust(9, "0")[:9])
+    counted_ns = elapsed.days * DAY_NS + elapsed.seconds * SECOND_NS + into_ns
+    if scale == "UTC":
+        return counted_ns + offset * SECOND_NS
+    time_ns = counted_ns - round(_AHEAD_OF_TAI_S[scale] * SECOND_NS)
+    return time_ns - _tdb_minus_tt_ns(time_ns) if scale == "TDB" else time_ns
+
+
+def _tdb_minus_tt_ns(time_ns: int) -> int:
+    import erfa
+
+    return round(SECOND_NS * float(erfa.dtdb(*tt_julian_date(time_ns), 0.0, 0.0, 0.0, 0.0)))
 
 
 def utc_day(time_ns: int) -> tuple[int, int]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sil.environment import earth_orientation, ephemeris, sky
 from sil.environment.atmosphere import Atmosphere
+from sil.environment.data_sets import DataSet, file_version
 from sil.environment.forces import AIR_COLUMNS, PATH_RADIUS, SETTINGS, TIDE_SPACING_S, Forces
 from sil.environment.gravity import GravityField, shipped_field
 from sil.environment.harmonics import prepare_terms, row_count, term_places, term_weights
@@ -84,6 +85,19 @@ class World:
         end_ns = self._epoch_ns + round(1e9 * flown_s)
         weather = self._atmosphere.notes(end_ns) if self._atmosphere else []
         return [*earth_orientation.coverage_notes(self._epoch_ns, end_ns), *weather]
+
+    def data_sets(self) -> list[DataSet]:
+        spec = self._spec
+        gravity = DataSet("Gravity field", "NASA and NIMA", "EGM96")
+        if spec.gravity_file:
+            version = file_version(Path(spec.gravity_file))
+            gravity = gravity._replace(source=spec.gravity_file, version=version)
+        sets = [*earth_orientation.data_sets(), gravity, ephemeris.data_set(spec.ephemeris_file)]
+        if spec.solid_tides != "none":
+            sets.append(DataSet("Solid tides", "IERS", "Conventions 2010"))
+        if spec.ocean_tides_degree:
+            sets.append(DataSet("Ocean tides", "IERS", "FES2004"))
+        return sets + (self._atmosphere.data_sets() if self._atmosphere else [])
 
     def _gravity_field(self) -> GravityField:
         spec = self._spec

@@ -82,13 +82,14 @@ class Spec(BaseModel):
 class ChosenBy:
     """For the `Annotated` of a table whose other keys depend on this one. With `own_spec_of`, the
     table may instead take them from a `code_file`. With `otherwise`, that serves for any other
-    value."""
+    value. `implied` has the choice that another key implies where this one is left out."""
 
     key: str
     choices: Collection[str]
     spec_of: Callable[[str], type[Spec]] | None
     own_spec_of: Callable[[str, str], tuple[str, type[Spec]]] | None = None
     otherwise: type[Spec] | None = None
+    implied: Mapping[str, str] | None = None
 
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         written = core_schema.plain_serializer_function_ser_schema(
@@ -103,6 +104,8 @@ class ChosenBy:
     def choose(self, table: Any) -> tuple[type[Spec], dict[str, Any]]:
         if not isinstance(table, dict):
             raise ValueError("must be a table")
+        for other, choice in (self.implied or {}).items():
+            table = {self.key: choice, **table} if other in table else table
         if self.key not in table:
             raise ValueError(f"{self.key} is missing. {hint('', self.choices)}")
         stated, code_file = str(table[self.key]), table.get("code_file")

@@ -41,6 +41,10 @@ _STAY = {"start_s": float, "end_s": float, "ended_by": (str, None)}
 _LATER_LISTS = {
     "phases": [{"name": str, "spacecraft": str, "stays": [_STAY], "metrics": {str: _FIGURE}}],
     "as_built": [{"spacecraft": str, "key": str, "design": object, "as_built": object}],
+    "data_sets": [
+        dict.fromkeys(("name", "source", "version"), str)
+        | dict.fromkeys(("last_date", "last_observed"), (str, None))
+    ],
 }
 """A summary from an earlier release lacks these."""
 _EVENT_KIND = {"task": str, "name": str, "text": str, "is_warning": bool}

@@ -14,11 +14,20 @@ from sil.environment.world import World
 from sil.files.errors import InputError
 from sil.files.stored_run import StoredRun
 from sil.files.textfile import write_new
-from sil.ground.ccsds import Manoeuvre, oem_text, opm_text
+from sil.ground.ccsds import (
+    OEM_TOLERANCE_M,
+    Dialect,
+    Manoeuvre,
+    interpolation_error_m,
+    oem_lines,
+    opm_text,
+)
 from sil.numerics.kernels import Array, compiled, kernel
 from sil.numerics.vectors import add_scaled, cross, store, unit, vector
 
-_STEP_S, _STEPS_IN_A_ROW = 20.0, 3
+_STEP_S = 5.0
+_STRIDES = (12, 6, 4, 2)
+"""The steps from one point of the OEM to the next. Large burns need the smaller numbers."""
 _LONGEST_S = 2 * DAY_S
 """One table of the sky reaches this far."""
 
@@ -38,19 +47,21 @@ def _fly(forces: Forces, areas: Areas, delta_vs: Array, states: Array) -> None:
         store(states[row, 3:], velocity)
 
 
-def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[list[int], Array]:
+def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[Array, Array]:
     """Propagates in the scenario's gravity field, with the drag that the spacecraft last
     reported."""
     start_ns = int(node["time_ns"])
     span_s = min((int(node["predicted_ns"]) - start_ns) / 1e9, _LONGEST_S)
-    times_s = _STEP_S * np.arange(_STEPS_IN_A_ROW * int(span_s / _STEP_S / _STEPS_IN_A_ROW + 1) + 1)
+    times_s = _STEP_S * np.arange(_STRIDES[0] * int(span_s / _STEP_S / _STRIDES[0] + 1) + 1)
     delta_vs = np.zeros((len(times_s), 2))
     delta_vs[:, 0] = -_STEP_S * node["acceleration_m_s2"] / 3.0
     delta_vs[0] /= 2.0
     for burn in burns:
-        # Shared between the two nearest rows, so that its mean time is right.
-        middle_s = (burn["start_ns"] - start_ns) / 1e9 + 0.5 * burn["duration_s"]
-        shares = np.maximum(1.0 - np.abs(times_s - middle_s) / _STEP_S, 0.0)
+        # Each part of it is shared between the two nearest rows, so that its mean time is right.
+        parts = int(burn["duration_s"] / _STEP_S) + 1
+        middles_s = (np.arange(parts) + 0.5) / parts * burn["duration_s"]
+        apart_s = times_s[:, None] - (burn["start_ns"] - start_ns) / 1e9 - middles_s
+        shares = np.maximum(1.0 - np.abs(apart_s) / _STEP_S, 0.0).mean(axis=1)
         delta_vs += np.outer(shares, [burn["along_m_s"], burn["across_m_s"]])
 
     spec = EnvironmentSpec.model_validate(scenario["environment"] | {"drag": False})
@@ -63,8 +74,14 @@ def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[list
     world.look_ahead(0.0, states[0, :3], states[0, 3:])
     sunlight = body["solar_coefficient"] * body["solar_area_m2"] / float(node["mass_kg"])
     compiled(_fly)(world.forces, Areas(0.0, sunlight), delta_vs, states)
-    times_ns = [start_ns + round(1e9 * seconds) for seconds in times_s[::_STEPS_IN_A_ROW]]
-    return times_ns, states[::_STEPS_IN_A_ROW]
+    times_ns = start_ns + np.round(1e9 * times_s).astype(np.int64)
+    for stride in _STRIDES:
+        if interpolation_error_m(times_ns, states, stride) <= OEM_TOLERANCE_M:
+            return times_ns[::stride], states[::stride]
+    raise InputError(
+        f"The booked burns are too strong for an OEM that interpolates to {OEM_TOLERANCE_M:g} m "
+        f"with a point every {_STRIDES[-1] * _STEP_S:g} s."
+    )
 
 
 def _manoeuvre(scenario: dict[str, Any], burn: Any, mass_kg: float) -> Manoeuvre:
@@ -82,7 +99,12 @@ def _manoeuvre(scenario: dict[str, Any], burn: Any, mass_kg: float) -> Manoeuvre
 
 
 def write_forecast(
-    run: StoredRun, stem: Path, *, at_days: float | None = None, overwrite: bool = False
+    run: StoredRun,
+    stem: Path,
+    dialect: Dialect,
+    *,
+    at_days: float | None = None,
+    overwrite: bool = False,
 ) -> tuple[Path, Path]:
     """Writes the forecast as of the last node before `at_days`. Returns the paths of the OPM and
     the OEM."""
@@ -121,8 +143,8 @@ def write_forecast(
         f"With {len(burns)} booked burns, and no later one. The drag is held at its last value."
     )
     texts = (
-        opm_text(scenario["name"], times_ns[0], states[0].tolist(), spacecraft, manoeuvres),
-        oem_text(scenario["name"], times_ns, states.tolist(), comment),
+        opm_text(scenario["name"], int(times_ns[0]), states[0], spacecraft, manoeuvres, dialect),
+        "".join(oem_lines(scenario["name"], times_ns, states, [comment], dialect)),
     )
     for path, text in zip(paths, texts, strict=True):
         write_new(path, text, overwrite=True)

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from sil.files.layers import Key, Layer, flatten, split_key
+from sil.files.layers import Key, flatten, split_key
 from sil.files.spec import Spec
 from sil.loading.loader import Loaded
 from sil.scenario import as_built
 from sil.scenario.schema import Scenario
-from sil.scenario.shipped import SCENARIOS
+from sil.scenario.shipped import is_shipped
 
 REQUIRED = object()
 """What a key would have had if it has no default."""
@@ -17,10 +17,6 @@ class Change(NamedTuple):
     before: Any
     is_in_base: bool
     """Whether it is stated by the user's own base file, and not by something that extends one."""
-
-
-def _is_shipped(layer: Layer) -> bool:
-    return layer.text is not None and layer.label.startswith(f"{SCENARIOS.folder}/")
 
 
 def _default(scenario: Scenario, key: Key) -> Any:
@@ -45,7 +41,7 @@ def _without(table: Key, stated: dict[Key, Any]) -> dict[Key, Any]:
 
 def changed_keys(loaded: Loaded) -> dict[Key, Change]:
     """A shipped file's keys are not the user's. A zero that replaces nothing asks for nothing."""
-    shipped = sum(map(_is_shipped, loaded.layers))
+    shipped = sum(map(is_shipped, loaded.layers))
     base: dict[Key, Any] = {}
     later: dict[Key, Any] = {}
     for at, layer in enumerate(loaded.layers):

@@ -12,6 +12,7 @@ from sil.files.validation import check_format, name_of, validated
 from sil.loading.checks import conflicts, lone_problems
 from sil.loading.members import with_members
 from sil.loading.optional_parts import variants
+from sil.loading.orbit_file import making_way_for_orbit_file, take_epoch_from_orbit
 from sil.loading.spares import removing_spares_with_primaries
 from sil.scenario.schema import FORMAT, Scenario
 from sil.scenario.shipped import SCENARIOS
@@ -36,9 +37,11 @@ def load_layers(layers: list[Layer]) -> Loaded:
         check_format(layer, layers, "scenario", FORMAT)
         if layer is main:
             data["name"] = name_of(layer) or "scenario"
-        layer = layers[at] = translated(layer, partial(_current_key, [data, layer.data]))
+        layer = translated(layer, partial(_current_key, [data, layer.data]))
+        layer = layers[at] = making_way_for_orbit_file(layer, data, layers[:at])
         with removing_spares_with_primaries(data):
             overlay(data, layer, layer.data)
+    take_epoch_from_orbit(data, layers)
     refusals = []
     for variant in variants(data, layers):
         try:

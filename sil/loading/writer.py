@@ -18,9 +18,11 @@ from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 _ORDERED_SECTIONS = {"tasks", "phases", *ACTUATOR_KINDS, "faults", "commands"}
 
 
-def resolved_text(scenario: Scenario) -> str:
-    """Every key, defaults included, so that a later change of a default cannot change the run."""
-    return RESOLVED_HEADING + tomlkit.dumps(scenario.model_dump(exclude_none=True))
+def resolved_text(scenario: Scenario, *, as_flown: bool = False) -> str:
+    """Every key, defaults included, so that a later change of a default cannot change the run. Only
+    `as_flown` replaces an orbit file by its state, since a campaign may vary the epoch."""
+    keys = scenario.as_flown() if as_flown else scenario.model_dump(exclude_none=True)
+    return RESOLVED_HEADING + tomlkit.dumps(keys)
 
 
 def _parsed(file: Layer) -> Any:

@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from math import isfinite
 from pathlib import Path
@@ -15,14 +15,16 @@ from fsw.declarations import Field, Record, layout
 from fsw.log import FlightLog
 from fsw.support.shapes import INT64
 from fsw.support.spelling import hint
+from sil.environment.logged_orbit import ORBIT_FIELDS, LoggedOrbit, sound_rows
 from sil.environment.timescales import format_utc, unix_minus_tai_ns
 from sil.files.errors import InputError
+from sil.files.log_names import TRUE_STATE
 from sil.files.run_folder import write_whole, writing_whole
 from sil.files.stored_run import Event, StoredRun, events_in
 from sil.files.textfile import as_cell
-from sil.ground.ccsds import aem_text, oem_text
+from sil.ground.ccsds import Dialect, aem_text, oem_lines
 from sil.numerics.kernels import Array
-from sil.scoring.monitor import TRUE_STATE
+from sil.reports.ephemeris_points import points_to_export
 
 FORMATS = ("csv", "mcap", "oem", "aem")
 _EVENTS = "events"
@@ -123,24 +125,35 @@ def _write_mcap(log: FlightLog, topics: list[str], path: Path) -> None:
         writer.finish()  # type: ignore[no-untyped-call]
 
 
-def _write_ephemeris(log: FlightLog, kind: str, name: str, topic: str, path: Path) -> None:
-    rows, fields = log.topic(topic), {field.name: field for field in log.topics[topic].fields}
-    wanted = ["position_m", "velocity_m_s"] if kind == "oem" else ["q_body_from_inertial"]
+def _rows_in_gcrf(log: FlightLog, kind: str, topic: str, wanted: dict[str, int]) -> Array:
+    fields = {field.name: field for field in log.topics[topic].fields}
     if not all(key in fields and "GCRF" in fields[key].frame for key in wanted):
         raise InputError(
-            f"{log.path}: an {kind.upper()} needs {' and '.join(wanted)} in GCRF, "
+            f"{log.path}: an {kind} needs {' and '.join(wanted)} in GCRF, "
             f'and topic "{topic}" lacks that.'
         )
-    rows = rows[np.unique(rows["time_ns"], return_index=True)[1]]
-    values = np.hstack([rows[key] for key in wanted])
-    rows, values = (one[np.isfinite(values).all(axis=1)] for one in (rows, values))
-    if len(rows) < 2:
+    if len(rows := sound_rows(log, topic, wanted)) < 2:
         raise InputError(
             f'{log.path}: topic "{topic}" has fewer than two rows. '
             "Fly longer, or lower steps.telemetry_s."
         )
-    text: Callable[..., str] = oem_text if kind == "oem" else aem_text
-    write_whole(path, text(name, rows["time_ns"].tolist(), values.tolist(), f"Simulated: {topic}"))
+    return rows
+
+
+def _write_oem(log: FlightLog, name: str, topic: str, path: Path, dialect: Dialect) -> None:
+    logged = len(_rows_in_gcrf(log, "OEM", topic, ORBIT_FIELDS))
+    times_ns, states = points_to_export(LoggedOrbit(log, topic), str(log.path))
+    comments = [f"Simulated: {topic}"]
+    if added := len(times_ns) - logged:
+        comments.append(f"{added} of the points are propagated between the {logged} logged ones")
+    with writing_whole(path) as file:
+        file.writelines(oem_lines(name, times_ns, states, comments, dialect))
+
+
+def _write_aem(log: FlightLog, name: str, topic: str, path: Path) -> None:
+    rows = _rows_in_gcrf(log, "AEM", topic, {"q_body_from_inertial": 4})
+    times_ns, attitudes = rows["time_ns"].tolist(), rows["q_body_from_inertial"].tolist()
+    write_whole(path, aem_text(name, times_ns, attitudes, f"Simulated: {topic}"))
 
 
 def export(
@@ -151,11 +164,15 @@ def export(
     topics: list[str],
     spacecraft: str | None,
     overwrite: bool,
+    frame: str | None = None,
+    oem_version: str | None = None,
 ) -> tuple[list[Path], str | None]:
     """Returns the files written, and where the log ends early if it does."""
     if (kind := kind.strip().lower()) not in FORMATS:
         raise InputError(f'--format: unknown format "{kind}". {hint(kind, FORMATS)}')
-    log = StoredRun(folder).log
+    if kind != "oem" and (frame or oem_version):
+        raise InputError("--frame and --oem-version are only for --format oem.")
+    dialect, log = Dialect.of_flags(frame, oem_version), StoredRun(folder).log
     log.require({"epoch_ns": INT64, "scenario": {"name": str}})
     name, crafts = log.about["scenario"]["name"], log.by_spacecraft()
     is_one_topic = kind in ("oem", "aem") or (kind == "csv" and out.suffix.lower() == ".csv")
@@ -188,6 +205,8 @@ def export(
         _write_csv(log, files)
     elif kind == "mcap":
         _write_mcap(log, topics, out)
+    elif kind == "oem":
+        _write_oem(log, name, topics[0], out, dialect)
     else:
-        _write_ephemeris(log, kind, name, topics[0], out)
+        _write_aem(log, name, topics[0], out)
     return paths, log.damage

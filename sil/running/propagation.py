@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from sil.environment.orbit_spec import TleSpec
 from sil.environment.settings import ForcesSpec, UtcText
 from sil.environment.timescales import parse_utc
 from sil.files.errors import InputError
 from sil.files.layers import Layer, overlay, place_of, setting
-from sil.files.problems import from_validation
+from sil.files.problems import Problem, from_validation
 from sil.files.spec import Spec
-from sil.files.textfile import read_text
 from sil.scenario.analysis import MAX_DAYS
 from sil.scenario.schema import Orbit
 
@@ -28,7 +25,8 @@ HEADER = "t_s,x_m,y_m,z_m,vx_m_s,vy_m_s,vz_m_s"
 MAX_ROWS = 10_000_000
 _ROW = "%.12g,%.6f,%.6f,%.6f,%.9f,%.9f,%.9f\n"
 _LOWEST_IN_AIR_M = 90e3
-_ORBIT_FLAGS = ("--state", "--elements", "--mean-elements", "--tle")
+_NUMBER_FLAGS = ("--state", "--elements", "--mean-elements")
+_ORBIT_FLAGS = (*_NUMBER_FLAGS, "--orbit-file", "--tle")
 _ELEMENTS = (
     "semi_major_axis_km",
     "eccentricity",
@@ -45,6 +43,10 @@ _ALL_OFF = {
 }
 _KEYS = {
     "--epoch": "epoch_utc",
+    "--orbit-file": "orbit.orbit_file",
+    "--tle": "orbit.orbit_file",
+    "--object": "orbit.object",
+    "--frame": "orbit.frame",
     "--duration-s": "duration_s",
     "--every-s": "every_s",
     "--step-scale": "step_scale",
@@ -62,6 +64,7 @@ _KEYS = {
     "--f107a": "forces.atmosphere.f107_mean_sfu",
     "--ap": "forces.atmosphere.ap",
     "--weather-file": "forces.atmosphere.weather_file",
+    "--weather-percentile": "forces.atmosphere.weather_percentile",
     "--fluctuation-percent": "forces.atmosphere.fluctuation_percent",
 }
 _NEEDS = {
@@ -69,6 +72,7 @@ _NEEDS = {
     "--atmosphere": ("--mass-kg", "--area-m2", "--cd"),
     "--gravity-file": ("--gravity",),
     "--weather-file": ("--atmosphere",),
+    "--weather-percentile": ("--weather-file",),
     "--fluctuation-percent": ("--atmosphere",),
     "--f107": ("--f107a", "--ap"),
     "--f107a": ("--f107", "--ap"),
@@ -91,8 +95,8 @@ class Propagation(Spec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.epoch_utc is None and not isinstance(self.orbit, TleSpec):
-            raise ValueError("--epoch is needed, unless the orbit is a TLE")
+        if self.epoch_utc is None and self.orbit.own_epoch_ns() is None:
+            raise ValueError("--epoch is needed, unless the orbit comes from a file")
         if self.duration_s / self.every_s > MAX_ROWS:
             raise ValueError(f"--duration-s over --every-s is more than {MAX_ROWS:,} rows")
         if conflict := self.orbit.conflict_with(self.epoch_ns):
@@ -101,9 +105,7 @@ class Propagation(Spec):
 
     @property
     def epoch_ns(self) -> int:
-        if self.epoch_utc is None and isinstance(self.orbit, TleSpec):
-            return self.orbit.own_epoch_ns
-        return parse_utc(self.epoch_utc or "")
+        return parse_utc(self.epoch_utc) if self.epoch_utc else self.orbit.own_epoch_ns() or 0
 
     def world(self) -> World:
         from sil.environment.world import World
@@ -138,6 +140,14 @@ def from_flags(flags: Mapping[str, Any]) -> Propagation:
     }
     if sum(flag in given for flag in _ORBIT_FLAGS) != 1:
         raise InputError(f"Give the orbit with exactly one of {', '.join(_ORBIT_FLAGS)}.")
+    has_numbers = any(flag in given for flag in _NUMBER_FLAGS)
+    if "--object" in given and has_numbers:
+        raise InputError("--object needs --orbit-file.")
+    if "--frame" in given and not has_numbers:
+        raise InputError(
+            f"--frame is for {', '.join(_NUMBER_FLAGS)}. An orbit file names its own frame, and "
+            "the output is in GCRF."
+        )
     for flag, needed in _NEEDS.items():
         if flag in given and (missing := [other for other in needed if other not in given]):
             raise InputError(f"{flag} needs {' and '.join(missing)}.")
@@ -157,8 +167,12 @@ def from_flags(flags: Mapping[str, Any]) -> Propagation:
         return Propagation.model_validate(data)
     except ValidationError as error:
         problems = from_validation(error, {})
-        lines = [f"{place_of(layers, p.key)}: {_subject(p.key)}{p.cause}." for p in problems]
-        raise InputError("\n".join(lines)) from None
+        raise InputError("\n".join(_refusal(layers, problem) for problem in problems)) from None
+
+
+def _refusal(layers: list[Layer], problem: Problem) -> str:
+    place = "" if problem.is_placed else f"{place_of(layers, problem.key)}: {_subject(problem.key)}"
+    return place + problem.cause + "." * (not problem.cause.endswith((".", "?")))
 
 
 def _subject(key: tuple[str, ...]) -> str:
@@ -182,8 +196,6 @@ def _settings(label: str, flag: str, value: Any, given: Mapping[str, Any]) -> di
             "forces.gravity_degree": int(size[1]),
             "forces.gravity_order": int(size[2] or size[1]),
         }
-    if flag == "--tle":
-        return {"orbit": _read_tle(Path(value))}
     try:
         numbers = [float(word) for word in value.split(",")]
     except ValueError:
@@ -194,14 +206,3 @@ def _settings(label: str, flag: str, value: Any, given: Mapping[str, Any]) -> di
         return {"orbit": {"type": "state", "position_m": numbers[:3], "velocity_m_s": numbers[3:]}}
     kind = "osculating-elements" if flag == "--elements" else "mean-elements"
     return {"orbit": {"type": kind, **dict(zip(_ELEMENTS, numbers, strict=True))}}
-
-
-def _read_tle(path: Path) -> dict[str, str]:
-    lines = [line.strip() for line in read_text(path, 1_000_000).split("\n")]
-    first, second = ([line for line in lines if line.startswith(f"{n} ")] for n in (1, 2))
-    if len(first) != 1 or len(second) != 1:
-        raise InputError(
-            f'{path}: expected one TLE, and found {len(first)} lines that start with "1 " and '
-            f'{len(second)} with "2 ".'
-        )
-    return {"type": "tle", "line1": first[0], "line2": second[0]}

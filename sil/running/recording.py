@@ -9,6 +9,7 @@ from typing import Any
 from fsw.log import LogWriter
 from sil.files.errors import InputError
 from sil.files.layers import Key
+from sil.files.log_names import TRUE_STATE
 from sil.ground.agents.base import COMMAND_NAME
 from sil.loading.changed_keys import Change
 from sil.loading.idle_keys import as_notes, idle_changes
@@ -16,7 +17,6 @@ from sil.numerics.kernels import Array
 from sil.numerics.thinning import keep_samples
 from sil.running.untried_keys import UntriedKeys, untried
 from sil.scenario.commands import timeline
-from sil.scoring.monitor import TRUE_STATE
 from sil.scoring.scorer import Scorer
 from sil.simulation.fleet import Fleet
 from sil.simulation.flight import Flight
@@ -74,7 +74,7 @@ class _Part:
         """All that is needed to build the same core again."""
         core = self.flight.core
         return {
-            "scenario": self.flight.scenario.model_dump(exclude_none=True),
+            "scenario": self.flight.scenario.as_flown(),
             "frame_period_ns": core.frame_period_ns,
             "inputs": core.inputs,
             "tasks": [vars(task) for task in core.tasks],
@@ -170,7 +170,7 @@ class Recording:
         plots += [plot for part in self._parts.values() for plot in part.flight.plots]
         return {
             "stationkeep": version("stationkeep"),
-            "scenario": self._scenario.model_dump(exclude_none=True),
+            "scenario": self._scenario.as_flown(),
             "epoch_ns": self._epoch_ns,
             "replayable": self._replayable,
             **cores.get("", {"spacecraft": cores}),

@@ -15,6 +15,7 @@ from typing import Any
 from fsw import LogError
 from sil.files import run_folder
 from sil.files.layers import Layer, setting
+from sil.files.log_names import FINAL_STATES
 from sil.files.stored_run import SUMMARY_FORMAT
 from sil.loading.changed_keys import changed_keys
 from sil.loading.loader import Loaded, load
@@ -120,7 +121,7 @@ def fly(
         with announcing_compilation(on_compile):
             flight.prepare()
             recording.prepare()
-        scenario_text = resolved_text(flight.scenario)
+        scenario_text = resolved_text(flight.scenario, as_flown=True)
         with _noting_interrupts(flight):
             folder = claim()
             started = time.process_time()
@@ -132,7 +133,8 @@ def fly(
                         for batch in _batches(flight, recording, span_ticks, on_progress):
                             log.append(batch)
                     stopped = flight.stop and flight.stop._asdict()
-                    ending = {"simulated_s": flight.seconds, "stopped": stopped}
+                    ending: dict[str, Any] = {"simulated_s": flight.seconds, "stopped": stopped}
+                    ending[FINAL_STATES] = {n: m.final_state() for n, m in flight.members.items()}
                     scorer = recording.scorer
                     log.finish(ending | {"spectra": scorer.spectra(), "charts": scorer.charts()})
             result = JustFlown(folder, _summary(flight, recording, time.process_time() - started))
@@ -189,6 +191,7 @@ def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) ->
     final = recording.scorer.final_metrics(scores)
     requirements = judge(flight.scenario, scores.metrics, ticks, scores.times_s, final)
     phases = recording.scorer.phases(flight.seconds)
+    data_sets = [one for member in flight.members.values() for one in member.data_sets()]
     return {
         "format": SUMMARY_FORMAT,
         "scenario": flight.scenario.name,
@@ -210,6 +213,7 @@ def _summary(flight: Flight | Fleet, recording: Recording, loop_cpu_s: float) ->
             for craft, member in flight.scenario.members.items()
             for difference in differences(member, member.built)
         ],
+        "data_sets": [one._asdict() for one in dict.fromkeys(data_sets)],
         **({"phases": phases} if phases else {}),
         **flight.summary(),
     }

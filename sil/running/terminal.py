@@ -80,7 +80,8 @@ def show_results(result: Run) -> int:
 def print_orbit(propagation: Propagation) -> bool:
     """Writes CSV to standard output and all else to standard error. False if it broke off."""
     world = propagation.world()
-    for note in world.notes(propagation.duration_s):
+    origin = propagation.orbit.notes(propagation.epoch_ns)
+    for note in (*origin, *world.notes(propagation.duration_s)):
         print(note, file=sys.stderr)
     print(HEADER)
     try:

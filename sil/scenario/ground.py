@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from sil.files.spec import ANY_CASE, Spec
-from sil.scenario.site_file import MAX_NAME, MAX_SITES, read_sites
+from sil.scenario.sites.site import MAX_NAME, MAX_SITES
 
 
 def _printable(text: str) -> str:
@@ -28,7 +28,7 @@ class SiteSpec(Spec):
         None, ge=0, le=3660, description="Passes before this time from the epoch do not count"
     )
     place: str = Field("", exclude=True)
-    """Its file and line, if it came from a CSV file."""
+    """Its file and line, if it came from one."""
 
 
 class PhaseSpec(Spec):
@@ -86,7 +86,9 @@ class GroundSpec(Spec):
     run ends when they are done."""
 
     sites: list[SiteSpec] = Field(
-        [], max_length=MAX_SITES, description="The path of a CSV file, or a list of tables"
+        [],
+        max_length=MAX_SITES,
+        description="The path of a CSV, XLSX, KML, GeoJSON or WKT file, or a list of tables",
     )
     arcs: Annotated[Literal["ascending", "descending", "both"], ANY_CASE] = Field(
         "ascending", description='The passes that count: "ascending", "descending" or "both"'
@@ -123,8 +125,10 @@ class GroundSpec(Spec):
     def _read_file(cls, table: Any) -> Any:
         if not isinstance(table, dict) or not isinstance(table.get("sites"), str):
             return table
-        sites, remark = read_sites(Path(table["sites"]))
-        return {**table, "sites": sites, "remark": remark}
+        from sil.scenario.sites.reading import read_sites
+
+        sites, remarks = read_sites(Path(table["sites"]))
+        return {**table, "sites": [site._asdict() for site in sites], "remark": " ".join(remarks)}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -62,7 +62,10 @@ def _typed_by_name(tables: Any) -> Any:
 
 _TYPED_BY_NAME = BeforeValidator(_typed_by_name)
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
-Orbit = Annotated[OrbitSpec, ChosenBy("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__)]
+Orbit = Annotated[
+    OrbitSpec,
+    ChosenBy("type", ORBIT_TYPES, ORBIT_TYPES.__getitem__, implied={"orbit_file": "file"}),
+]
 Sensor = Annotated[
     SensorSpec,
     ChosenBy(
@@ -109,7 +112,8 @@ class _BeforeActuators(Spec):
     description: str = Field("", description="One line, for `sil list` and the report")
     paper: str = Field("", description="The source of the requirements' published figures")
     epoch_utc: UtcText = Field(
-        description="The start, from 1972 to 2099. Write it in quotes if it is a leap second"
+        description="The start, from 1972 to 2099. With an orbit file, it may be left out. "
+        "Write it in quotes unless it is a TOML date"
     )
     duration_days: Days = Field(description="The length for which the requirements are stated")
     fly_days: Days | None = Field(
@@ -213,6 +217,19 @@ class Scenario(_WithActuators):
     def built(self) -> Self:
         """The scenario with the hardware as built, for the truth and the metrics alone."""
         return self.model_copy(update={**built_tables(self), "as_built": {}})
+
+    def as_flown(self) -> dict[str, Any]:
+        """Every key, as a run stores them. An orbit from a file is the state that was read."""
+        data = self.model_dump(exclude_none=True)
+        orbits = {name: one.orbit.as_flown(self.epoch_ns) for name, one in self.members.items()}
+        if self.orbit.type != "file" and all(orbits[n] is m.orbit for n, m in self.members.items()):
+            return data
+        dumps = {name: orbit.model_dump(exclude_none=True) for name, orbit in orbits.items()}
+        data["orbit"] = next(iter(dumps.values()))
+        for name, table in data["spacecraft"].items():
+            others = [key for key in table.get("remove", []) if key.partition(".")[0] != "orbit"]
+            table |= {"remove": [*others, "orbit"], "orbit": dumps[name]}
+        return data
 
     @property
     def left_out(self) -> list[tuple[str, str]]:

@@ -14,7 +14,6 @@ from sil.numerics.kernels import Array
 if TYPE_CHECKING:
     from sil.scoring.spectrum import Welch
 
-TRUE_STATE = "truth.state"
 
 COUNT, SUM, SUM_OF_SQUARES, LOWEST, HIGHEST, LOWEST_S, HIGHEST_S, TALLIES = range(8)
 

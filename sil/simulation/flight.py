@@ -15,6 +15,7 @@ from fsw.core.task_setup import TaskSetup
 from fsw.declarations import STAMP, Record, layout, messages
 from sil.environment import magnetic
 from sil.environment.constants import DAY_S, EARTH_RATE
+from sil.environment.data_sets import DataSet
 from sil.environment.harmonics import prepare_terms
 from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.environment.timescales import DAY_NS, format_utc
@@ -232,10 +233,25 @@ class Flight:
             *self._tank_notes(),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *self.core.notes(),
+            *self.scenario.orbit.notes(self.scenario.epoch_ns),
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self.time_ns),
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),
         ]
+
+    def data_sets(self) -> list[DataSet]:
+        return [*self._world.data_sets(), magnetic.data_set(), *self.scenario.orbit.data_sets()]
+
+    def final_state(self) -> dict[str, Any]:
+        """The true orbit after the last step, which no row of the history has."""
+        body = self.vehicle.body[0]
+        return {
+            "time_ns": self.time_ns,
+            "position_m": body["position"].tolist(),
+            "velocity_m_s": body["velocity"].tolist(),
+            "mass_kg": float(body["mass"]),
+            "delta_v_m_s": float(body["delta_v"]),
+        }
 
     def summary(self) -> dict[str, Any]:
         """The entries that it adds to the run's summary."""

@@ -13,8 +13,8 @@ import numpy as np
 import reference
 from sil.environment import atmosphere, eckstein_hechler, elements, ephemeris, magnetic, sky
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
-from sil.environment.earth_orientation import gcrf_state_of_itrf
 from sil.environment.forces import Areas, accelerations, earth_axes, raise_tides
+from sil.environment.frames import gcrf_state
 from sil.environment.gravity import egm96
 from sil.environment.harmonics import potential_gradient, prepare_terms
 from sil.environment.sky_table import tabulate_sky
@@ -67,7 +67,7 @@ def frames(case):
         tolerance["matrix_own_eop"],
     )
     yield "GCRF to ITRF, m", _apart(axes @ case["r_gcrf_m"], case["r_itrf_m"]), tolerance["r_m"]
-    position, velocity = gcrf_state_of_itrf(time_ns, case["r_itrf_m"], case["v_itrf_m_s"])
+    position, velocity = gcrf_state("itrf", time_ns, (case["r_itrf_m"], case["v_itrf_m_s"]))
     yield "ITRF to GCRF, m", _apart(position, case["r_gcrf_m"]), tolerance["r_m"]
     yield "ITRF to GCRF, m/s", _apart(velocity, case["v_gcrf_m_s"]), tolerance["v_m_s"]
 

@@ -66,10 +66,11 @@ class SlotUploads(Agent):
             core.offer_slots(start_ns, slots, command_id=self.command_id)
 
     def write_products(self, run: StoredRun) -> None:
+        from sil.ground.ccsds import Dialect
         from sil.ground.forecast import write_forecast
 
         with suppress(InputError):  # A short run has booked nothing yet.
-            write_forecast(run, run.folder / run_folder.FORECAST, overwrite=True)
+            write_forecast(run, run.folder / run_folder.FORECAST, Dialect(), overwrite=True)
 
 
 AGENT = SlotUploads

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from fsw.declarations import Field, messages
 from sil.environment.constants import DAY_S, EARTH_J2, EARTH_MU
 from sil.environment.mean_axis import mean_axis
+from sil.files.log_names import TRUE_STATE
 from sil.files.plots import Plot
 from sil.numerics.kernels import Array, compiled, kernel
 from sil.numerics.vectors import (
@@ -25,7 +26,6 @@ from sil.numerics.vectors import (
 from sil.scenario.formation import FormationSpec
 from sil.scenario.schema import Scenario
 from sil.scoring.monitor import (
-    TRUE_STATE,
     Batch,
     Growth,
     Metric,

@@ -69,7 +69,7 @@ def test_a_tle_whose_mean_motion_is_nan_is_refused(tmp_path):
         "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 nan             9\n"
     )
     with pytest.raises(sil.InputError, match="no finite state"):
-        from_flags({"--tle": tmp_path / "one.tle", "--duration-s": 60.0})
+        from_flags({"--tle": str(tmp_path / "one.tle"), "--duration-s": 60.0})
 
 
 def test_a_tle_file_brings_its_own_epoch(tmp_path):

@@ -4,7 +4,7 @@ import reference
 from flights import BARE, MU, coasting_error_m, distance, scenario_with
 
 import sil
-from sil.environment.earth_orientation import gcrf_from_teme
+from sil.environment.earth_orientation import teme_from_gcrf
 from sil.environment.timescales import parse_utc
 
 # Vallado, Crawford, Hujsak and Kelso 2006, "Revisiting Spacetrack Report #3", satellite 00005.
@@ -54,14 +54,14 @@ def test_an_earth_fixed_state_gives_orekits_inertial_one():
 
 
 def test_teme_turns_into_gcrf_as_in_vallados_example():
-    rotation = gcrf_from_teme(parse_utc("2004-04-06T07:51:28.386009"))
+    rotation = teme_from_gcrf(parse_utc("2004-04-06T07:51:28.386009")).T
     position = rotation @ [5094180.1621, 6127644.6595, 6380344.5327]
     assert distance(position, [5102508.958, 6123011.401, 6378136.928]) < 0.1
 
 
 def test_a_tle_is_carried_to_the_epoch_as_in_the_sgp4_report():
     epoch = "2000-06-28T00:50:19.733568"  # 360 minutes after its own.
-    position, velocity = state_of(TLE, epoch) @ gcrf_from_teme(parse_utc(epoch))
+    position, velocity = state_of(TLE, epoch) @ teme_from_gcrf(parse_utc(epoch)).T
     assert distance(position, [-7154031.20202, -3783176.82504, -3536194.12294]) < 1e-3
     assert distance(velocity, [4741.887409, -4151.817765, -2093.935425]) < 1e-5
 

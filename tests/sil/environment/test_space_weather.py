@@ -9,14 +9,22 @@ from flights import BARE
 
 import sil
 from sil.environment.atmosphere import Atmosphere, Fluctuations
-from sil.environment.celestrak import read_celestrak
 from sil.environment.settings import AtmosphereSpec
 from sil.environment.space_weather import ConstantWeather, RecordedWeather
 from sil.environment.timescales import parse_utc
+from sil.environment.weather_file import read_weather
 
 SAMPLES = Path(reference.__file__).parent
 TEXT, CSV = ((SAMPLES / f"celestrak_2003.{kind}").read_text() for kind in ("txt", "csv"))
 OCTOBER_30 = 52942
+MONTHS = "2003 11 06", "2003 12 06"
+MSAFE = """  TABLE 3 ESTIMATES OF 13-MONTH SMOOTH SOLAR ACTIVITY
+    TIME         10.7 CM SOLAR FLUX   (F10.7)      GEOMAGNETIC INDEX   (Ap)
+                  95.0%       50%      5.0%     95.0%       50%      5.0%
+
+ 2003.8337   NOV   142.0     132.0     120.0      27.0      22.0       2.0
+ 2003.9170   DEC   138.0     128.0     110.0      25.0      20.0      -0.4
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -92,8 +100,8 @@ def reordered(text):
 def test_a_file_as_a_spreadsheet_or_an_editor_saves_it_reads_the_same(variant):
     Path("variant").write_bytes(variant)
     is_text = b"begin" in variant.replace(b"\0", b"")
-    expected = read_celestrak(SAMPLES / f"celestrak_2003.{'txt' if is_text else 'csv'}")
-    found = read_celestrak(Path("variant"))
+    expected = read_weather(SAMPLES / f"celestrak_2003.{'txt' if is_text else 'csv'}")
+    found = read_weather(Path("variant"))
     assert [(day.mjd, day.values) for day in found] == [(day.mjd, day.values) for day in expected]
 
 
@@ -104,9 +112,9 @@ def without(text, date):
 @pytest.mark.parametrize(
     ("content", "complaint"),
     [
-        (without(CSV, "2003-11-01"), "weather: there is no row for 2003-11-01"),
-        (CSV.replace("291.7", "0.0"), "weather:7: F10.7 is 0, outside 40 to 1500"),
-        (CSV.replace("291.7", ""), "weather:7: F10.7 is missing"),
+        (CSV.replace("291.7", "29.17"), "weather:7: F10.7 is 29.17, outside 40 to 1500"),
+        (CSV.replace("2003-11-0", "2004-01-0"), "missing from 2003-11-01 to 2003-12-31"),
+        (TEXT.replace("BEGIN OBSERVED", "BEGIN GUESSED"), "starts no section that is known"),
         (TEXT.replace("291.7", "29x.7"), 'weather:11: "29x.7" is not a number'),
         (TEXT.replace(" 291.7", " 1 2 3"), "weather:11: expected 33 columns"),
         (CSV.replace("AP_AVG", "AVERAGE"), "weather:1: there is no column AP_AVG"),
@@ -118,9 +126,75 @@ def without(text, date):
     ],
     ids=range(11),
 )
-def test_a_bad_or_missing_value_is_refused_never_taken_as_zero(content, complaint):
+def test_a_bad_value_or_a_long_gap_is_refused(content, complaint):
     with pytest.raises(sil.InputError, match=complaint):
         recorded(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        without(CSV, "2003-10-29"),
+        without(TEXT, "2003 10 29"),
+        *(CSV.replace("291.7", blank) for blank in ("0.0", "", "-1", "999.9", "NaN")),
+        *(TEXT.replace("291.7", blank) for blank in ("  0.0", "     ")),
+    ],
+    ids=range(9),
+)
+def test_a_day_without_a_flux_is_filled_from_its_neighbours_with_a_note(content):
+    weather = recorded(content)
+    assert weather.at(np.array([OCTOBER_30 + 0.5])).f107 == pytest.approx((274.4 + 271.4) / 2)
+    assert "F10.7 is missing on 1 of the days, first on 2003-10-29" in weather.notes(1e9)[1]
+
+
+def test_a_missing_3_hourly_ap_takes_the_days_mean():
+    weather = recorded(CSV.replace(",300,154,56,39,", ",300,154,56,-1,"))
+    assert weather.at(np.array([OCTOBER_30 + 0.4375])).ap[0, :3].tolist() == [191, 191, 56]
+    assert "Ap is missing on 1 of the days, first on 2003-10-30" in weather.notes(1e9)[1]
+
+
+def test_a_monthly_fit_carries_on_after_the_other_rows():
+    row = next(line for line in TEXT.splitlines() if line.startswith("2003 11 06"))
+    fit = [row.replace("2003 11 06", day).replace(" 97.8", "127.8") for day in MONTHS]
+    weather = recorded("\n".join([TEXT, "BEGIN MONTHLY_FIT", *fit]), last=OCTOBER_30 + 30)
+    assert weather.at(OCTOBER_30 + np.array([8.0, 23.0])).f107 == pytest.approx([97.8, 112.8])
+    assert weather.data_set[3:] == ("2003-12-06", "2003-11-06")
+
+
+@pytest.mark.parametrize(
+    ("percentile", "f107", "ap"), [(None, 130, 21), (95, 140, 26), (5, 115, 1)]
+)
+@pytest.mark.parametrize(
+    "content",
+    [
+        MSAFE,
+        MSAFE.lower().encode("utf-16"),
+        re.sub(r" +", ",", MSAFE),
+        re.sub(r" +", ";", MSAFE).replace(".", ","),
+    ],
+    ids=range(4),
+)
+def test_an_msafe_forecast_gives_the_percentile_asked_for(content, percentile, f107, ap):
+    november_16 = OCTOBER_30 + 17.0
+    weather = recorded(content, november_16, november_16 + 2, weather_percentile=percentile)
+    indices = weather.at(np.array([november_16, november_16 + 1]))
+    assert (indices.f107_mean[0], indices.f107[1], indices.ap[0, 0]) == (f107, f107, ap)
+    assert "monthly, and has no storms" in weather.notes(november_16)[1]
+
+
+@pytest.mark.parametrize(
+    ("content", "percentile", "complaint"),
+    [
+        (MSAFE, 75, "it has the percentiles 95, 50, 5, and not 75"),
+        (MSAFE.replace("DEC", "JUN"), 50, "weather:6: 2003.9170 is not in JUN"),
+        (MSAFE.replace("132.0", ""), 50, "weather:5: expected 6 numbers, and found 5"),
+        (CSV, 95, "only an MSAFE file has any"),
+    ],
+    ids=range(4),
+)
+def test_a_percentile_that_is_not_there_is_refused(content, percentile, complaint):
+    with pytest.raises(sil.InputError, match=complaint):
+        recorded(content, weather_percentile=percentile)
 
 
 def test_a_files_unreadable_cells_are_reported_together_and_in_order():

@@ -40,6 +40,19 @@ def test_a_leap_second_is_a_second_of_its_own():
         " 2010-03-21t00:00:00,000z ",
         "2010-03-21 00:00:00 UTC",
         "2010-03-20T19:00:00-05:00",
+        "2010-080T00:00:00",
+        "2010-080",
+        "2010080T000000",
+        "20100321T000000Z",
+        "20100321T053000+0530",
+        "21 Mar 2010 00:00:00.000",
+        "21\N{NO-BREAK SPACE}MAR 2010 00:00:00.000 UTCG",
+        "21-Mar-2010",
+        "March 21, 2010 12:00 AM",
+        "2010-Mar-21 00:00",
+        "A.D. 2010-Mar-21 00:00:00.0000 UT",
+        "JD 2455276.5",
+        "MJD 55276",
         date(2010, 3, 21),
         datetime(2010, 3, 21, 2, tzinfo=timezone(timedelta(hours=2))),
     ],
@@ -49,11 +62,28 @@ def test_spellings_of_one_instant_agree(spelling):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "3 May 2024 12:00:37.000 TAIG",
+        "2024-124T12:01:09.184 TT",
+        "2024-05-03T12:00:18 GPS",
+        "2460434.000800757 = A.D. 2024-May-03 12:01:09.185445 TDB",
+    ],
+)
+def test_another_time_scale_is_converted_as_orekit_does(text):
+    assert parse_utc(text) == pytest.approx(parse_utc("2024-05-03T12:00:00"), abs=30_000)
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("01/02/2010", "ambiguous"),
         ("1972-01-01T00:00+01:30", "in UTC, outside the years"),
         ("2010-03-21T00:00+01:99", "no such time zone"),
+        ("2023-366T00:00:00", "2023 has no day 366"),
+        ("3 Mai 2024", 'no month "mai"'),
+        ("2024-05-03T12:00:00 CET", "is not a date like"),
+        ("2016-12-31T23:59:60 TAI", "no second 60"),
         ("2010-02-30", "day is out of range"),
         ("2015-12-31T23:59:60", "no second 60"),
         ("1969-07-20", "outside the years"),

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from sil import InputError
 from sil.loading.loader import load
 from sil.loading.writer import resolved_text
-from sil.scenario.angles import parse_angle
-from sil.scenario.site_file import read_sites
+from sil.scenario.sites.angles import read_angle
+from sil.scenario.sites.reading import read_sites
 
 WANTED = [("São Paulo", -23.55, -46.625), ("Berlin", 52.5, 13.4)]
 CLEAN = "name,latitude,longitude\nSão Paulo,-23.55,-46.625\nBerlin,52.5,13.4\n"
@@ -24,7 +24,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def read(text, encoding="utf-8"):
     Path("sites.csv").write_bytes(text.encode(encoding))
     sites, _ = read_sites(Path("sites.csv"))
-    return [(s["name"], round(s["latitude_deg"], 9), round(s["longitude_deg"], 9)) for s in sites]
+    return [(s.name, round(s.latitude_deg, 9), round(s.longitude_deg, 9)) for s in sites]
 
 
 @pytest.mark.parametrize(
@@ -70,8 +70,8 @@ def test_degrees_minutes_and_seconds_add_up(degrees, minutes, tenths, side):
         "{}-{}-{}{}",
     ):
         text = form.format(degrees, minutes, tenths / 10, side)
-        assert parse_angle(text, "latitude") == pytest.approx(wanted)
-    assert parse_angle(f"-0°{minutes}'", "longitude") == pytest.approx(-minutes / 60)
+        assert read_angle(text).degrees("latitude") == pytest.approx(wanted)
+    assert read_angle(f"-0°{minutes}'").degrees("longitude") == pytest.approx(-minutes / 60)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_mistake_is_named_at_its_line(row, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Berlin,52.5,13.4\n", "no row names the columns"),
+        ("Nimi,Leveys,Pituus\nBerlin,52.5,13.4\n", "no row names the columns"),
         ("name,lat,lon\n", "no site"),
         ("name,lat,lat2,lon\nA,1,2,3\n", 'could be "lat" and "lat2"'),
         ("name,lat_rad,lon_rad\nA,1,2\n", "must be in degrees"),
@@ -123,8 +123,8 @@ def test_a_scenario_finds_the_file_beside_it_and_its_resolved_form_holds_the_sit
 def test_the_example_file_has_the_shipped_sites():
     sites, _ = read_sites(Path(__file__).parents[3] / "examples" / "sites.csv")
     for site, shipped in zip(sites, load("site-overflight").scenario.ground.sites, strict=True):
-        assert site["latitude_deg"] == pytest.approx(shipped.latitude_deg, abs=1e-4)
-        assert site["longitude_deg"] % 360 == pytest.approx(shipped.longitude_deg, abs=1e-4)
+        assert site.latitude_deg == pytest.approx(shipped.latitude_deg, abs=1e-4)
+        assert site.longitude_deg % 360 == pytest.approx(shipped.longitude_deg, abs=1e-4)
 
 
 def test_every_site_beyond_the_orbit_is_named_at_load():

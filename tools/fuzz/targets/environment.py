@@ -8,11 +8,11 @@ import numpy as np
 from fuzzer import Target
 
 from sil import InputError
-from sil.environment.celestrak import read_celestrak
 from sil.environment.icgem import read_icgem
 from sil.environment.settings import AtmosphereSpec
 from sil.environment.space_weather import RecordedWeather
 from sil.environment.timescales import format_utc, parse_utc
+from sil.environment.weather_file import read_weather
 from sil.files.textfile import read_text
 from sil.running.propagation import from_flags
 
@@ -39,6 +39,11 @@ _TLE = b"""VANGUARD 1
 1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753
 2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667
 """
+_MSAFE = b"""TIME 95.0% 50% 5.0% 95.0% 50% 5.0%
+2003.7503 OCT 140.4 131.3 118.7 26.4 21.9 15.2
+2003.8337 NOV 137.3 128.4 116.5 25.0 20.1 -0.9
+2003.9170 DEC 134.8 125.5 109.4 24.8 19.2 14.7
+"""
 _FLAGS = [
     b"--state 6778e3,0,0,0,7000,3200\n--gravity 8x4\n",
     b"--elements 7200,0.01,98,30,40,50\n",
@@ -49,6 +54,10 @@ _DATES = [
     b"2016-12-31T23:59:60.5Z",
     b"1972/1/1 0:00 -01:30",
     b"2099.12.31 23:00:00,123456789 +01",
+    b"2024-124T12:00:00Z",
+    b"A.D. 2024-May-03 12:00:00.0000 TDB",
+    b"3 May 2024 1:00 PM",
+    b"JD 2460434.25 TT",
 ]
 
 
@@ -59,7 +68,7 @@ def _weather_seeds(suffix: str) -> list[bytes]:
 def _check_weather(data: bytes) -> None:
     _FILE.write_bytes(data)
     with suppress(InputError):
-        assert all(a.mjd < b.mjd for a, b in pairwise(read_celestrak(_FILE)))
+        assert all(a.mjd < b.mjd for a, b in pairwise(read_weather(_FILE)))
         spec = AtmosphereSpec(model="nrlmsise00", weather_file=str(_FILE))
         weather = RecordedWeather(spec, _STORM_MJD, _STORM_MJD + 4)
         indices = weather.at(_STORM_MJD + np.arange(0, 4, 0.3))
@@ -95,9 +104,19 @@ def _repair_tle(data: bytes) -> bytes:
     return b"\n".join(sealed(line) if line[:2] in (b"1 ", b"2 ") else line for line in lines)
 
 
-def _check_tle(data: bytes) -> None:
+def _check_orbit_file(data: bytes) -> None:
     _FILE.write_bytes(data)
-    _check_orbit({"--tle": str(_FILE)})
+    _check_orbit({"--orbit-file": str(_FILE)})
+
+
+def _message_seeds() -> list[bytes]:
+    files = sorted((_REFERENCE.parent / "files").glob("o[mpe]m.*"))
+    return [path.read_bytes() for path in files]
+
+
+def _check_message(data: bytes) -> None:
+    _check_orbit_file(data)
+    _check_orbit({"--orbit-file": str(_FILE), "--epoch": "2026-12-24T12:02:30"})
 
 
 def _check_flags(data: bytes) -> None:
@@ -130,8 +149,10 @@ def _check_text(data: bytes) -> None:
 TARGETS = {
     "weather_text": Target(lambda: _weather_seeds("txt"), _check_weather),
     "weather_csv": Target(lambda: _weather_seeds("csv"), _check_weather),
+    "weather_msafe": Target(lambda: [_MSAFE], _check_weather),
     "icgem": Target(_field_seeds, _check_field),
-    "tle": Target(lambda: [_TLE], _check_tle, _repair_tle),
+    "tle": Target(lambda: [_TLE], _check_orbit_file, _repair_tle),
+    "orbit_message": Target(_message_seeds, _check_message),
     "orbit_flags": Target(lambda: _FLAGS, _check_flags),
     "utc": Target(lambda: _DATES, _check_date),
     "text_file": Target(_text_seeds, _check_text),

@@ -16,7 +16,7 @@ from sil.loading.writer import resolved_text
 from sil.running.launch import node_parameters
 from sil.scenario.ground import SiteSpec
 from sil.scenario.shipped import SCENARIOS
-from sil.scenario.site_file import read_sites
+from sil.scenario.sites.reading import read_sites
 
 _TESTS = Path(__file__).parents[3] / "tests"
 _SETTINGS = [
@@ -53,14 +53,17 @@ def _check_setting(data: bytes) -> None:
 
 def _site_seeds() -> list[bytes]:
     typed = 'Ziele\r\n\r\nLänge (°W);Ort;Breite\r\n-13,4;"Berlin; Mitte";52° 30\' 10,5" N\r\n'
-    return [(_TESTS.parent / "examples" / "sites.csv").read_bytes(), typed.encode("cp1252")]
+    feature = b'{"properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}'
+    files = [_TESTS.parent / "examples" / "sites.csv", *sorted(_TESTS.glob("files/sites*"))]
+    in_one_cell = b"name;lat, lon\nA;33 27 S, 70 40 W\n", b"WKT,name\nPOINT (1 2),A\n"
+    return [*map(Path.read_bytes, files), typed.encode("cp1252"), feature, *in_one_cell]
 
 
 def _check_sites(data: bytes) -> None:
     Path("sites.csv").write_bytes(data)
     with suppress(InputError):
         for site in read_sites(Path("sites.csv"))[0]:
-            SiteSpec.model_validate(site)
+            SiteSpec.model_validate(site._asdict())
 
 
 def _table_seeds() -> list[bytes]:
