@@ -15,6 +15,8 @@ constexpr std::string_view kSignature = "stationkeep-parameters";
 constexpr std::string_view kFormat = "1";
 constexpr int kLastApid = 2046;  // 2047 is the standard's idle packet.
 constexpr std::int64_t kDeepestQueue = 4096;
+constexpr std::size_t kLongestWord = 256;
+constexpr int kMostTasks = 1000;
 
 /// The words of one line. The first mistake in them is kept, and later words are then empty.
 class Words {
@@ -32,6 +34,7 @@ class Words {
     rest_.remove_prefix(rest_.find_first_not_of(kBlanks));
     const std::string_view word = rest_.substr(0, rest_.find_first_of(kBlanks));
     rest_.remove_prefix(word.size());
+    if (word.size() > kLongestWord) fail(shown(std::string(word)) + " has over 256 characters");
     // The core would cut a name short at a NUL, and repeat the others to the terminal.
     if (std::ranges::any_of(word, [](unsigned char letter) { return letter < ' '; })) {
       fail(shown(std::string(word)) + " has a control character");
@@ -109,6 +112,7 @@ std::int64_t read_output(Words& words, LoadedCore& loaded) {
 }
 
 std::int64_t read_task(Words& words, LoadedCore& loaded) {
+  if (++loaded.tasks > kMostTasks) words.fail("there are more than 1000 tasks");
   const std::string name = words.text("name");
   const std::string type = words.text("type");
   const std::int64_t period = words.whole("period");

@@ -15,6 +15,7 @@ namespace stationkeep {
 struct LoadedCore {
   std::unique_ptr<sk_core, void (*)(sk_core*)> core{nullptr, &sk_destroy};
   std::int64_t start_ns = 0;
+  int tasks = 0;
   std::vector<int> input_apids;
   std::vector<int> output_apids;
 };

@@ -8,6 +8,7 @@ from typing import Any
 import erfa
 import numpy as np
 
+from fsw.support.opening import open_regular
 from sil.environment.constants import ASTRONOMICAL_UNIT, DAY_S
 from sil.environment.data_sets import DataSet, file_version, package_version
 from sil.environment.timescales import tt_julian_date
@@ -41,7 +42,7 @@ def from_kernel(path: Path) -> Ephemeris:
         days = part + seconds / DAY_S
         days += erfa.dtdb(whole, days, 0.0, 0.0, 0.0, 0.0) / DAY_S
         try:
-            with path.open("rb") as file:
+            with open_regular(path) as file:
                 segments = SPK(DAF(file)).segments
                 sun, barycentre, earth, moon = (
                     _link(path, segments, link, whole, days)

@@ -28,9 +28,9 @@ def _number(word: str) -> float:
     try:
         value = float(word.replace("d", "e"))
     except ValueError:
-        raise ValueError(f'"{word}" is not a number') from None
+        raise ValueError(f'"{word[:40]}" is not a number') from None
     if not isfinite(value):
-        raise ValueError(f'"{word}" is not finite')
+        raise ValueError(f'"{word[:40]}" is not finite')
     return value
 
 
@@ -42,7 +42,7 @@ def _day(word: str) -> float:
         hours = int(clock[:2]) + int(clock[2:4]) / 60
         return date(int(day[:4]), int(day[4:6]), int(day[6:])).toordinal() + hours / 24
     except (ValueError, OverflowError):
-        raise ValueError(f'"{word}" is not a date like 20050101') from None
+        raise ValueError(f'"{word[:40]}" is not a date like 20050101') from None
 
 
 def _read_header(path: Path, lines: Iterator[tuple[int, list[str]]]) -> Header:
@@ -75,7 +75,9 @@ def _choice(path: Path, header: Header, key: str, choices: tuple[str, ...], defa
     for choice in sorted(choices, key=len, reverse=True):
         if text == choice or text.startswith(choice + "_"):
             return choice
-    raise InputError(f'{path}:{line}: {key} is "{text}". Expected one of {", ".join(choices)}.')
+    raise InputError(
+        f'{path}:{line}: {key} is "{text[:40]}". Expected one of {", ".join(choices)}.'
+    )
 
 
 def _weight(kind: str, extra: list[str], today: float, origin: float | None) -> float:

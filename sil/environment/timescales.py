@@ -58,8 +58,7 @@ def parse_time(text: str, scale: str) -> int:
         minute, into_ns, named = spelled(text if scale == "UTC" else text.rstrip("Zz"))
     except ValueError as error:
         raise ValueError(f'"{text[:60]}" {error}') from None
-    if not 1972 <= minute.year <= _LAST_YEAR:
-        raise ValueError(f'"{text}" is, in UTC, outside the years 1972 to {_LAST_YEAR}')
+    _check_year(text, minute.year)
     scale, elapsed = named or scale, minute.replace(tzinfo=UTC) - _ORIGIN
     offset = tai_minus_utc_s(ORIGIN_MJD + elapsed.days)
     is_last = scale == "UTC" and elapsed.seconds == 86340
@@ -70,7 +69,14 @@ def parse_time(text: str, scale: str) -> int:
     if scale == "UTC":
         return counted_ns + offset * SECOND_NS
     time_ns = counted_ns - round(_AHEAD_OF_TAI_S[scale] * SECOND_NS)
-    return time_ns - _tdb_minus_tt_ns(time_ns) if scale == "TDB" else time_ns
+    time_ns -= _tdb_minus_tt_ns(time_ns) if scale == "TDB" else 0
+    _check_year(text, date_of(utc_day(time_ns)[0]).year)
+    return time_ns
+
+
+def _check_year(text: str, year: int) -> None:
+    if not 1972 <= year <= _LAST_YEAR:
+        raise ValueError(f'"{text}" is, in UTC, outside the years 1972 to {_LAST_YEAR}')
 
 
 def _tdb_minus_tt_ns(time_ns: int) -> int:

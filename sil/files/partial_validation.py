@@ -17,6 +17,7 @@ from sil.files.spec import ChosenBy, Spec, Unread
 Table = TypeVar("Table", bound=Spec)
 
 _MOST_TABLES = 64
+_MOST_MISSPELT = 100
 _STRICT = ConfigDict(strict=True, allow_inf_nan=False)
 
 
@@ -32,7 +33,8 @@ class PartialValidator:
         if not isinstance(given, dict):
             raise Unread
         fields, values = spec.model_fields, {}
-        suspect = {nearest(name, fields) for name in given.keys() - fields.keys()} | given.keys()
+        unknown = [name for name in given if name not in fields][:_MOST_MISSPELT]
+        suspect = {nearest(name, fields) for name in unknown} | given.keys()
         for name in fields.keys() & given.keys():
             with suppress(Unread):
                 kind = fields[name].rebuild_annotation()

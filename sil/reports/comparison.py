@@ -105,7 +105,7 @@ def _plot_pairs(runs: list[StoredRun]) -> list[tuple[str, list[Figure | None]]]:
 def _check_replaceable(out: Path) -> None:
     if out.is_dir() or not out.parent.is_dir():
         raise InputError(f"{out}: --out must be a file in a folder that exists.")
-    if out.exists():
+    if out.is_file():
         with out.open("rb") as file:
             if _MARK not in file.read(1000):
                 raise InputError(

@@ -7,6 +7,7 @@ from pathlib import Path
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from fsw.support.commandline import BROKE_OFF, MET, MISSED
+from fsw.support.pipes import exit_if_unread
 from fsw.support.terminal import console, plain_table
 from sil.environment.constants import DAY_S
 from sil.environment.propagator import BrokeOff
@@ -88,6 +89,7 @@ def print_orbit(propagation: Propagation) -> bool:
         with announcing_compilation(lambda: print(COMPILING, file=sys.stderr)):
             for block in propagation.blocks(world):
                 sys.stdout.write(as_csv(block))
+                exit_if_unread()
     except BrokeOff as stop:
         at = format_utc(propagation.epoch_ns + round(stop.seconds) * 10**9)
         print(f"Broke off after {stop.seconds:.0f} s, at {at} UTC: {stop}.", file=sys.stderr)

@@ -121,4 +121,16 @@ TEST_CASE("a name in a parameter file is not cut short at a NUL") {
   CHECK(problem.cause == R"("wheel_momentum?x" has a control character)");
 }
 
+TEST_CASE("a very long word and too many tasks are refused at their lines") {
+  std::string long_word(kFile);
+  long_word.insert(long_word.find(" 1000 0"), std::string(300, 'x'));
+  LoadedCore loaded;
+  CHECK(load_parameter_file(long_word, loaded).value().cause.ends_with("over 256 characters"));
+  std::string many = "stationkeep-parameters 1\n";
+  for (int task = 0; task < 2000; ++task) {
+    many += "task t" + std::to_string(task) + " wheel_momentum 1000 0\n";
+  }
+  CHECK(load_parameter_file(many, loaded).value().line == 1002);
+}
+
 }  // namespace

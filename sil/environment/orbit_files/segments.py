@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from math import isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from sil.files.textfile import SEPARATORS, csv_rows
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _KINDS = ("OMM", "OPM", "OEM")
 _MOST_TITLE_ROWS = 50
+_LARGEST = 1e30
 _KEYWORD = re.compile(r"(\w{1,100})\s*=(.*)")
 _COMMENT = re.compile(r"comment(\s|=|$)|#", re.IGNORECASE)
 _VERSION = re.compile(r"CCSDS_(\w+)_VERS")
@@ -39,7 +39,7 @@ def plain_number(value: Value, name: str) -> float:
     text = value.text.replace("\N{MINUS SIGN}", "-")
     if len(text) <= 100 and _NUMBER.fullmatch(text):
         number = float(text.lower().replace("d", "e").replace(",", "."))
-        if isfinite(number):
+        if abs(number) < _LARGEST:
             return number
     raise InputError(f'{value.place}: {name} must be a number, not "{value.text[:40]}".')
 

@@ -22,7 +22,7 @@ _EXIF_PART = r"(\d{1,12}(?:\.\d+)?)(?:/([1-9]\d{0,12}))?"
 _EXIF = re.compile(r"[\[(]?" + r"(?:[,;]? )".join([_EXIF_PART] * 3) + r"[\])]?")
 """Degrees, minutes and seconds as programs print them from a photo: [33, 27, 1234/100]."""
 _ANGLE = re.compile(
-    rf"(?P<before>{_SIDE})?\s*(?P<sign>[+-])?\s*(?P<numbers>{_NUMBER}(?:[\s-]+{_NUMBER}){{0,2}})"
+    rf"(?P<before>{_SIDE})?\s*(?P<sign>[+-])?\s*(?P<numbers>{_NUMBER}(?:(?:\s+|-|\s+-\s+){_NUMBER}){{0,2}})"
     rf"\s*(?P<after>{_SIDE})?\.?"
 )
 _NOT_AN_ANGLE = "is not an angle like -35.28 or 35°17' S"

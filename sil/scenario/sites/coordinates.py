@@ -65,7 +65,8 @@ class Coordinate:
             )
 
     def _angle(self, text: str, finer: list[str]) -> Angle:
-        angle = read_angle(" ".join([text, *(part or "0" for part in finer)]))
+        unsigned = [part.lstrip("-\N{MINUS SIGN}") or "0" for part in finer]
+        angle = read_angle(" ".join([text, *unsigned]))
         if any(read_angle(part).sign == "-" for part in finer if part):
             if angle.parts[0] and angle.sign != "-":
                 raise ValueError("has positive degrees and negative minutes or seconds")

@@ -16,6 +16,7 @@ from sil.scenario.sites.wkt import is_wkt
 
 MAX_COLUMNS = 1000
 MOST_TITLE_ROWS = 50
+_TOTALS = ("total", "totals", "grand total", "sum", "average", "summe", "gesamt")
 
 Row = tuple[int, list[str]]
 """The number of its line, and its cells."""
@@ -67,11 +68,17 @@ def find_table(rows: list[Row]) -> Table | None:
     )
     if (at := next(starts, None)) is None:
         return None
+    while at and _is_only_numbers(rows[at - 1][1]):  # Whole degrees in one cell, or a mistake.
+        at -= 1
     filled = [sum(map(bool, cells)) for _, cells in rows[max(at - 1, 0) : at + 1]]
     # A title is one cell above several. Any other row must be understood as the headings.
     if at and (filled[0] > 1 or filled[1] == 1) and not _is_rule_or_remark(rows[at - 1][1]):
         return Table((False, 1, rows[at][0]), rows[: at - 1], rows[at - 1], rows[at:])
     return Table((False, 1, rows[at][0]), rows[:at], None, rows[at:])
+
+
+def _is_only_numbers(cells: list[str]) -> bool:
+    return any(re.fullmatch(r"[-+(]*\d[\d.]*[,;]? +[-+]?\d[\d.]*\)?", cell) for cell in cells)
 
 
 def _is_rule_or_remark(cells: list[str]) -> bool:
@@ -83,13 +90,11 @@ def _with_second_row(headings: list[str], rows: list[Row]) -> tuple[list[str], l
     second = rows[0][1] if rows else []
     places = [at for some in columns_by_axis(list(map(Heading.of, headings))) for at in some]
     below = [Heading.of(second[at]) for at in places if at < len(second)]
-    has_numbers = any(map(angle_or_none, second))
-    if has_numbers or not any(one.words for one in below):
+    has_numbers = any(re.search(r"\d", one.text.replace("84", "")) for one in below)
+    if has_numbers or not any(one.words for one in below) or not all(one.is_plain for one in below):
         return headings, rows
     width = max(len(headings), len(second))
     above, under = ([*cells, *[""] * (width - len(cells))] for cells in (headings, second))
-    if not all(one.is_plain for one in below):
-        return headings, rows
     return [f"{first} {unit}".strip() for first, unit in zip(above, under, strict=True)], rows[1:]
 
 
@@ -131,6 +136,10 @@ def sites_in(source: str, table: Table | None) -> SiteList:
     headings, rows = _with_second_row(stated, rows)
     if not rows:
         raise InputError(f"{source}: it has headings, but no site.")
+    remarks = [f"the lines before line {first_line} were taken for a title"]
+    remarks *= bool(table.titles and not stated)
+    if len(rows) > 1 and rows[-1][1][0].lower().rstrip(":") in _TOTALS:
+        remarks.append(f"line {rows.pop()[0]} was taken for a total, and left out")
     if len(rows) > MAX_SITES:
         raise too_many(f"{source}:{rows[MAX_SITES][0]}")
     # A column of hemispheres may have no heading, so the narrowest row counts too.
@@ -163,4 +172,4 @@ def sites_in(source: str, table: Table | None) -> SiteList:
         except ValueError as error:
             mistakes.append((line, error))
     _refuse_any(source, mistakes)
-    return SiteList(sites, layout.remarks)
+    return SiteList(sites, layout.remarks + remarks)

@@ -10,6 +10,7 @@ from reference.comparisons import propagate, trajectory_flags
 
 import sil
 from sil.running.propagation import from_flags
+from sil.running.runner import COMPILING
 
 SIL = str(Path(sys.executable).parent / "sil")
 START = {"--epoch": "2024-05-03", "--elements": "6778,0,51.6,0,0,0", "--duration-s": 600.0}
@@ -121,7 +122,8 @@ def test_a_closed_pipe_ends_it_quietly():
     with subprocess.Popen(flags, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.readline()
         process.stdout.close()
-        assert b"Error" not in process.stderr.read()
+        assert process.stderr.read().removeprefix(COMPILING.encode() + b"\n") == b""
+    assert process.returncode == 141
 
 
 @pytest.mark.parametrize(
@@ -130,6 +132,11 @@ def test_a_closed_pipe_ends_it_quietly():
         ({"--elements": None}, "exactly one of --state"),
         ({"--epoch": None}, "--epoch is needed"),
         ({"--epoch": "5/3/2024"}, "--epoch 5/3/2024: .*ambiguous"),
+        ({"--object": "ISS"}, "--object needs --orbit-file"),
+        ({"--frame": "B1950"}, "--frame B1950: must be 'gcrf', 'eme2000'"),
+        ({"--elements": None, "--tle": "a.tle", "--frame": "tod"}, "names its own frame"),
+        ({"--elements": None, "--orbit-file": "nowhere.oem"}, "nowhere.oem: cannot be read"),
+        ({"--weather-percentile": 95}, "--weather-percentile needs --weather-file"),
         ({"--elements": "1,2,3"}, "expected six numbers"),
         ({"--elements": "7000,0,200,0,0,0"}, "inclination_deg must be at most 180"),
         (

@@ -51,6 +51,13 @@ def test_a_file_without_headings_is_read_with_a_note():
     assert "column 2 was read as the latitude" in found.remarks[0]
 
 
+def test_no_row_is_left_out_in_silence():
+    assert positions(read('"52, 13"\n"-33.45, -70.67"')) == [(52, 13), SANTIAGO]
+    found = read("Targets\nA,-33.45,-70.67\nTotal,-33.45,-70.67")
+    assert positions(found) == [SANTIAGO]
+    assert ["a title" in found.remarks[1], "a total" in found.remarks[2]] == [True, True]
+
+
 def test_a_minus_sign_under_west_is_ambiguous():
     with pytest.raises(InputError, match=r'"-77.04" under "Longitude \(°W\)" is ambiguous'):
         read_sites(FILES / "sites-west-minus.csv")
@@ -163,6 +170,8 @@ def test_other_columns_do_no_harm(text):
         ("name,lat,S/J,lon\nA,33.45,S,70.67", '"S/J" might give a hemisphere'),
         ("name,lat,min,lon\nA,33,75,70.67", "below 60"),
         ("All latitudes are south\nname,lat,lon\nA,33.45,70.67", "above the table might change"),
+        ("name,lat,min,lon\nA,33-,27,70.67", "is not an angle"),
+        ("name,lat,lon\nA,33.45-,70.67-\nB,1,2", ":2: .* is not an angle"),
         ("Berlin,52,31,12,13,24,18", "no row names the columns"),
         ('name,coordinates\nA,"[-70.67, -33.45]"', "may have the latitude or the longitude first"),
         ('name,WKT\nA,"LINESTRING (1 2, 3 4)"', "is not a point"),
