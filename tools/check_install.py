@@ -1,23 +1,26 @@
 """Install Stationkeep as a user would, outside the checkout, and fly the main job there.
 
-    STATIONKEEP_EXTRAS=lint tools/venv python tools/check_install.py [wheel] [sdist] [git]
+    STATIONKEEP_EXTRAS=lint tools/venv python tools/check_install.py [wheel] [sdist] [git] [lowest]
 
 The wheel is built from the sdist, so it shows that the sdist is complete. Both are left in dist/.
 `git` installs the last commit. Each install gets a new environment, whose files are then made
-read-only.
+read-only. `lowest` builds and installs with each dependency at its lower bound, and also runs the
+tests there.
 """
 
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-SOURCES = ("wheel", "sdist", "git")
+SOURCES = ("wheel", "sdist", "git", "lowest")
 # Root writes whatever the permissions say, unless it gives up that power.
 UNPRIVILEGED = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-all"] * (os.geteuid() == 0)
 OWN_TASK = ROOT / "tests" / "own" / "damper.cpp"
@@ -32,11 +35,22 @@ def call(*command: object, **options) -> None:
 
 def built(source: str) -> str:
     """What to give pip."""
+    if source == "lowest":
+        return f"{ROOT}[test]"
     if source == "git":
         return f"git+{ROOT.as_uri()}"
     call(sys.executable, "-m", "build", *["--sdist"] * (source == "sdist"), ROOT)
     files = (ROOT / "dist").glob("*.whl" if source == "wheel" else "*.tar.gz")
     return str(max(files, key=lambda file: file.stat().st_mtime))
+
+
+def lower_bounds() -> str:
+    """As pip's constraints. What those packages need in turn stays at its newest."""
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    project, building = settings["project"], settings["build-system"]["requires"]
+    needed = [*building, *project["dependencies"], *project["optional-dependencies"]["test"]]
+    bounds = (re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", one) for one in needed)
+    return "".join(f"{bound[1]}=={bound[2]}\n" for bound in bounds if bound)
 
 
 def check(source: str, place: Path) -> None:
@@ -47,6 +61,9 @@ def check(source: str, place: Path) -> None:
     paths = [path for path in os.get_exec_path() if not Path(path).is_relative_to(ROOT)]
     environment["PATH"] = os.pathsep.join([str(venv / "bin"), *paths])
     call(sys.executable, "-m", "venv", venv)
+    if source == "lowest":
+        (pins := place / "lowest.txt").write_text(lower_bounds())
+        environment |= dict.fromkeys(("PIP_CONSTRAINT", "PIP_BUILD_CONSTRAINT"), str(pins))
     call("pip", "install", built(source), cwd=work, env=environment)
     call("chmod", "-R", "a-w", venv)
     if subprocess.run([*UNPRIVILEGED, "touch", venv / "x"], capture_output=True).returncode == 0:
@@ -68,6 +85,10 @@ def check(source: str, place: Path) -> None:
     use("fsw-node", "--help")
     use("hil", "run", "leo-emulated", "--lockstep", "--seconds=60")
     use("python", "-c", "from sil.design import InTrackDesign")
+    for program in ("sil", "fsw", "hil"):
+        use(program, "--help")
+    if source == "lowest":
+        call("pytest", cwd=ROOT, env=environment | {"HOME": str(place)})
 
 
 def main() -> None:
