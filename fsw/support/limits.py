@@ -47,13 +47,14 @@ def _too_many(limits: Limits) -> str:
 
 
 # No quantifier gives back what it has taken, and a string that is left open runs to the end of its
-# line or file, so the time is linear.
-_PART = re.compile(r"""[\w-]++|"(?:[^"\\\n]++|\\.)*+"?+|'[^'\n]*+'?+""")
+# line or file, so the time is linear. Groups are atomic, since Python before 3.11.5 matches a
+# possessive repeat of one wrongly.
+_PART = re.compile(r"""[\w-]++|"(?>(?:[^"\\\n]++|\\.)*)"?+|'[^'\n]*+'?+""")
 _TOKEN = re.compile(
     r"#[^\n]*+"
-    r'|"""(?:[^"\\]++|\\(?s:.)|"(?!""))*+"{0,5}+'
-    r"|'''(?:[^']++|'(?!''))*+'{0,5}+"
-    rf"|(?P<dotted>(?:{_PART.pattern})(?:[ \t]*+\.[ \t]*+(?:{_PART.pattern}))*+)"
+    r'|"""(?>(?:[^"\\]++|\\(?s:.)|"(?!""))*)"{0,5}+'
+    r"|'''(?>(?:[^']++|'(?!''))*)'{0,5}+"
+    rf"|(?P<dotted>(?:{_PART.pattern})(?>(?:[ \t]*+\.[ \t]*+(?:{_PART.pattern}))*))"
     r"|(?P<opens>[\[{])|(?P<closes>[\]}])|(?P<equals>=)"
 )
 

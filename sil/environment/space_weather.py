@@ -62,6 +62,17 @@ class ConstantWeather:
         return Indices(rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:])
 
 
+def _days(spec: AtmosphereSpec) -> Array:
+    if spec.weather_file:
+        return np.array(read_weather(Path(spec.weather_file), spec.weather_percentile), DAY)
+    with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
+        return np.asarray(archive["days"])
+
+
+def weather_data_set(spec: AtmosphereSpec) -> DataSet:
+    return _data_set(spec.weather_file, _days(spec))
+
+
 def _data_set(path: str, days: Array) -> DataSet:
     last, observed = str(date_of(int(days["mjd"][-1]))), days["mjd"][days["kind"] == OBSERVED]
     last_observed = str(date_of(int(observed[-1]))) if len(observed) else None
@@ -78,13 +89,7 @@ class RecordedWeather:
     `last_mjd`. It refuses a span of days that it does not cover."""
 
     def __init__(self, spec: AtmosphereSpec, first_mjd: float, last_mjd: float) -> None:
-        if spec.weather_file:
-            self._source = spec.weather_file
-            days = np.array(read_weather(Path(spec.weather_file), spec.weather_percentile), DAY)
-        else:
-            self._source = "The shipped space weather history"
-            with np.load(Path(__file__).parent / "data" / "space_weather.npz") as archive:
-                days = archive["days"]
+        self._source, days = spec.weather_file or "The shipped space weather history", _days(spec)
         self.data_set = _data_set(spec.weather_file, days)
         days, start_mjd = with_gaps_marked(days), first_mjd
         if spec.weather_from_utc:

@@ -28,7 +28,8 @@ RETIRED_TABLE = ("tasks", "thruster_manager", "topics")
 """The first release's scenarios disconnect ports here, so a user's file may remove those keys."""
 _RETIRED_KEYS = [RETIRED_TABLE, *((*RETIRED_TABLE, port) for port in _PORTS)]
 _PART = r"""[\w-]++|"[^"\n]*+"|'[^'\n]*+'"""
-_DOTTED = rf"(?:{_PART})(?:[ \t]*+\.[ \t]*+(?:{_PART}))*+"
+# An atomic group, since Python before 3.11.5 matches a possessive repeat of a group wrongly.
+_DOTTED = rf"(?:{_PART})(?>(?:[ \t]*+\.[ \t]*+(?:{_PART}))*)"
 _KEY_LINE = re.compile(
     rf"^[^\S\n]*+(?:\[++[ \t]*+({_DOTTED})[ \t]*+\]++[ \t]*+(?:#.*)?$|({_DOTTED})[ \t]*+=)",
     re.MULTILINE,

@@ -141,7 +141,7 @@ def test_sagittas_published_solution_turns_inertial_x_into_minus_y():
 
 
 def test_a_mounted_tracker_sees_the_stars_in_its_own_axes():
-    body, mounting = Rotation.random(2, rng=3)
+    body, mounting = Rotation.random(2, np.random.default_rng(3))
     q_body, q_mounting = (turn.as_quat(scalar_first=True).tolist() for turn in (body, mounting))
     pair = Pair(
         "sagitta", now=parse_utc("2016-12-31T23:59:50"), q_device_from_body=q_mounting

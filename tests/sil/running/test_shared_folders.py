@@ -38,7 +38,7 @@ def contents(folder):
 @pytest.fixture
 def first(tmp_path):
     """A run that is writing its report into `tmp_path`."""
-    words, pipe = [sys.executable, "-c", PAUSING_IN_THE_REPORT, tmp_path], subprocess.PIPE
+    words, pipe = [sys.executable, "-Pc", PAUSING_IN_THE_REPORT, tmp_path], subprocess.PIPE
     with subprocess.Popen(words, stdin=pipe, stdout=pipe) as process:
         assert process.stdout.readline()
         yield process
