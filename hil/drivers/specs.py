@@ -123,4 +123,7 @@ class Fitting(NamedTuple):
         times_ns = [*self.periods_ns, self.scenario.epoch_ns * from_epoch]
         if not self.is_real and any(time_ns % grid_ns for time_ns in times_ns):
             what = "the epoch and the sensor's period" if from_epoch else "the sensor's period"
-            yield "protocol", f"it counts time in {grid_ns / 1e6:g} ms, so {what} must too"
+            cause = f"it counts time in {grid_ns / 1e6:g} ms, so {what} must too"
+            if times_ns[-1] % grid_ns:  # As the epoch of a TLE nearly always does.
+                cause += f". Set epoch_utc to a whole second, and not {self.scenario.epoch_utc}"
+            yield "protocol", cause

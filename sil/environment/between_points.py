@@ -1,7 +1,7 @@
 """An orbit between the points at which it is known, and how well it is known there."""
 
 from collections.abc import Callable, Mapping
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +28,10 @@ _USUAL_FORCES = {
 
 
 class Estimate(NamedTuple):
-    error_m: float
     state: Array
     """The position and the velocity."""
+    error_m: float = inf
+    error_m_s: float = inf
 
 
 def bridge(world: World, areas: Areas, ends: Array, times_s: Array) -> tuple[Array, float]:
@@ -76,12 +77,12 @@ def _interpolated(times_s: Array, states: Array, count: int, *, with_slopes: boo
     is taken for its error."""
     nearest = np.argsort(np.abs(times_s), kind="stable")[:count]
     if len(nearest) < 4:
-        return Estimate(inf, states[0])
+        return Estimate(states[0])
     fine, coarse = (
         _polynomial(times_s[used], states[used], with_slopes=with_slopes)
         for used in (nearest, nearest[:-2])
     )
-    return Estimate(float(np.linalg.norm((fine - coarse)[:3])), fine)
+    return Estimate(fine, *np.linalg.norm((fine - coarse).reshape(2, 3), axis=1).tolist())
 
 
 def _propagated(times_s: Array, states: Array, time_ns: int) -> Estimate:
@@ -90,21 +91,27 @@ def _propagated(times_s: Array, states: Array, time_ns: int) -> Estimate:
     ends = np.column_stack([[0.0, span_s], states[before : before + 2]])
     radius_m = float(np.linalg.norm(ends[:, 1:4], axis=1).min())
     if span_s > LONGEST_GAP_S or not WGS84_RADIUS < radius_m < 1e9:
-        return Estimate(inf, states[0])
+        return Estimate(states[0])
     forces = ForcesSpec.model_validate(_USUAL_FORCES)
     world = World(forces, time_ns + round(1e9 * start_s), span_s, 0)
     (state,), delta_v_m_s = bridge(world, Areas(0.0, 0.0), ends, np.array([-start_s]))
     error_m = bridging_error_m(np.array(span_s), radius_m, np.array(delta_v_m_s), inf)
-    return Estimate(float(error_m), state)
+    return Estimate(state, float(error_m), delta_v_m_s)
 
 
 def state_between(points: Mapping[int, State], time_ns: int) -> Estimate:
     """From points in GCRF, in order of time, under unknown forces. Lagrange's polynomial goes first
     because it does not need the velocities to agree with the positions, which SGP4's do not."""
     if time_ns in points:
-        return Estimate(0.0, np.ravel(points[time_ns]))
+        return Estimate(np.ravel(points[time_ns]), 0.0, 0.0)
     times_s = np.array([(known_ns - time_ns) / 1e9 for known_ns in points])
-    states, best = np.reshape(list(points.values()), (-1, 6)), Estimate(inf, np.zeros(6))
+    states, best = np.reshape(list(points.values()), (-1, 6)), Estimate(np.zeros(6))
+    radian_s = sqrt(np.linalg.norm(states[:, :3], axis=1).min() ** 3 / EARTH_MU)
+
+    def drift_m(estimate: Estimate) -> float:
+        """Close to a point the position is always good, and the velocity need not be."""
+        return estimate.error_m + radian_s * estimate.error_m_s
+
     methods: tuple[Callable[[], Estimate], ...] = (
         lambda: _interpolated(times_s, states, 10, with_slopes=False),
         lambda: _interpolated(times_s, states, 6, with_slopes=True),
@@ -112,7 +119,7 @@ def state_between(points: Mapping[int, State], time_ns: int) -> Estimate:
     )
     for method, enough_m in zip(methods, (0.1, 1.0, inf), strict=True):
         with np.errstate(all="ignore"):
-            best = min(best, method(), key=lambda estimate: estimate.error_m)
-        if best.error_m <= enough_m:
+            best = min(best, method(), key=drift_m)
+        if drift_m(best) <= enough_m:
             break
     return best

@@ -112,11 +112,12 @@ class LoggedOrbit:
     def state_at(self, time_ns: int) -> Estimate:
         at = int(np.searchsorted(self.times_ns, time_ns, side="right")) - 1
         if self.times_ns[at] == time_ns:
-            return Estimate(0.0, self.states[at])
+            return Estimate(self.states[at], 0.0, 0.0)
         share = (time_ns - self.times_ns[at]) / (self.times_ns[at + 1] - self.times_ns[at])
         ((states, delta_v_m_s),) = self.bridges([np.array([share])], at)
         span_s = (self.times_ns[at + 1] - self.times_ns[at]) / 1e9
-        return Estimate(self.error_m(np.array([span_s]), np.array([delta_v_m_s])), states[0])
+        error_m = self.error_m(np.array([span_s]), np.array([delta_v_m_s]))
+        return Estimate(states[0], error_m, delta_v_m_s)
 
     def bridges(self, shares: list[Array], first: int = 0) -> Iterator[tuple[Array, float]]:
         """For each interval between points from `first` on, the states at some shares of it, and

@@ -347,7 +347,9 @@ class FileSpec(OrbitSpec):
         return self._file.start_at(epoch_ns).state
 
     def notes(self, epoch_ns: int) -> list[str]:
-        return self._file.start_at(epoch_ns).notes
+        is_moved = any([*self.injection_error_m, *self.injection_error_m_s])
+        moved = "The truth starts away from that orbit, by the scenario's injection error."
+        return self._file.start_at(epoch_ns).notes + [moved] * is_moved
 
     def data_sets(self) -> list[DataSet]:
         return [self._file.data_set]

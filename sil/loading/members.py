@@ -10,6 +10,7 @@ from fsw.support.spelling import hint
 from sil.files.layers import Layer, merge, remove_key
 from sil.files.problems import Problem, from_validation, refusal
 from sil.loading.checks import conflicts, metric_problems
+from sil.loading.orbit_file import replaced_keys
 from sil.loading.spares import removing_spares_with_primaries
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
@@ -32,6 +33,8 @@ def with_members(scenario: Scenario, layers: list[Layer]) -> Scenario:
         if found:
             problems += found
             continue
+        for key in replaced_keys(shared.get("orbit", {}), table.get("orbit")):
+            del shared["orbit"][key]
         data: dict[str, Any] = {}
         merge(data, shared)
         merge(data, {key: value for key, value in table.items() if key != "remove"})

@@ -61,12 +61,12 @@ def points_to_export(orbit: LoggedOrbit, place: str) -> tuple[Array, Array]:
     while (parts := np.ceil(spans_s / step_s - 1e-9).astype(int)).sum() <= MAX_POINTS:
         times_ns, states, delta_vs_m_s = _divided(orbit, 2 * parts)
         if not (bridging_m := orbit.error_m(spans_s, delta_vs_m_s)) <= _MOST_BRIDGING_M:
-            size = f"wrong by {bridging_m:.2g} m" if bridging_m < 100 else "far from the true one"
+            size = f"wrong by {bridging_m:.2g} m" if bridging_m < 99 else "far from the true one"
             raise InputError(
                 f"{place}: an OEM must interpolate to {OEM_TOLERANCE_M:g} m, and the log has "
                 f"points up to {spans_s.max():g} s apart. It does not say when thrust or other "
-                f"forces acted between them, so a propagated orbit could be {size}. "
-                + _advice(orbit, spans_s, delta_vs_m_s)
+                f"forces acted between them, so a propagated orbit could be {size} before it is "
+                "even interpolated. " + _advice(orbit, spans_s, delta_vs_m_s)
             )
         if bridging_m + interpolation_error_m(times_ns, states, 2) <= OEM_TOLERANCE_M:
             return times_ns[::2], states[::2]

@@ -111,7 +111,7 @@ def show_wiring(loaded: Loaded) -> None:
         for table in (_unconnected(member), _phases(member), _as_built(member)):
             if table.row_count:
                 out.print(table, "", sep="\n")
-    read = [note for one in scenario.members.values() for note in one.orbit.notes(one.epoch_ns)]
+    read = [note for one in scenario.members.values() for note in one.orbit_notes]
     idle = as_notes(idle_changes(scenario, changed_keys(loaded)))
     for note in filter(None, dict.fromkeys([*read, scenario.ground.remark, *idle])):
         out.print(note)

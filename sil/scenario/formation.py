@@ -38,5 +38,10 @@ class FormationSpec(Spec):
     def side_of(self, craft: str) -> int:
         return {self.ahead: 1, self.behind: -1}.get(craft, 0)
 
+    def head_start_m(self, craft: str) -> float:
+        """How far along its orbit a spacecraft is moved before the run."""
+        start_m = self.distance_m if self.start_distance_m is None else self.start_distance_m
+        return start_m if craft == self.ahead else 0.0
+
     def other_than(self, craft: str) -> str:
         return {self.ahead: self.behind, self.behind: self.ahead}.get(craft, "")

@@ -228,8 +228,23 @@ class Scenario(_WithActuators):
         data["orbit"] = next(iter(dumps.values()))
         for name, table in data["spacecraft"].items():
             others = [key for key in table.get("remove", []) if key.partition(".")[0] != "orbit"]
-            table |= {"remove": [*others, "orbit"], "orbit": dumps[name]}
+            # In the order in which the loader writes them, so that a second run logs the same.
+            own = {**table, "orbit": dumps[name]}
+            ordered = {key: own[key] for key in data if key in own}
+            data["spacecraft"][name] = {"remove": [*others, "orbit"], **ordered}
         return data
+
+    @property
+    def orbit_notes(self) -> list[str]:
+        """Where an orbit from a file came from, and what was then done to it."""
+        notes = self.orbit.notes(self.epoch_ns)
+        if notes and self.formation and (ahead_m := self.formation.head_start_m(self.craft)):
+            return [
+                *notes,
+                f"The formation moves it {ahead_m:g} m further along. Set "
+                "formation.start_distance_m = 0 if the file has the spacecraft apart already.",
+            ]
+        return notes
 
     @property
     def left_out(self) -> list[tuple[str, str]]:

@@ -88,9 +88,7 @@ def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
 
 def _initial_motion(scenario: Scenario) -> dict[str, Any]:
     position, velocity = scenario.orbit.state(scenario.epoch_ns)
-    if (formation := scenario.formation) and formation.ahead == scenario.craft:
-        start_m = formation.start_distance_m
-        distance_m = formation.distance_m if start_m is None else start_m
+    if scenario.formation and (distance_m := scenario.formation.head_start_m(scenario.craft)):
         position, velocity = further_along(
             scenario.environment, scenario.epoch_ns, (position, velocity), distance_m
         )

@@ -234,7 +234,7 @@ class Flight:
             *self._tank_notes(),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *self.core.notes(),
-            *self.scenario.orbit.notes(self.scenario.epoch_ns),
+            *self.scenario.orbit_notes,
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self.time_ns),
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),

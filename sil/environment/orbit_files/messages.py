@@ -1,5 +1,6 @@
 """The orbit in a CCSDS message: an OMM's mean elements, an OPM's state or an OEM's ephemeris."""
 
+import re
 from bisect import bisect_left
 from functools import cached_property
 from math import degrees
@@ -83,6 +84,13 @@ class _Omm(_Message, Sgp4Source):
                     f"not {number:g}."
                 )
             numbers[key] = number
+        if not re.search(
+            r"\d:\d\d:\d|T\d{6}", (epoch := segment.value("EPOCH")).text, re.IGNORECASE
+        ):
+            raise InputError(
+                f'{epoch.place}: the EPOCH "{epoch.text[:40]}" has no seconds. A spreadsheet drops '
+                "them, so use the file as it was downloaded."
+            )
         satellite, epoch_ns = Satrec(), self.span.first_ns
         whole, _, fraction = format_utc(epoch_ns).replace(":60", ":59").partition(".")
         omm.initialize(satellite, _NOT_IN_SGP4 | numbers | {"EPOCH": f"{whole}.{fraction:0<6.6}"})
@@ -96,7 +104,7 @@ class _Opm(_Message):
         if abs(time_ns - own_ns) >= 1000:
             raise InputError(
                 f"{self.place}: an OPM has a state only at its own epoch, {self.span} UTC, and not "
-                f"at {format_utc(time_ns)}. Leave the epoch out to start there."
+                f"at {format_utc(time_ns)}."
             )
         notes = []
         if segment.values.keys() & {"MASS", "DRAG_AREA", "SOLAR_RAD_AREA"}:

@@ -130,7 +130,13 @@ class OrbitFile:
             source = min(
                 self._own[::-1], key=lambda one: (one.span.distance_ns(time_ns), -one.span.first_ns)
             )
-            state, notes = source.start_at(time_ns)
+            try:
+                state, notes = source.start_at(time_ns)
+            except InputError as error:
+                if time_ns == self.epoch_ns or not source.span.distance_ns(time_ns):
+                    raise
+                advice = "Leave out --epoch, or remove epoch_utc, to start at the file's own epoch."
+                raise InputError(f"{error} {advice}") from None
             subject = f"that of {source.label}" if source.label else "taken"
             origin = (
                 f"The initial orbit is {subject} at {format_utc(time_ns)} UTC, from {source.kind}: "

@@ -11,7 +11,7 @@ from sil.files.errors import InputError
 from sil.numerics.kernels import Array
 from sil.numerics.vectors import vector
 
-_NOTED_ABOVE_M, _REFUSED_ABOVE_M = 1.0, 10e3
+_NOTED_ABOVE_M, _NOTED_ABOVE_M_S, _REFUSED_ABOVE_M = 1.0, 1e-3, 10e3
 
 
 class Span(NamedTuple):
@@ -64,19 +64,20 @@ class Source(ABC):
         """The file's own epoch, given all that it holds of one object."""
         return max(span.last_ns for span in spans)
 
-    def _start_between(self, error_m: float, state: Array) -> Start:
+    def _start_between(self, state: Array, error_m: float, error_m_s: float) -> Start:
         if not error_m <= _REFUSED_ABOVE_M:
             raise InputError(
                 f"{self.place}: the points around the epoch are too far apart, or are not of one "
                 f"orbit, so the state between them is not known to {_REFUSED_ABOVE_M / 1e3:g} km. "
                 "Start at the time of a point."
             )
+        metres, speed = (float(f"{error:.2g}") for error in (error_m, error_m_s))
         note = (
-            f"The epoch lies between two points of {self.kind}, so the initial position is "
-            f"uncertain by up to about {float(f'{error_m:.2g}'):g} m. At a point it is exact."
+            f"The epoch lies between two points of {self.kind}, so the initial state is uncertain "
+            f"by up to about {metres:g} m and {speed:g} m/s. At a point it is exact."
         )
-        numbers = state.tolist()
-        return Start((vector(numbers), vector(numbers[3:])), [note] * (error_m > _NOTED_ABOVE_M))
+        numbers, is_noted = state.tolist(), metres > _NOTED_ABOVE_M or speed > _NOTED_ABOVE_M_S
+        return Start((vector(numbers), vector(numbers[3:])), [note] * is_noted)
 
 
 class Sgp4Source(Source):

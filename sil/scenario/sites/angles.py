@@ -9,7 +9,7 @@ from sil.scenario.sites.vocabulary import LATITUDE, LONGITUDE, SIDES, axis_of, s
 
 _RANGES = {LATITUDE: (-90, 90), LONGITUDE: (-180, 360)}
 _LONGEST = 80
-_SIDE = r"[^\W\d_](?:[^\W\d_]|[. ](?=[^\W\d_]))*\.?"
+_SIDE = r"[^\W\d_](?:[^\W\d_]|[. ]{1,2}(?=[^\W\d_]))*\.?"
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _MARKS = (
     "°º˚⁰∘*:'`\"“”度分秒도분초\N{ACUTE ACCENT}\N{PRIME}\N{DOUBLE PRIME}"
@@ -17,7 +17,8 @@ _MARKS = (
 )
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}", "-"))
 _WORDS = re.compile(r"(?<=\d)\s*(?:degrees?|deg|d|min|m|sec|(?<=\d)o(?=\s*\d))(?![a-z])\.?")
-_LETTER_SECONDS = re.compile(r"(?<=\d)(m\s*[\d.,]+)s(?=\s*[nsew]|$)")
+_LETTER_SECONDS = re.compile(r"(?<=\d)([mM]\s*[\d.,]+)(?:s$|[sS](?=\s*[nsewNSEW]))")
+"""A last capital S is south after a small m. After a capital M it is not clear."""
 _EXIF_PART = r"(\d{1,12}(?:\.\d+)?)(?:/([1-9]\d{0,12}))?"
 _EXIF = re.compile(r"[\[(]?" + r"(?:[,;]? )".join([_EXIF_PART] * 3) + r"[\])]?")
 """Degrees, minutes and seconds as programs print them from a photo: [33, 27, 1234/100]."""
@@ -58,14 +59,17 @@ class Angle(NamedTuple):
 def read_angle(text: str) -> Angle:
     if len(text) > _LONGEST:
         raise ValueError(_NOT_AN_ANGLE)
-    plain = text.lower().translate(_DASHES).lstrip("=")
+    if re.fullmatch(r"\d[^M]*\dM\s*[\d.,]+S", text):
+        raise ValueError("ends in an S that may be seconds or south. Write it like 33d27m00s S")
+    text = re.sub(r"^([-+NSEW].*\dM\s*[\d.,]+)S$", r"\1", text)
+    plain = _LETTER_SECONDS.sub(r"\1 ", text).lower().translate(_DASHES).lstrip("=")
     if exif := _EXIF.fullmatch(plain):
         ratios = zip(exif.groups()[::2], exif.groups("1")[1::2], strict=True)
         parts = [float(above) / int(below) for above, below in ratios]
         while len(parts) > 1 and not parts[-1]:
             parts.pop()
         plain = " ".join(map(repr, parts))
-    plain = re.sub(f"[{_MARKS}]", " ", _WORDS.sub(" ", _LETTER_SECONDS.sub(r"\1 ", plain)))
+    plain = re.sub(f"[{_MARKS}]", " ", _WORDS.sub(" ", plain))
     if not (match := _ANGLE.fullmatch(unicodedata.normalize("NFKC", plain).strip())):
         raise ValueError(_NOT_AN_ANGLE)
     named = [sides_in(word) for word in match.group("before", "after") if word]

@@ -23,6 +23,8 @@ def _shown(cell: Any) -> str:
         return "" if cell.value is None else str(cell.value).strip() + " (a time)" * cell.is_date
     formats = (cell.number_format or "").split(";")
     is_negative = cell.value < 0 and len(formats) > 1
+    if re.search(r"""[0#](\\?[°'"]|"[^"]+")+\.?[0#]""", formats[is_negative]):
+        return f"{cell.value!r} (shown with minutes)"
     literals = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', formats[is_negative])))
     side = "".join(re.findall(r"\b[NSEWO]\b", literals.replace("º", " ")))
     return f"{abs(cell.value) if is_negative and side else cell.value!r}{side}"

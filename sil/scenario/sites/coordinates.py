@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sil.scenario.sites.angles import Angle, read_angle, split_pair
-from sil.scenario.sites.columns import Column
+from sil.scenario.sites.columns import Column, is_pair
 from sil.scenario.sites.vocabulary import AXES, axis_of, sides_in
 from sil.scenario.sites.wkt import wkt_points
 
@@ -45,6 +46,16 @@ class Coordinate:
     """The hemisphere that the heading gives a bare number."""
     letter_o: str = "o"
     """What that stands for, if the file shows it."""
+
+    @cached_property
+    def is_signed(self) -> bool:
+        """Whether the file shows how it gives this axis its hemisphere. It is asked only once the
+        references and the heading have been read."""
+        column = self.column
+        halves = (half for cell in filter(is_pair, column.cells) for half in split_pair(cell))
+        is_stated = self.references or self.positive or column.has_points
+        angles = column.angles or map(read_angle, halves)
+        return bool(is_stated or any(angle.sign or angle.side for angle in angles))
 
     def degrees(self, text: str, cells: list[str], name: str) -> float:
         if not text:
@@ -99,6 +110,9 @@ class Layout:
     def used(self) -> list[Column]:
         own = ((one.column, *one.finer, *one.references) for one in self.coordinates)
         return [column for columns in own for column in columns]
+
+    def is_blank(self, cells: list[str]) -> bool:
+        return not any(cells[column.at] for column in self.used)
 
     def positions(self, cells: list[str], name: str) -> list[Position]:
         first, second = coordinates = self.coordinates

@@ -1,41 +1,47 @@
 """Refuses a table in which something that is not read might change a coordinate's sign or size.
 
-No list has every language, so the test is the other way round: a word or a column is ignored only
-if it is known to be about something else, or if the numbers leave it nothing to change.
+No list has every language, so the test rests on what the cells look like and where they stand. What
+is unlikely to matter, and is not known to be harmless either, is named in a remark.
 """
 
 import re
+from itertools import takewhile
 
 from sil.scenario.sites import vocabulary as known
-from sil.scenario.sites.angles import angle_or_none, split_pair
-from sil.scenario.sites.columns import Column, is_pair
+from sil.scenario.sites.columns import Column
 from sil.scenario.sites.coordinates import Coordinate, Layout
 from sil.scenario.sites.headings import Heading
 
-_CURE = 'Write signed decimal degrees and delete it, or head it "note" if it is something else'
+_PLACE_NAME = re.compile(r"\b(South|West)(ern)? (?!Lat|Lon|Hem|Pos|Neg|Is|Are)(?=[A-Z][a-z])")
+_CURE = (
+    'If it is something else, head it "note". If not, delete it and write decimal degrees with a '
+    "+ or a - sign"
+)
 
 
-def _is_signed(one: Coordinate) -> bool:
-    """Whether the file shows how it gives this axis its hemisphere."""
-    column = one.column
-    angles = column.angles or [
-        angle
-        for cell in filter(is_pair, column.cells)
-        for angle in filter(None, map(angle_or_none, split_pair(cell)))
-    ]
-    is_stated = one.references or one.positive or column.has_points
-    return bool(is_stated or any(angle.sign or angle.side for angle in angles))
+def _unsigned(layout: Layout) -> set[str]:
+    return {one.axis for one in layout.coordinates if not one.is_signed}
+
+
+def _leading_words(heading: Heading) -> set[str]:
+    return set(takewhile(lambda word: word not in known.AXIS_WORDS, heading.words))
 
 
 def _check_words(one: Coordinate, other: Coordinate) -> None:
-    """A word that both axes have is no hemisphere. In brackets, it may still be a unit."""
-    shared = other.column.heading.unknown_words if other.column is not one.column else set()
+    """A word that both axes have is no hemisphere. After the axis, it may still be a unit."""
+    headings = one.column.heading, other.column.heading
+    shared = (
+        set.intersection(*map(_leading_words, headings))
+        if one.column is not other.column
+        else set()
+    )
+    if headings[0].words[-1:] == headings[1].words[-1:] == [known.PLURAL_OR_SECONDS]:
+        shared.add(known.PLURAL_OR_SECONDS)
     for column in (one.column, *one.finer):
         heading = column.heading
         if heading.has(known.OTHER_UNITS) or re.search(r"(?i)e-?[5-9]\b|10\^", heading.text):
             raise ValueError(f"{column} must be in degrees")
-        bracketed = known.words_in(" ".join(re.findall(r"[(\[（].*", heading.text)))  # noqa: RUF001
-        unknown = heading.unknown_words - (shared - set(bracketed))
+        unknown = heading.unknown_words - {word for word in shared if word.isascii()}
         unknown -= {known.PLURAL_OR_SECONDS} if column in one.finer else set()
         is_lettered = column.angles and all(angle.side for angle in column.angles)
         if unknown and not (column.has_points or is_lettered):
@@ -76,56 +82,107 @@ def _negatives_under(one: Coordinate, side: str) -> list[str]:
     return [remark] if negatives else []
 
 
-def _might_give_signs(column: Column, unsigned: set[str]) -> bool:
+def _is_amid(column: Column, layout: Layout) -> bool:
+    """If each axis has a column of hemispheres or minutes, one of them stands between the two."""
+    first, last = sorted(one.column.at for one in layout.coordinates)
+    return first < column.at < last
+
+
+def _might_give_signs(column: Column, layout: Layout) -> bool:
     """Where one axis has signs, the file has shown its way, and weaker hints no longer count."""
-    heading, has_no_signs = column.heading, len(unsigned) == len(known.AXES)
-    if column.has_sides:
+    heading, unsigned = column.heading, _unsigned(layout)
+    has_no_signs = len(unsigned) == len(known.AXES)
+    if column.cells and all(map(known.sides_in, column.cells)):
         is_concerned = not unsigned.isdisjoint(map(known.axis_of, column.sides))
         return is_concerned and (has_no_signs or not heading.is_harmless)
-    is_about_signs = bool(unsigned and (heading.sides or heading.has(known.REFERENCE_WORDS)))
-    return column.might_be_signs and not heading.is_harmless and (has_no_signs or is_about_signs)
+    if not unsigned or heading.is_harmless or not column.might_be_signs:
+        return False
+    is_hinted = any(
+        re.fullmatch(r"\D\.?|-1(\.0)?", text) or known.hints_at_a_sign(text)
+        for text in (heading.text, *set(column.cells))
+    )
+    return heading.is_about_hemispheres or (
+        has_no_signs and (is_hinted or _is_amid(column, layout))
+    )
 
 
-def _lacks_finer_parts(one: Coordinate) -> bool:
-    last = (one.column, *one.finer)[-1]
-    return len(one.finer) < 2 and last.has_angles and last.is_whole
+def _might_be_finer(column: Column, layout: Layout) -> bool:
+    lasts = [(one.column, *one.finer)[-1] for one in layout.coordinates if len(one.finer) < 2]
+    is_open = any(last.has_angles and last.is_whole for last in lasts)
+    return is_open and column.might_be_minutes and not column.heading.is_harmless
 
 
-def _effect(column: Column, layout: Layout, unsigned: set[str]) -> str:
-    """What the column might change, if anything."""
+def _effect(column: Column, layout: Layout, others: list[Column]) -> str:
+    """What the column is likely to change, if anything."""
     heading = column.heading
-    is_count = column.cells in (["0"], ["1"], ["0", "1"]) and column.at == 0 and not heading.text
-    if not column.cells or heading.has(known.PRECISION_WORDS) or is_count:
-        return ""
     if len(heading.axes) == 1 and (column.has_angles or column.might_be_signs):
         return f"the {heading.axes[0]}"
-    if _might_give_signs(column, unsigned):
+    if _might_give_signs(column, layout):
         return "a hemisphere"
-    if heading.is_harmless:
-        return ""
-    if column.has_other_units:
+    if column.has_other_units and not heading.is_harmless:
         return "the unit of the coordinates"
-    is_open = any(map(_lacks_finer_parts, layout.coordinates))
-    return "minutes or seconds" if is_open and column.might_be_minutes else ""
+    if not _might_be_finer(column, layout):
+        return ""
+    has_twin = any(one is not column and _might_be_finer(one, layout) for one in others)
+    is_hinted = heading.parts or not heading.text.isascii() or _is_amid(column, layout)
+    return "minutes or seconds" if has_twin or is_hinted else ""
 
 
-def _might_qualify(title: Heading, unsigned: set[str]) -> bool:
-    """As "All latitudes are south" does, and "South American sites" does not."""
-    cues = known.POSITION_WORDS | known.REFERENCE_WORDS
-    if not (title.axes or title.parts or title.is_plain or title.has(cues)):
-        return False
-    axes = {known.axis_of(side) for side in title.sides if side not in ("n", "e")}
-    return title.has({"radians"}) or bool(axes & unsigned and not title.states_signs)
-
-
-def check_other_columns(layout: Layout, others: list[Column], titles: list[str]) -> None:
-    unsigned = {one.axis for one in layout.coordinates if not _is_signed(one)}
+def check_other_columns(layout: Layout, columns: list[Column]) -> None:
+    others = [
+        one
+        for one in columns
+        if one.cells
+        and not one.heading.has(known.PRECISION_WORDS)
+        and (one.at or one.heading.text or not one.has_angles)  # That one counts the rows.
+    ]
     for column in others:
-        if effect := _effect(column, layout, unsigned):
+        if effect := _effect(column, layout, others):
             raise ValueError(f"{column} might give {effect}, and cannot be read as that. {_CURE}")
-    for title in map(Heading.of, titles):
-        if _might_qualify(title, unsigned):
+    has_no_signs = len(_unsigned(layout)) == len(known.AXES)
+    unread = [
+        str(one)
+        for one in others
+        if (has_no_signs and one.might_be_signs and not one.heading.is_harmless)
+        or _might_be_finer(one, layout)
+    ]
+    if unread:
+        layout.remarks.append(
+            f"{', '.join(unread[:5])} was taken to have no part in the coordinates"
+        )
+
+
+def _has_decimals(one: Coordinate) -> bool:
+    return any(len(angle.parts) == 1 and not angle.is_whole for angle in one.column.angles)
+
+
+def _reverses_a_sign(title: Heading) -> bool:
+    """Each hemisphere goes with the sign in the same place, or with the only one."""
+    signs = [word for word in title.words if word in ("positive", "negative")]
+    signs *= len(title.sides) if len(signs) == 1 else 1
+    usual = ["positive" if side in ("n", "e") else "negative" for side in title.sides]
+    return bool(title.sides) and signs != usual
+
+
+def _might_qualify(text: str, layout: Layout) -> bool:
+    """As "All latitudes are south" does, and "Latitudes in South Korea" does not."""
+    title = Heading.of(_PLACE_NAME.sub("", text[:200]))
+    names_minutes = title.parts == {"sexagesimal"} and any(map(_has_decimals, layout.coordinates))
+    if title.has(known.ANGLE_UNITS) or names_minutes:
+        return True
+    if title.states_signs:
+        return _reverses_a_sign(title)
+    cues = known.POSITION_WORDS | known.REFERENCE_WORDS | {"greenwich", "equator"}
+    is_about_them = title.axes or title.parts or title.is_plain or title.has(cues)
+    axes = {known.axis_of(side) for side in title.sides if side not in ("n", "e")}
+    return bool(is_about_them and axes & {*_unsigned(layout), *title.axes})
+
+
+def check_titles(layout: Layout, titles: list[str]) -> None:
+    """They are all the text outside the table: titles, comments and footnotes."""
+    for text in titles:
+        if _might_qualify(text, layout):
             raise ValueError(
-                f'"{title.text[:60]}" above the table might change the coordinates. Write signed '
-                "decimal degrees, and delete it"
+                f'"{text[:60]}" outside the table might change the coordinates. Delete it, and '
+                "write decimal degrees with south and west negative"
             )

@@ -28,7 +28,7 @@ class Heading(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Heading":
         text = " ".join(text[:200].split())
-        marked = _POSITIVE.sub(" positive ", _NEGATIVE.sub(" negative ", text))
+        marked = _POSITIVE.sub(" positive ", _NEGATIVE.sub(" negative ", text.replace("_", " ")))
         return cls(text, words_in(marked))
 
     @property
@@ -62,6 +62,10 @@ class Heading(NamedTuple):
     def is_plain(self) -> bool:
         """Whether every word of it is about coordinates."""
         return set(self.words) <= _KNOWN | {known.PLURAL_OR_SECONDS}
+
+    @property
+    def is_about_hemispheres(self) -> bool:
+        return bool(self.axes or self.sides) or self.has(known.HEMISPHERE_WORDS)
 
     @property
     def is_harmless(self) -> bool:

@@ -3,7 +3,7 @@
 from sil.scenario.sites import vocabulary as known
 from sil.scenario.sites.columns import Column
 from sil.scenario.sites.coordinates import Coordinate, Layout
-from sil.scenario.sites.doubts import check_headings, check_other_columns
+from sil.scenario.sites.doubts import check_headings, check_other_columns, check_titles
 from sil.scenario.sites.headings import Heading
 from sil.scenario.sites.vocabulary import AXES
 
@@ -108,6 +108,11 @@ def _attach_hemispheres(layout: Layout, columns: list[Column]) -> None:
             if column.has_sides and heading.is_plain and column not in used:
                 axes = heading.axes or map(known.axis_of, column.sides)
                 one.references += [column] * (one.axis in axes)
+    # A lone "Direction" may be that of a view. One for each axis is the hemisphere.
+    first, second = (set(one.references) for one in layout.coordinates)
+    is_paired = first - second and second - first
+    for one in layout.coordinates:
+        one.references = [c for c in one.references if is_paired or c.heading.is_about_hemispheres]
         own = one.column, *one.references
         letters = {side for column in own for side in (*column.sides, *column.heading.sides)}
         meanings = {{"e": "w", "w": "e"}[side] for side in letters & {"e", "w"}} or {
@@ -125,6 +130,11 @@ def layout_of(columns: list[Column], titles: list[str]) -> Layout:
     if all(places := columns_by_axis(headings)):
         own = ([columns[at] for at in some] for some in places)
         layout = Layout([_named(*one, columns) for one in zip(AXES, own, strict=True)])
+        if not any(heading.axes or heading.sides for heading in headings):
+            latitude, longitude = (one.column for one in layout.coordinates)
+            layout.remarks.append(
+                f"{latitude} was read as the latitude and {longitude} as the longitude"
+            )
     elif in_one_cell := _in_one_cell(columns):
         layout = in_one_cell
     elif has_headings:
@@ -139,5 +149,6 @@ def layout_of(columns: list[Column], titles: list[str]) -> Layout:
         texts = (one for one in others if one.has_text and (one.at == 0 or not has_headings))
         layout.name = next(texts, None)
     check_headings(layout)
-    check_other_columns(layout, [one for one in others if one is not layout.name], titles)
+    check_other_columns(layout, [one for one in others if one is not layout.name])
+    check_titles(layout, titles)
     return layout

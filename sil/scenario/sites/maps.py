@@ -96,14 +96,26 @@ def _geojson_features(path: Path, features: list[Any]) -> Iterator[_Feature]:
         yield _Feature(f"{path}: feature {number}", "" if at is None else texts[at][1], points)
 
 
+def _flat(entry: dict[str, Any]) -> dict[str, Any]:
+    """The members of an inner object, such as a location, join the outer one's."""
+    inner = [(key, one) for key, one in entry.items() if isinstance(one, dict)]
+    flat = {f"{key} {name}": value for key, one in inner for name, value in one.items()}
+    return {key: one for key, one in entry.items() if not isinstance(one, dict)} | flat
+
+
 def json_sites(path: Path, text: str) -> SiteList:
     """GeoJSON, or a list of objects that are the rows of a table."""
     content = parse_json(path, text)
     _check_system(path, members := _lowered(content))
+    if members and not members.keys() & {"type", "features", "geometry"}:
+        content, members = (
+            next((one for one in content.values() if isinstance(one, list)), [content]),
+            {},
+        )
     entries = _listed(members.get("features", [content]) if members else content)
     if members or any({"geometry", "coordinates"} & _lowered(one).keys() for one in entries[:1]):
         return _sites(path, _geojson_features(path, entries))
-    objects = [one for one in entries[: MAX_SITES + 1] if isinstance(one, dict)]
+    objects = [_flat(one) for one in entries[: MAX_SITES + 1] if isinstance(one, dict)]
     keys = list(dict.fromkeys(key for one in objects for key in one))[: MAX_COLUMNS + 1]
     rows = [["" if one.get(key) is None else str(one[key]) for key in keys] for one in objects]
     is_table = objects and len(objects) == len(entries[: MAX_SITES + 1]) and keys

@@ -9,7 +9,8 @@ from sil.files.textfile import SEPARATORS, csv_rows, read_text
 from sil.scenario.sites.archives import archive_sites
 from sil.scenario.sites.maps import json_sites, xml_sites
 from sil.scenario.sites.site import MAX_SITES, SiteList, too_many
-from sil.scenario.sites.table import find_table, sites_in
+from sil.scenario.sites.table import MOST_TITLE_ROWS, find_table, sites_in
+from sil.scenario.sites.vocabulary import AXIS_WORDS, words_in
 from sil.scenario.sites.wkt import is_wkt
 
 MAX_FILE_BYTES = 2_000_000
@@ -21,7 +22,20 @@ _CODE_PAGES = {
     "gbk": "GBK",
     "cp932": "Shift JIS",
     "cp949": "Korean 949",
+    "cp950": "Big5",
+    "cp1251": "Windows-1251",
 }
+
+
+def _sense_in(text: str) -> tuple[int, int]:
+    """The axes that its first lines name, and its degree signs."""
+    words = (
+        word
+        for line in text.split("\n", MOST_TITLE_ROWS)[:MOST_TITLE_ROWS]
+        for word in words_in(line)
+    )
+    axes = {AXIS_WORDS[word] for word in words if word in AXIS_WORDS and len(word) > 1}
+    return len(axes), len(re.findall(r"\d°[\0-\x7f]", text))
 
 
 def _decoded(path: Path) -> tuple[str, list[str]]:
@@ -34,7 +48,7 @@ def _decoded(path: Path) -> tuple[str, list[str]]:
     ):
         return text, ["some bytes are not UTF-8, so check the names"]
     texts = {page: read_text(path, MAX_FILE_BYTES, page) for page in _CODE_PAGES}
-    page = max(texts, key=lambda page: len(re.findall(r"\d°[\0-\x7f]", texts[page])))
+    page = max(texts, key=lambda page: _sense_in(texts[page]))
     return texts[page], [
         f"the text is not Unicode and was read as {_CODE_PAGES[page]}, so check the names"
     ]

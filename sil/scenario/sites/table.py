@@ -160,11 +160,21 @@ def sites_in(source: str, table: Table | None) -> SiteList:
         Column(at, heading, [cells[at] for _, cells in fitted])
         for at, heading in enumerate(headings)
     ]
+    footnotes = [row for row in table.rows if _is_comment(row[1]) or _width(row[1]) == 1 < width]
+    outside = [
+        " ".join(cells[:width]).strip() for _, cells in (*table.titles, *footnotes[:MAX_SITES])
+    ]
     try:
-        layout = layout_of(columns, [cell for _, cells in table.titles for cell in cells[:width]])
+        layout = layout_of(columns, outside)
     except ValueError as error:
         _refuse_any(source, [(first_line, error), *mistakes])
     sites: list[Site] = []
+    blanks = [line for line, cells in fitted if layout.is_blank(cells)]
+    if 0 < len(blanks) < len(fitted):
+        fitted = [row for row in fitted if row[0] not in blanks]
+        remarks.append(
+            f"rows without coordinates were left out ({len(blanks)} in all, first line {blanks[0]})"
+        )
     for line, cells in fitted:
         name = site_name(cells[layout.name.at] if layout.name else "", len(sites) + 1)
         try:

@@ -17,6 +17,8 @@ _UNSPACED = {
     "longitude": "经度 經度 経度 经 經 経 경도 경",
     "name": "名称 名稱 名前 地名 站名 이름",
     "height": "高度 海拔 標高 고도",
+    "region": "省份 国家 國家 城市 地区 都道府県 국가 지역",
+    "note": "备注 備註 備考 비고",
     "radians": "弧度 ラジアン 라디안",
     "hemisphere": "半球 반구",
     "degrees": "度 도",
@@ -44,18 +46,22 @@ def _meanings(words_by_meaning: dict[str, str]) -> dict[str, str]:
 
 AXIS_WORDS = _meanings(
     {
-        LATITUDE: "latitude lat latitud latitudine latitudes breite breitengrad breedte "
+        LATITUDE: "latitude lat latitud latitudine latitudes breite breiten breitengrad breedte "
         "breedtegraad breddegrad szerokość enlem lintang широта ш",
-        LONGITUDE: "longitude lon long lng longitud longitudine longitudes länge laenge längengrad "
-        "laengengrad lengte lengtegraad lengdegrad długość boylam bujur долгота д",
+        LONGITUDE: "longitude lon long lng longitud longitudine longitudes länge längen laenge "
+        "längengrad laengengrad lengte lengtegraad lengdegrad długość boylam bujur "
+        "долгота д",
     }
 )
 SIDE_WORDS = _meanings(
     {
-        "n": "n north northern nord norte noord nördlich nördliche noerdliche с север северная",  # noqa: RUF001
-        "s": "s south southern sud süd sued sur sul zuid südlich südliche suedliche ю юг южная",
-        "e": "e east eastern est este leste ost oost östlich östliche oestliche в восток восточная",
-        "w": "w west western oeste ouest ovest westlich westliche з запад западная",
+        "n": "n north northern nord norte noord nb nördl nördlich nördliche noerdliche с "
+        "север северная",
+        "s": "s south southern sud süd sued sur sul zuid zb südl südlich südliche suedliche "
+        "ю юг южная",
+        "e": "e east eastern est este leste ost oost ol östl östlich östliche oestliche в "
+        "восток восточная",
+        "w": "w west western oeste ouest ovest wl westl westlich westliche з запад западная",
         "o": "o",
     }
 )
@@ -75,14 +81,26 @@ PART_WORDS = _meanings(
         "минуты",
         "seconds": "ss sec secs second seconds sek sekunde sekunden seconde secondes seconden seg "
         "segundos secondi arcsec сек секунды",
-        "sexagesimal": "dms dm ddm gms dmm",
+        "sexagesimal": "dms dm ddm gms dmm ddmm dddmm ddmmss dddmmss mmss",
     }
 )
-REFERENCE_WORDS = _set(
-    "hemisphere hemispheres hem hemi hemisferio emisfero halbkugel halfrond полушарие ref dir "
-    "direction dirección richtung himmelsrichtung cardinal indicator sign signo signe vorzeichen"
+HEMISPHERE_WORDS = _set(
+    "hemisphere hemispheres hem hemi hemisferio emisfero hemisphäre halbkugel halfrond полушарие "
+    "sign signo signe vorzeichen"
 )
-"""They head a column of hemispheres."""
+REFERENCE_WORDS = HEMISPHERE_WORDS | _set(
+    "ref dir direction dirección richtung himmelsrichtung cardinal indicator"
+)
+"""They head a column of hemispheres. The later ones may as well head the direction of a view."""
+_UNREAD_STEMS = _set(
+    "south west syd sod sor vest vast ves suid wes sud oest austr merid occid okcid ponent etel "
+    "lans loun laas dienvid rietum piet vakar jih juh juz jug yug zapad zahod polud pld pd zach "
+    "pivd zakh del nyug guney bati perend hego mendebal deas iarth gorllew selat barat ls bb kusin "
+    "magharib timog kanlur nam tay minami nishi nan xi janub gharb daksh pasch notia dytik darom "
+    "maarav hemis emisf halv halb pallonp polokoul polkul polulop poolker felt yarim belahan "
+    "neg minus"
+)
+"""How the words for south, west and hemisphere begin in languages that are not read."""
 POSITION_WORDS = _set(
     "coord coords coordinate coordinates coordenadas coordonnées koordinaten gps position location "
     "geolocation geom geometry"
@@ -94,10 +112,15 @@ NEUTRAL_WORDS = POSITION_WORDS - {"location"} | _set(
     "in of the is for to and or en de text positive negative pos neg ve plus minus"
 )
 """They say nothing of a coordinate's size, and nothing of its sign unless beside a hemisphere."""
-OTHER_UNITS = _set(
-    "rad rads radian radians radiant radianes radianti radianos radiaal radialen bogenmaß радиан "
-    "радианы gon gons grads gradian gradians grade grades neugrad mrad mil mils mas arcseconds "
-    "arcminutes semicircles microdegrees millidegrees hours km ft"
+ANGLE_UNITS = _set(
+    "rad rads radian radians radianes radianti radianos radiaal radialen bogenmaß рад радиан "
+    "радианы радианах gon gons grads gradian gradians neugrad semicircles microdegrees geocentric "
+    "geozentrisch géocentrique"
+)
+"""They say that an angle is not in geodetic degrees, wherever they stand."""
+OTHER_UNITS = ANGLE_UNITS | _set(
+    "radiant grade grades grd gr mrad mil mils mas arcseconds arcminutes millidegrees hours km ft "
+    "reduced"
 )
 PRECISION_WORDS = _set("accuracy error err sigma std uncertainty precision delta")
 NAME_WORDS = _folded(
@@ -158,7 +181,17 @@ def sides_in(cell: str) -> list[str]:
     """The hemispheres that a cell names, if it holds nothing else."""
     words = [word for word in words_in(cell) if word not in AXIS_WORDS and word != "deg"]
     is_only_sides = all(word in SIDE_WORDS for word in words) and not re.search(r"\d", cell)
-    return [SIDE_WORDS[word] for word in words] if is_only_sides else []
+    sides = [SIDE_WORDS[word] for word in words] if is_only_sides else []
+    return sides if len(set(map(axis_of, sides))) == len(sides) else []
+
+
+def hints_at_a_sign(text: str) -> bool:
+    """Whether a word of it may mean south or west in a language that is not read. Any word in
+    other letters than the English ones may."""
+    words = words_in(text)
+    is_foreign = not text.isascii() and not set(words) <= HARMLESS_WORDS
+    stems = (word[:length] for word in words for length in (len(word), *range(3, 10)))
+    return is_foreign or not _UNREAD_STEMS.isdisjoint(stems)
 
 
 def axis_of(side: str) -> str:

@@ -214,10 +214,17 @@ def test_an_oem_gives_keplers_orbit_at_any_time_within_its_span(share, step_s, e
     text = segment(times_s, [kepler(t, eccentricity) for t in times_s])
     seconds = round(share * times_s[-1], 3)
     epoch = NOON + timedelta(seconds=seconds)
-    error_m = distance(state(text, epoch)[0], kepler(seconds, eccentricity)[0])
-    stated = re.search(r"up to about (\S+) m", notes(text, epoch))
-    assert error_m < (float(stated[1]) if stated else 1.0)
-    assert step_s > 60 or error_m < 0.01
+    errors = np.linalg.norm(state(text, epoch) - kepler(seconds, eccentricity), axis=1)
+    stated = re.search(r"up to about (\S+) m and (\S+) m/s", notes(text, epoch))
+    assert all(errors < np.maximum(np.array(stated.groups() if stated else 0, float), [1.0, 1e-3]))
+    assert step_s > 60 or errors[0] < 0.01
+
+
+def test_just_after_a_point_the_velocity_is_judged_too():
+    flags = {"--epoch": str(NOON), "--elements": "24400,0.73,7,0,0,350", "--gravity": "20x20"}
+    rows = propagate(flags | {"--sun-moon": True, "--duration-s": 6000.0, "--every-s": 1.0})
+    text = segment(rows[::600, 0], rows[::600, 1:])
+    assert distance(state(text, NOON + timedelta(seconds=1))[1], rows[1, 4:]) < 1e-4
 
 
 def test_points_half_an_hour_apart_are_joined_by_propagation():
@@ -268,7 +275,8 @@ USEABLE = OEM.replace("META_STOP", "USEABLE_START_TIME = 2026-12-24T12:02:00\nME
         (KVN.replace(".001", "1.2"), None, "orbit:6: ECCENTRICITY must be from 0"),
         (KVN + "BSTAR = 0.2", None, "orbit:19: BSTAR is stated already, at .*orbit:16"),
         (CSV.replace("97.4", "97,4"), None, "orbit:2: it has 18 cells, and the headings 17"),
-        (CSV, "2027-02-01", "38 days from the epoch, and are trusted for 30"),
+        (CSV, "2027-02-01", "38 days from the epoch, and are trusted for 30. Leave out --epoch"),
+        (CSV.replace("T12:00:00.000000", " 12:00"), None, "has no seconds"),
         (TLE.replace("34.2682", "4.2682"), None, "orbit:2: .* checksum"),
         (TLE.splitlines()[0], None, "orbit:1: line 1 of a TLE has no line 2"),
         (OPM, "2024-05-03T12:00:18", "a state only at its own epoch, 2024-05-03T12:00:00 UTC"),
@@ -288,7 +296,7 @@ USEABLE = OEM.replace("META_STOP", "USEABLE_START_TIME = 2026-12-24T12:02:00\nME
         (KVN + "A" * 400_000 + " = 1", None, "orbit:19: expected KEYWORD = VALUE"),
         ("No GP data found", None, "no orbit was found in it"),
     ],
-    ids=range(28),
+    ids=range(29),
 )
 def test_what_would_give_a_wrong_orbit_is_refused_at_its_place(content, epoch, cause):
     with pytest.raises(sil.InputError, match=cause):

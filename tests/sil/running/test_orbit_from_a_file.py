@@ -103,7 +103,19 @@ def test_each_spacecraft_takes_its_own_object():
         normal = np.cross(*states(run, topic)[0].reshape(2, 3))
         found_deg = np.degrees(np.arccos(normal[2] / np.linalg.norm(normal)))
         assert found_deg == pytest.approx(inclination_deg, abs=0.2)
-        assert np.array_equal(states(again, topic), states(run, topic))
+    assert again.log.path.read_bytes() == run.log.path.read_bytes()
+
+
+def test_a_formation_goes_on_from_its_own_run_and_says_what_it_adds(formation_hour):
+    settings = {"remove": ["analysis.budget_from_year", "analysis.paper", "requirements"]}
+    for craft in ("leader", "follower"):
+        own = {"orbit_file": str(formation_hour.folder), "object": craft}
+        settings[f"spacecraft.{craft}.orbit"] = own
+    scenario = scenario_with(settings, "drag-free-formation")
+    assert scenario.epoch_ns - formation_hour.log.about["epoch_ns"] == 3600 * 10**9
+    ahead, behind = (one.orbit.state(scenario.epoch_ns)[0] for one in scenario.members.values())
+    assert distance(ahead, behind) == pytest.approx(10e3, abs=500)
+    assert "start_distance_m = 0" in scenario.members["leader"].orbit_notes[-1]
 
 
 def test_a_campaign_that_varies_the_epoch_reads_the_file_at_each():

@@ -12,6 +12,7 @@ from openpyxl import Workbook
 
 from sil import InputError
 from sil.scenario.sites.reading import read_sites
+from sil.scenario.sites.vocabulary import hints_at_a_sign
 
 FILES = Path(__file__).parents[2] / "files"
 SANTIAGO = (-33.45, -70.67)
@@ -113,6 +114,10 @@ SAME_SITE = [
     "WKT,name\nPOINT (-70.67 -33.45),A",
     'name;geom\nA;"SRID=4326;Point Z(-70.67 -33.45 520)"',
     "A,33.45,S,70.67,W",
+    "name,lat,lon,direction\nA,-33.45,-70.67,N",
+    "name,lat,lon\nA,33d27m00sS,70d40m12W",
+    "name;lat;lon\nA;33°27' ю. ш.;70,67 WL",
+    "West is negative\nname,lat,lon\nB,,\nA,-33.45,-70.67\nSource: an atlas",
     "Sites\n1;A;-33,45;-70,67;520",
     "-33.45,-70.67,A",
     "name,pickup_latitude,pickup_longitude,Betreiber\nA,-33.45,-70.67,ESA",
@@ -136,6 +141,9 @@ def test_each_layout_gives_the_same_site(text):
         ",name,lat,lon\n0,A,52,13",
         "Ort;Breite;N/S;Länge;O/W\nA;52;N;13;O",
         "Ort;Breite;Länge\nA;52 N;13 O",
+        "name,lat,lon,crop,cc,visited,passes,sensor,direction,省份\nA,52,13,wheat,DE,yes,3,EO,asc,北京",
+        "Sites in South Korea: latitude and longitude\nname,lat,lon\nA,52,13",
+        '{"sites": [{"name": "A", "location": {"lat": 52, "lng": 13}}]}',
         "South American sites\nname,lats,lons\nA,52,13",
     ],
 )
@@ -161,7 +169,7 @@ def test_other_columns_do_no_harm(text):
         ("NAME,LATS,LONW\nA,33.45,70.67", '"LATS" has a word'),
         ("name,lat (gon),lon (gon)\nA,37.1,78.5", "must be in degrees"),
         ("name,latitudeE7,longitudeE7\nA,5,6", "must be in degrees"),
-        ("name,Lat (DD.MMSS),Lon (DD.MMSS)\nA,33.27,70.4012", "has a word"),
+        ("name,Lat (DD.MMSS),Lon (DD.MMSS)\nA,33.27,70.4012", "says that it has minutes"),
         ("name,Lat DMS,Lon DMS\nA,33.27,70.4012", "says that it has minutes"),
         ("name,lat,N/S,lon,E/W\nA,0045.10,S,00012.5,W", "run together"),
         ("name,lat,N/S,lon,Dir\nA,33.45,S,70.67,O", r"east \(Ost\) or west"),
@@ -169,9 +177,21 @@ def test_other_columns_do_no_harm(text):
         ("name,lat,N/S,lon\nA,33.45,S,70.67\nB,1,,2", ':3: .* has no hemisphere in "N/S"'),
         ("name,lat,S/J,lon\nA,33.45,S,70.67", '"S/J" might give a hemisphere'),
         ("name,lat,min,lon\nA,33,75,70.67", "below 60"),
-        ("All latitudes are south\nname,lat,lon\nA,33.45,70.67", "above the table might change"),
+        ("All latitudes are south\nname,lat,lon\nA,33.45,70.67", "outside the table might change"),
         ("name,lat,min,lon\nA,33-,27,70.67", "is not an angle"),
         ("name,lat,lon\nA,33.45-,70.67-\nB,1,2", ":2: .* is not an angle"),
+        ("name,lat,lon,direction\nA,-35.45,149.08,W", '"direction" might give a hemisphere'),
+        ("name,lat,lon,Arah\nA,33.45,70.67,Selatan", '"Arah" might give a hemisphere'),
+        ("name,lat,lon,Qq1,Qq2\nA,33,70,27,40", '"Qq1" might give minutes'),
+        ("name,lat,lon\nA,33D27M00S,70D40M12W", "may be seconds or south"),
+        ("Longitude: positive = west\nname,lat,lon\nA,38,77\nB,52,-13", "outside the table"),
+        ("Alle Längen westlich von Greenwich\nname,lat,lon\nA,38,77", "outside the table"),
+        ("name,lat,lon\nA,38,77\n# All longitudes are west", "outside the table"),
+        ("Angles in radians\nname,lat,lon\nA,-0.58,-1.23", "outside the table"),
+        ("Coordinates in degrees.minutes\nname,lat,lon\nA,52.31,13.24", "outside the table"),
+        ("name,geocentric latitude,geocentric longitude\nA,52.3,13", "must be in degrees"),
+        ("name,lat_qq,lon_qq\nA,58.3,14.8", '"lat_qq" has a word'),
+        ("name,lat_neg,lon_neg\nA,33.45,70.67", "which hemisphere is negative"),
         ("Berlin,52,31,12,13,24,18", "no row names the columns"),
         ('name,coordinates\nA,"[-70.67, -33.45]"', "may have the latitude or the longitude first"),
         ('name,WKT\nA,"LINESTRING (1 2, 3 4)"', "is not a point"),
@@ -187,12 +207,35 @@ WORD = st.text(st.sampled_from("bcfjqyβδλאבגदनกข"), min_size=2, ma
 
 
 @given(WORD, WORD, st.integers(1, 3), st.booleans())
-def test_a_column_in_an_unknown_language_is_never_ignored(heading, word, at, is_minutes):
+def test_a_column_in_an_unknown_language_is_never_ignored_in_silence(heading, word, at, is_minutes):
     rows = [["name", "lat", "lon"], ["A", "33", "70"]]
     for row, cell in zip(rows, (heading, "27" if is_minutes else word), strict=True):
         row.insert(at, cell)
-    with pytest.raises(InputError, match=f'"{heading}" might give'):
-        read("\n".join(map(",".join, rows)))
+    text = "\n".join(map(",".join, rows))
+    if at == 2 or not text.isascii() or hints_at_a_sign(f"{heading} {word}" * (not is_minutes)):
+        with pytest.raises(InputError, match=f'"{heading}" might give'):
+            read(text)
+    else:
+        assert f'"{heading}" was taken to have no part' in read(text).remarks[0]
+
+
+def test_a_capital_s_after_small_letters_is_south():
+    assert positions(read("name,lat,lon\nA,33d27m00S,70d40m12W")) == [SANTIAGO]
+
+
+@pytest.mark.parametrize(
+    ("headings", "encoding"),
+    [
+        ("名称,纬度,经度", "gbk"),
+        ("名前,緯度,経度", "cp932"),
+        ("이름,위도,경도", "cp949"),
+        ("Название,Широта,Долгота", "cp1251"),
+    ],
+)
+def test_a_legacy_code_page_is_known_by_its_headings(headings, encoding):
+    name = headings.partition(",")[0]
+    found = read(f"{headings}\n{name},-33.45,-70.67", encoding)
+    assert (positions(found), found.sites[0].name) == ([SANTIAGO], name)
 
 
 @pytest.mark.parametrize(
@@ -272,6 +315,8 @@ def test_a_workbook_is_read_as_a_table_is():
 def test_a_number_format_that_changes_what_a_cell_means_is_not_ignored():
     rows = [["Name", "Lat", "Lon"], ["A", 33.45, -70.67]]
     assert positions(workbook(rows, number_format='0.00"°S"')) == [SANTIAGO]
+    with pytest.raises(InputError, match="shown with minutes"):
+        workbook(rows, number_format="00°.00'00")
     rows[1][1] = timedelta(hours=13, minutes=27)
     with pytest.raises(InputError, match="a time"):
         workbook(rows)
