@@ -27,21 +27,20 @@ def _leading_words(heading: Heading) -> set[str]:
     return set(takewhile(lambda word: word not in known.AXIS_WORDS, heading.words))
 
 
-def _check_words(one: Coordinate, other: Coordinate) -> None:
+def _shared_words(first: Column, second: Column) -> set[str]:
     """A word that both axes have is no hemisphere. After the axis, it may still be a unit."""
-    headings = one.column.heading, other.column.heading
-    shared = (
-        set.intersection(*map(_leading_words, headings))
-        if one.column is not other.column
-        else set()
-    )
-    if headings[0].words[-1:] == headings[1].words[-1:] == [known.PLURAL_OR_SECONDS]:
-        shared.add(known.PLURAL_OR_SECONDS)
+    leading = _leading_words(first.heading) & _leading_words(second.heading)
+    shared = {word for word in leading if word.isascii() and not known.hints_at_a_sign(word)}
+    endings = {*first.heading.words[-1:]} & {*second.heading.words[-1:]}
+    return set() if first is second else shared | (endings & {known.PLURAL_OR_SECONDS})
+
+
+def _check_words(one: Coordinate, other: Coordinate) -> None:
     for column in (one.column, *one.finer):
         heading = column.heading
         if heading.has(known.OTHER_UNITS) or re.search(r"(?i)e-?[5-9]\b|10\^", heading.text):
             raise ValueError(f"{column} must be in degrees")
-        unknown = heading.unknown_words - {word for word in shared if word.isascii()}
+        unknown = heading.unknown_words - _shared_words(one.column, other.column)
         unknown -= {known.PLURAL_OR_SECONDS} if column in one.finer else set()
         is_lettered = column.angles and all(angle.side for angle in column.angles)
         if unknown and not (column.has_points or is_lettered):
@@ -97,13 +96,16 @@ def _might_give_signs(column: Column, layout: Layout) -> bool:
         return is_concerned and (has_no_signs or not heading.is_harmless)
     if not unsigned or heading.is_harmless or not column.might_be_signs:
         return False
+    texts = heading.text, *set(column.cells)
+    if heading.is_about_hemispheres or known.hints_at_a_sign(heading.text):
+        return True
+    if any(len(cell) > 2 and known.hints_at_a_sign(cell) for cell in texts[1:]):
+        return True
     is_hinted = any(
-        re.fullmatch(r"\D\.?|-1(\.0)?", text) or known.hints_at_a_sign(text)
-        for text in (heading.text, *set(column.cells))
+        re.fullmatch(r"\D\.?|-1(\.0)?", text) or not text.isascii() or known.hints_at_a_sign(text)
+        for text in texts
     )
-    return heading.is_about_hemispheres or (
-        has_no_signs and (is_hinted or _is_amid(column, layout))
-    )
+    return has_no_signs and (is_hinted or _is_amid(column, layout))
 
 
 def _might_be_finer(column: Column, layout: Layout) -> bool:
@@ -167,8 +169,9 @@ def _reverses_a_sign(title: Heading) -> bool:
 def _might_qualify(text: str, layout: Layout) -> bool:
     """As "All latitudes are south" does, and "Latitudes in South Korea" does not."""
     title = Heading.of(_PLACE_NAME.sub("", text[:200]))
-    names_minutes = title.parts == {"sexagesimal"} and any(map(_has_decimals, layout.coordinates))
-    if title.has(known.ANGLE_UNITS) or names_minutes:
+    spelled_out = title._replace(words=[word for word in title.words if len(word) > 1])
+    is_packed = spelled_out.parts == {"sexagesimal"} and any(map(_has_decimals, layout.coordinates))
+    if title.has(known.ANGLE_UNITS) or is_packed:
         return True
     if title.states_signs:
         return _reverses_a_sign(title)

@@ -161,11 +161,11 @@ def sites_in(source: str, table: Table | None) -> SiteList:
         for at, heading in enumerate(headings)
     ]
     footnotes = [row for row in table.rows if _is_comment(row[1]) or _width(row[1]) == 1 < width]
-    outside = [
-        " ".join(cells[:width]).strip() for _, cells in (*table.titles, *footnotes[:MAX_SITES])
-    ]
+    # A site that is commented out says nothing about the others.
+    outside = [cells[:width] for _, cells in (*table.titles, *footnotes[:MAX_SITES])]
+    texts = [" ".join(cells).strip() for cells in outside if not _has_position(["", *cells])]
     try:
-        layout = layout_of(columns, outside)
+        layout = layout_of(columns, texts)
     except ValueError as error:
         _refuse_any(source, [(first_line, error), *mistakes])
     sites: list[Site] = []

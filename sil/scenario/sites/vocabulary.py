@@ -55,7 +55,7 @@ AXIS_WORDS = _meanings(
 )
 SIDE_WORDS = _meanings(
     {
-        "n": "n north northern nord norte noord nb nördl nördlich nördliche noerdliche с "
+        "n": "n north northern nord norte noord nb nördl nördlich nördliche noerdliche с "  # noqa: RUF001
         "север северная",
         "s": "s south southern sud süd sued sur sul zuid zb südl südlich südliche suedliche "
         "ю юг южная",
@@ -93,14 +93,15 @@ REFERENCE_WORDS = HEMISPHERE_WORDS | _set(
 )
 """They head a column of hemispheres. The later ones may as well head the direction of a view."""
 _UNREAD_STEMS = _set(
-    "south west syd sod sor vest vast ves suid wes sud oest austr merid occid okcid ponent etel "
-    "lans loun laas dienvid rietum piet vakar jih juh juz jug yug zapad zahod polud pld pd zach "
-    "pivd zakh del nyug guney bati perend hego mendebal deas iarth gorllew selat barat ls bb kusin "
-    "magharib timog kanlur nam tay minami nishi nan xi janub gharb daksh pasch notia dytik darom "
-    "maarav hemis emisf halv halb pallonp polokoul polkul polulop poolker felt yarim belahan "
-    "neg minus"
+    "south western syd sydlig sodra soder sor sorlig vest vestlig vastra vastlig vaster suid wes "
+    "oest merid occid okcid ponent etela lansi lounai louna laane dienvid rietum pietu vakar jih "
+    "jizni juh juzn jug yug zapad zahod polud pld pd zachod zachodni pivden zakhid del deli nyugat "
+    "guney bati perend hegoa mendebal deas iarthar gorllew selatan barat ls bb kusini magharibi "
+    "timog kanluran nam tay minami nishi janub gharb dakshin paschim notia dytik darom maarav "
+    "hemis emisf halvk halbk pallonp polokoul polkul polulop poolker feltek yarim belahan"
 )
-"""How the words for south, west and hemisphere begin in languages that are not read."""
+"""The words for south, west and hemisphere in languages that are not read, or their first five
+letters or more."""
 POSITION_WORDS = _set(
     "coord coords coordinate coordinates coordenadas coordonnées koordinaten gps position location "
     "geolocation geom geometry"
@@ -186,12 +187,12 @@ def sides_in(cell: str) -> list[str]:
 
 
 def hints_at_a_sign(text: str) -> bool:
-    """Whether a word of it may mean south or west in a language that is not read. Any word in
-    other letters than the English ones may."""
+    """Whether a word of it may mean south or west, in any language that is listed."""
     words = words_in(text)
-    is_foreign = not text.isascii() and not set(words) <= HARMLESS_WORDS
-    stems = (word[:length] for word in words for length in (len(word), *range(3, 10)))
-    return is_foreign or not _UNREAD_STEMS.isdisjoint(stems)
+    stems = (word[:length] for word in words for length in (len(word), *range(5, 10)))
+    return not _UNREAD_STEMS.isdisjoint(stems) or any(
+        SIDE_WORDS.get(w) in ("s", "w") for w in words
+    )
 
 
 def axis_of(side: str) -> str:
