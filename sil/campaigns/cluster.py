@@ -63,9 +63,9 @@ class DaskPool:
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask: pip install 'stationkeep[cluster]'") from None
-        # Dask logs a traceback for each call to a scheduler that has gone. We report that once.
-        for name in ("distributed", "distributed.client", "tornado"):
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+        # Dask, Tornado and asyncio log a traceback for each call to a scheduler that has gone,
+        # through loggers that have levels of their own. We report that once.
+        logging.disable(logging.ERROR)
         try:
             self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
