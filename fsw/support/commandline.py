@@ -8,6 +8,7 @@ from contextlib import suppress
 import typer
 
 from fsw.support.pipes import outlive_readers
+from fsw.support.spelling import as_sentence
 
 MET, MISSED, BAD_INPUT, BROKE_OFF = range(4)
 """Exit statuses."""
@@ -36,7 +37,7 @@ def run_app(app: typer.Typer, *refusals: type[Exception]) -> None:
         finally:
             sys.stdout.flush()
     except refusals as error:
-        _exit(BAD_INPUT, str(error) + "." * (not str(error).endswith((".", "?"))))
+        _exit(BAD_INPUT, as_sentence(str(error)))
     except OSError as error:
         _exit(BROKE_OFF, f"{error.filename or 'A file'} failed: {error.strerror}.")
 

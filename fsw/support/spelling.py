@@ -29,6 +29,11 @@ def hint(word: str, known: Iterable[str]) -> str:
     return f"Choose from {listed}." if choices else "There is none to choose from."
 
 
+def as_sentence(cause: str) -> str:
+    """With a full stop, unless it has its ending already."""
+    return cause if cause.endswith((".", "?")) else f"{cause}."
+
+
 def typed_value(text: str) -> Any:
     """The value of KEY=VALUE on a command line: TOML if it is that, and otherwise text. Raises
     `OverLimit` for a list or a table that is over the limits."""

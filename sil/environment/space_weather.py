@@ -23,6 +23,8 @@ from sil.environment.weather_rows import MONTHLY, OBSERVED
 from sil.files.errors import InputError
 from sil.numerics.kernels import Array
 
+WEATHER = "Space weather"
+"""The name of its data set."""
 DAY = np.dtype([("mjd", "<i4"), ("kind", "<i4"), ("line", "<i4"), ("values", "<f8", 11)])
 """`weather_rows.Day` as a record."""
 # Bartels's scale: the ap of each third of a Kp, from 0 to 9.
@@ -81,7 +83,7 @@ def _data_set(path: str, days: Array) -> DataSet:
         if path
         else ("CelesTrak and NASA Marshall, as shipped", f"record of {last_observed}")
     )
-    return DataSet("Space weather", source, version, last, last_observed)
+    return DataSet(WEATHER, source, version, last, last_observed)
 
 
 class RecordedWeather:

@@ -14,12 +14,12 @@ from sil.environment.timescales import (
     format_utc,
     tai_minus_utc_s,
 )
+from sil.files.textfile import PLAIN_DASHES
 from sil.numerics.vectors import scale, vector
 
 OLDEST_DAYS = 30
 _COLUMNS = 69
 _MINUTE_NS = 60 * SECOND_NS
-_DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}"), "-")
 _INVISIBLE = dict.fromkeys(map(ord, "\N{ZERO WIDTH SPACE}\ufeff"), "")
 _ANGLE, _POWER = r" +(\d{1,3}\.\d{4})", r" +([+-]?\d{5}[+-]\d)"
 _FIELDS = {
@@ -39,7 +39,12 @@ _FIELDS = {
 
 def plain(line: str) -> str:
     """Without the no-break spaces and typographic dashes of a web page or a document."""
-    return unicodedata.normalize("NFKC", line).translate(_DASHES | _INVISIBLE).expandtabs(1).strip()
+    return (
+        unicodedata.normalize("NFKC", line)
+        .translate(PLAIN_DASHES | _INVISIBLE)
+        .expandtabs(1)
+        .strip()
+    )
 
 
 def check_line(number: int, line: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from fsw.support.limits import shortened
-from fsw.support.spelling import nearest
+from fsw.support.spelling import as_sentence, nearest
 from sil.files.errors import InputError
 from sil.files.layers import Key, Layer, place_of
 
@@ -105,8 +105,9 @@ def refusal(layers: list[Layer], problems: Iterable[Problem]) -> InputError:
         # A complaint about a whole table points at a key that it mentions, if there is one.
         mentioned = [(*key, word) for word in re.findall(r"\w+", cause)[:12]]
         subject = f"{'.'.join(key)}: " if names_key and key else ""
-        ending = "" if cause.endswith((".", "?")) else "."
-        lines.append(f"{place_of(layers, key, *mentioned, key[:-1])}: {subject}{cause}{ending}")
+        lines.append(
+            f"{place_of(layers, key, *mentioned, key[:-1])}: {subject}{as_sentence(cause)}"
+        )
     if len(distinct) > _MOST_SHOWN:
         lines.append(f"... and {len(distinct) - _MOST_SHOWN} more.")
     return InputError("\n".join(lines))

@@ -12,6 +12,8 @@ from sil.files.errors import InputError
 SEPARATORS = ",;\t|"
 MOST_MISTAKES = 20
 """The most mistakes of one file that one message lists."""
+PLAIN_DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}", "-"))
+"""For `str.translate`: what a word processor or a web page puts in place of a minus sign."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from fsw.support.spelling import as_sentence
 from sil.environment.settings import ForcesSpec, UtcText
 from sil.environment.timescales import parse_utc
 from sil.files.errors import InputError
@@ -172,7 +173,7 @@ def from_flags(flags: Mapping[str, Any]) -> Propagation:
 
 def _refusal(layers: list[Layer], problem: Problem) -> str:
     place = "" if problem.is_placed else f"{place_of(layers, problem.key)}: {_subject(problem.key)}"
-    return place + problem.cause + "." * (not problem.cause.endswith((".", "?")))
+    return place + as_sentence(problem.cause)
 
 
 def _subject(key: tuple[str, ...]) -> str:

@@ -18,7 +18,7 @@ from sil.environment.constants import DAY_S, EARTH_RATE
 from sil.environment.data_sets import DataSet
 from sil.environment.harmonics import prepare_terms
 from sil.environment.sky import itrf_from_gcrf, sky_knots
-from sil.environment.space_weather import weather_data_set
+from sil.environment.space_weather import WEATHER, weather_data_set
 from sil.environment.timescales import DAY_NS, format_utc
 from sil.environment.world import World
 from sil.files.plots import Plot
@@ -243,10 +243,11 @@ class Flight:
     def data_sets(self) -> list[DataSet]:
         scenario, air = self.scenario, self.scenario.environment.atmosphere
         sets = [*self._world.data_sets(), magnetic.data_set(), *scenario.orbit.data_sets()]
+        has_weather = any(one.name == WEATHER for one in sets)
         # The budget takes recorded weather, even where the flight's is constant.
-        return (
-            [*sets, weather_data_set(air)] if air and scenario.analysis.budget_from_year else sets
-        )
+        if air and scenario.analysis.budget_from_year and not has_weather:
+            sets.append(weather_data_set(air))
+        return sets
 
     def final_state(self) -> dict[str, Any]:
         """The true orbit after the last step, which no row of the history has."""

@@ -1,7 +1,7 @@
 """The orbit in a CCSDS message: an OMM's mean elements, an OPM's state or an OEM's ephemeris."""
 
 import re
-from bisect import bisect_left
+from bisect import bisect_right
 from functools import cached_property
 from math import degrees
 
@@ -155,7 +155,7 @@ class _Oem(_Message):
             )
         times_ns, rows = self._points
         # Two points at one time mark a burn, and no curve is laid across it.
-        first = last = bisect_left(times_ns, time_ns + 1) - 1
+        first = last = bisect_right(times_ns, time_ns) - 1
         lowest, highest = max(first - _NEIGHBOURS + 1, 0), min(last + _NEIGHBOURS, len(rows) - 1)
         spare = 2 * _NEIGHBOURS - 1 - (highest - lowest)
         lowest, highest = max(lowest - spare, 0), min(highest + spare, len(rows) - 1)

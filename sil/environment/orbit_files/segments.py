@@ -35,7 +35,7 @@ class Row(NamedTuple):
     state: list[str]
 
 
-def plain_number(value: Value, name: str) -> float:
+def _plain_number(value: Value, name: str) -> float:
     text = value.text.replace("\N{MINUS SIGN}", "-")
     if len(text) <= 100 and _NUMBER.fullmatch(text):
         number = float(text.lower().replace("d", "e").replace(",", "."))
@@ -48,7 +48,7 @@ def quantity(value: Value, name: str, units: Mapping[str, float]) -> float:
     """`units` has the factor of each unit. The first is the standard's, which may be left out."""
     match = _QUANTITY.fullmatch(value.text[:200])
     digits, stated = match.groups() if match else (value.text, "")
-    number = plain_number(Value(digits, value.place), name)
+    number = _plain_number(Value(digits, value.place), name)
     unit = unicodedata.normalize("NFKC", stated).lower().replace(" ", "")
     unit = re.sub(r"\W?s[*^]*[-\N{MINUS SIGN}]1$", "/s", unit)
     factors = {"": next(iter(units.values())), **units}

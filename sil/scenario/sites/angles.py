@@ -5,6 +5,7 @@ import unicodedata
 from contextlib import suppress
 from typing import NamedTuple
 
+from sil.files.textfile import PLAIN_DASHES
 from sil.scenario.sites.vocabulary import LATITUDE, LONGITUDE, SIDES, axis_of, sides_in
 
 _RANGES = {LATITUDE: (-90, 90), LONGITUDE: (-180, 360)}
@@ -15,7 +16,6 @@ _MARKS = (
     "°º˚⁰∘*:'`\"“”度分秒도분초\N{ACUTE ACCENT}\N{PRIME}\N{DOUBLE PRIME}"
     "\N{LEFT SINGLE QUOTATION MARK}\N{RIGHT SINGLE QUOTATION MARK}"
 )
-_DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}", "-"))
 _WORDS = re.compile(r"(?<=\d)\s*(?:degrees?|deg|d|min|m|sec|(?<=\d)o(?=\s*\d))(?![a-z])\.?")
 _LETTER_SECONDS = re.compile(r"(?<=\d)([mM]\s*[\d.,]+)(?:s$|[sS](?=\s*[nsewNSEW]))")
 """A last capital S is south after a small m. After a capital M it is not clear."""
@@ -62,7 +62,7 @@ def read_angle(text: str) -> Angle:
     if re.fullmatch(r"\d[^M]*\dM\s*[\d.,]+S", text):
         raise ValueError("ends in an S that may be seconds or south. Write it like 33d27m00s S")
     text = re.sub(r"^([-+NSEW].*\dM\s*[\d.,]+)S$", r"\1", text)
-    plain = _LETTER_SECONDS.sub(r"\1 ", text).lower().translate(_DASHES).lstrip("=")
+    plain = _LETTER_SECONDS.sub(r"\1 ", text).lower().translate(PLAIN_DASHES).lstrip("=")
     if exif := _EXIF.fullmatch(plain):
         ratios = zip(exif.groups()[::2], exif.groups("1")[1::2], strict=True)
         parts = [float(above) / int(below) for above, below in ratios]

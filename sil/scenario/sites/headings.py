@@ -7,7 +7,6 @@ from sil.scenario.sites import vocabulary as known
 from sil.scenario.sites.vocabulary import LATITUDE, LONGITUDE, words_in
 
 _LETTER_AXES = {"y": LATITUDE, "x": LONGITUDE}
-_OPPOSITE = {"n": "s", "s": "n", "e": "w", "w": "e"}
 _MINUS = "[-\N{MINUS SIGN}]"
 _NEGATIVE = re.compile(
     rf"\bneg[a-z]*|\bminus\b|{_MINUS}\s*(?:(?=[=)\],/;]|$)|ve\b|for\b|is\b)|[(\[,/;=]\s*{_MINUS}"
@@ -90,7 +89,7 @@ class Heading(NamedTuple):
             raise ValueError(f"names a hemisphere that no {axis} has")
         if "o" in sides and len(sides) == 2:
             other = sides[sides.index("o") - 1]
-            sides = [_OPPOSITE[other] if side == "o" else side for side in sides]
+            sides = [known.OPPOSITE[other] if side == "o" else side for side in sides]
         signs = [word for word in self.words if word in ("positive", "negative")]
         if not signs or not sides:
             if signs == ["negative"]:
@@ -101,4 +100,4 @@ class Heading(NamedTuple):
             return sides[0]
         if len(signs) != len(sides) or len(set(signs)) != len(signs) or "o" in sides:
             raise ValueError("does not make clear which hemisphere is positive")
-        return sides[0] if signs[0] == "positive" else _OPPOSITE[sides[0]]
+        return sides[0] if signs[0] == "positive" else known.OPPOSITE[sides[0]]

@@ -115,7 +115,7 @@ def _attach_hemispheres(layout: Layout, columns: list[Column]) -> None:
         one.references = [c for c in one.references if is_paired or c.heading.is_about_hemispheres]
         own = one.column, *one.references
         letters = {side for column in own for side in (*column.sides, *column.heading.sides)}
-        meanings = {{"e": "w", "w": "e"}[side] for side in letters & {"e", "w"}} or {
+        meanings = {known.OPPOSITE[side] for side in letters & {"e", "w"}} or {
             known.O_MEANS[word]
             for column in columns
             for word in column.heading.words

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
+from fsw.support.spelling import as_sentence
 from sil.files.errors import InputError
 from sil.files.textfile import MOST_MISTAKES
 from sil.scenario.sites.angles import angle_or_none
 from sil.scenario.sites.columns import Column, is_pair
+from sil.scenario.sites.coordinates import Layout
 from sil.scenario.sites.headings import Heading
 from sil.scenario.sites.layout import NO_HEADINGS, columns_by_axis, layout_of, name_column
 from sil.scenario.sites.site import MAX_SITES, Site, SiteList, site_name, too_many
@@ -42,8 +44,8 @@ def _has_position(cells: list[str]) -> bool:
     return angles >= 2 or any(is_wkt(cell) or is_pair(cell) for cell in cells)
 
 
-def _tables(rows: list[Row]) -> Iterator[Table]:
-    """One for each row that names both axes. Failing that, one from the first position on."""
+def _named_tables(rows: list[Row]) -> Iterator[Table]:
+    """One for each row that names both axes."""
     start = [(line, cells[:MAX_COLUMNS]) for line, cells in rows[: MOST_TITLE_ROWS + 4]]
     for at, (line, cells) in enumerate(start[:MOST_TITLE_ROWS]):
         if all(places := columns_by_axis(list(map(Heading.of, cells)))) and not _has_position(
@@ -61,8 +63,11 @@ def _tables(rows: list[Row]) -> Iterator[Table]:
 
 
 def find_table(rows: list[Row]) -> Table | None:
-    if named := min(_tables(rows), key=lambda table: table.rank, default=None):
-        return named
+    named = min(_named_tables(rows), key=lambda table: table.rank, default=None)
+    return named or _table_from_first_position(rows)
+
+
+def _table_from_first_position(rows: list[Row]) -> Table | None:
     starts = (
         at for at, row in enumerate(rows[:MOST_TITLE_ROWS]) if _has_position(row[1][:MAX_COLUMNS])
     )
@@ -123,9 +128,39 @@ def _width(cells: list[str]) -> int:
 
 def _refuse_any(source: str, mistakes: list[tuple[int, ValueError]]) -> None:
     shown = sorted(mistakes, key=lambda mistake: mistake[0])[:MOST_MISTAKES]
-    lines = [f"{source}:{line}: {cause}{'.' * (str(cause)[-1] != '?')}" for line, cause in shown]
+    lines = [f"{source}:{line}: {as_sentence(str(cause))}" for line, cause in shown]
     if lines:
         raise InputError("\n".join(lines))
+
+
+def _texts_outside(table: Table, width: int) -> list[str]:
+    """The titles, comments and footnotes."""
+    footnotes = [row for row in table.rows if _is_comment(row[1]) or _width(row[1]) == 1 < width]
+    # A site that is commented out says nothing about the others.
+    outside = [cells[:width] for _, cells in (*table.titles, *footnotes[:MAX_SITES])]
+    return [" ".join(cells).strip() for cells in outside if not _has_position(["", *cells])]
+
+
+def _sites_of(
+    source: str, layout: Layout, fitted: list[Row], mistakes: list[tuple[int, ValueError]]
+) -> SiteList:
+    """A refusal lists the earlier `mistakes` together with those in the coordinates."""
+    sites: list[Site] = []
+    remarks = []
+    blanks = [line for line, cells in fitted if layout.is_blank(cells)]
+    if 0 < len(blanks) < len(fitted):
+        fitted = [row for row in fitted if row[0] not in blanks]
+        remarks.append(
+            f"rows without coordinates were left out ({len(blanks)} in all, first line {blanks[0]})"
+        )
+    for line, cells in fitted:
+        name = site_name(cells[layout.name.at] if layout.name else "", len(sites) + 1)
+        try:
+            sites += [Site(name, *one, f"{source}:{line}") for one in layout.positions(cells, name)]
+        except ValueError as error:
+            mistakes.append((line, error))
+    _refuse_any(source, mistakes)
+    return SiteList(sites, remarks)
 
 
 def sites_in(source: str, table: Table | None) -> SiteList:
@@ -160,26 +195,9 @@ def sites_in(source: str, table: Table | None) -> SiteList:
         Column(at, heading, [cells[at] for _, cells in fitted])
         for at, heading in enumerate(headings)
     ]
-    footnotes = [row for row in table.rows if _is_comment(row[1]) or _width(row[1]) == 1 < width]
-    # A site that is commented out says nothing about the others.
-    outside = [cells[:width] for _, cells in (*table.titles, *footnotes[:MAX_SITES])]
-    texts = [" ".join(cells).strip() for cells in outside if not _has_position(["", *cells])]
     try:
-        layout = layout_of(columns, texts)
+        layout = layout_of(columns, _texts_outside(table, width))
     except ValueError as error:
         _refuse_any(source, [(first_line, error), *mistakes])
-    sites: list[Site] = []
-    blanks = [line for line, cells in fitted if layout.is_blank(cells)]
-    if 0 < len(blanks) < len(fitted):
-        fitted = [row for row in fitted if row[0] not in blanks]
-        remarks.append(
-            f"rows without coordinates were left out ({len(blanks)} in all, first line {blanks[0]})"
-        )
-    for line, cells in fitted:
-        name = site_name(cells[layout.name.at] if layout.name else "", len(sites) + 1)
-        try:
-            sites += [Site(name, *one, f"{source}:{line}") for one in layout.positions(cells, name)]
-        except ValueError as error:
-            mistakes.append((line, error))
-    _refuse_any(source, mistakes)
-    return SiteList(sites, layout.remarks + remarks)
+    sites, left_out = _sites_of(source, layout, fitted, mistakes)
+    return SiteList(sites, layout.remarks + remarks + left_out)

@@ -7,6 +7,7 @@ import unicodedata
 LATITUDE, LONGITUDE = AXES = ("latitude", "longitude")
 SIDES = {"n": (LATITUDE, 1), "s": (LATITUDE, -1), "e": (LONGITUDE, 1), "w": (LONGITUDE, -1)}
 """Each hemisphere's axis and sign. The letter "o" is east in some languages and west in others."""
+OPPOSITE = {"n": "s", "s": "n", "e": "w", "w": "e"}
 _LONGEST = 200
 _UNSPACED = {
     "north": "北半球 北 북",
