@@ -1,8 +1,11 @@
 """Measure the truth model against its references, and print the validation page's tables.
 
     tools/venv python tools/validate.py [points] [trajectories] [grace-fo] [steps] [halving]
+    tools/venv python tools/validate.py vehicle [FOLDER] [--step-s S]
 
-With no names it makes them all. `halving` flies 20 missions, and takes several minutes.
+With no names it makes them all. `halving` flies 20 missions, and takes several minutes. `vehicle`
+takes each JSON file of a folder like tests/reference/vehicle. The exit status is 1 if one of its
+differences is over its tolerance, and 2 if a file cannot be used.
 """
 
 import argparse
@@ -21,7 +24,7 @@ from sil.loading.loader import load
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import reference
 from flights import coasting_error_m
-from reference import comparisons
+from reference import comparisons, vehicle_cases
 
 MISSION = "leo-stationkeeping"
 HALVING_SEEDS = range(101, 111)
@@ -98,17 +101,45 @@ def halving() -> None:
     print_table([f"Metric of {MISSION}", "Mean", "Moved by halving", "Range over seeds"], rows)
 
 
-def main() -> None:
+def vehicle(folder: Path, step_s: float | None) -> int:
+    rows, status, paths = [], 0, sorted(folder.glob("*.[jJ][sS][oO][nN]"))
+    if not paths:
+        print(f"{folder}: is no folder with JSON files.", file=sys.stderr)
+        return 2
+    for path in paths:
+        try:
+            found = vehicle_cases.compare(json.loads(path.read_bytes()), step_s)
+        except (OSError, LookupError, TypeError, ValueError, AttributeError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            print(f"{path}: cannot be used: {cause}", file=sys.stderr)
+            status = 2
+            continue
+        for what, difference, limit in found:
+            verdict = "holds" if difference <= limit else "FAILS"
+            rows.append([path.name, f"`{what}`", f"{difference:.2g}", f"{limit:g}", verdict])
+            status = max(status, int(verdict != "holds"))
+    print_table(["File", "Quantity", "Largest difference", "Tolerance", "Verdict"], rows)
+    return status
+
+
+def main() -> int:
     parts = {"points": points, "trajectories": trajectories, "grace-fo": grace_fo}
     parts |= {"steps": steps, "halving": halving}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="|".join(parts))
-    names = parser.parse_args().parts or list(parts)
-    if unknown := [name for name in names if name not in parts]:
+    parser.add_argument("parts", nargs="*", metavar="|".join([*parts, "vehicle"]))
+    parser.add_argument("--step-s", type=float, help="vehicle's tick; by default, 2 ms or less")
+    options = parser.parse_intermixed_args()
+    names, folder = options.parts or [*parts, "vehicle"], vehicle_cases.FOLDER
+    if "vehicle" in names[:-1] and names[after := names.index("vehicle") + 1] not in parts:
+        folder = Path(names.pop(after))
+    if unknown := [name for name in names if name not in (*parts, "vehicle")]:
         parser.error(f"there is no part {unknown[0]}")
-    for name in names:
+    if options.step_s is not None and not ("vehicle" in names and 1e-4 <= options.step_s <= 120):
+        parser.error("--step-s is for vehicle, and from 0.0001 to 120")
+    for name in filter(parts.__contains__, names):
         parts[name]()
+    return vehicle(folder, options.step_s) if "vehicle" in names else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -35,10 +35,14 @@ from sil.scoring.monitor import Monitor
 from sil.scoring.monitors import monitors_for
 from sil.simulation.loop import STATE
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
-from sil.vehicle.actuators.thruster import HeaterSpec
+from sil.vehicle.actuators.thruster_spec import HeaterSpec
 from sil.vehicle.body import AttitudeSpec, BodySpec
+from sil.vehicle.power import BatterySpec, CellsSpec, LoadSpec
 from sil.vehicle.sensors import MODELS
-from sil.vehicle.shape import PanelSpec
+from sil.vehicle.sensors.mounting import MountingSpec
+from sil.vehicle.structure.joints import SloshSpec
+from sil.vehicle.structure.panels import HingeSpec, PanelSpec
+from sil.vehicle.structure.plates import BoxSpec, OpticsSpec, PlateSpec
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 REFERENCE = DOCS / "reference"
@@ -49,6 +53,7 @@ MISSIONS = (
     "site-overflight",
     "predictive-orbit-control",
     "drag-free-formation",
+    str(DOCS.parent / "examples" / "cubesat.toml"),
 )
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
 
@@ -113,10 +118,20 @@ def scenario_page() -> Iterator[str]:
     yield from spec_section("`[environment.atmosphere.gusts]`", GustsSpec)
     yield from spec_section("`[environment.torques]`", TorquesSpec)
     yield from spec_section("`[body]`", BodySpec)
+    yield from spec_section("`[plates.NAME]`", PlateSpec)
+    yield from spec_section("`[boxes.NAME]`", BoxSpec)
     yield from spec_section("`[panels.NAME]`", PanelSpec)
+    as_front = "Without this table, the panel's back is like its front."
+    yield from spec_section("`[panels.NAME.back]`", OpticsSpec, as_front)
+    yield from spec_section("`[panels.NAME.hinge]`", HingeSpec)
+    yield from spec_section("`[slosh.NAME]`", SloshSpec)
+    yield from spec_section("`[battery]`", BatterySpec)
+    yield from spec_section("`[cells.NAME]`", CellsSpec)
+    yield from spec_section("`[loads.NAME]`", LoadSpec)
     for name, model in MODELS.items():
         title = f'`[sensors.NAME]` with `type = "{name}"`'
         yield from spec_section(title, model.spec, f"It publishes `{model.message}`.")
+    yield from spec_section("`[sensors.NAME.mounting]`", MountingSpec)
     yield from spec_section("`[sensors.NAME]` with a `code_file`", OwnSensorSpec)
     yield from spec_section("`[forces.NAME]`", ForceSpec)
     yield from spec_section("`[metrics.NAME]`", MetricSpec)

@@ -35,6 +35,19 @@ SK_MESSAGE(StarTrackerFix, "A star tracker's attitude.",
 SK_MESSAGE(MagneticField, "A three-axis magnetometer's sample.",
            (Vector3, field_T, "T", "body", "Magnetic flux density"));
 
+SK_MESSAGE(CoarseSunSignals, "The photodiodes of a coarse Sun sensor.",
+           (PerActuator, signal, "", "",
+            "Each one's light, as a share of that of the Sun at 1 au on its normal"));
+
+SK_MESSAGE(SunDirection, "A fine Sun sensor's sample.",
+           (Vector3, to_sun, "", "body", "Unit vector to the Sun; zero if it sees no Sun"),
+           (Integer, sees_sun, "", "", "1 if it sees the Sun, else 0"));
+
+SK_MESSAGE(PowerReading, "What the power system measures.",
+           (double, state_of_charge, "", "", "The battery's energy, as a share of its capacity"),
+           (double, array_power_W, "W", "", "What the solar cells can give"),
+           (double, load_power_W, "W", "", "What the loads and the devices draw"));
+
 SK_MESSAGE(WheelSpeeds, "The wheels' tachometers.",
            (PerActuator, speed_rad_s, "rad/s", "wheel axes", "Each rotor's speed"));
 

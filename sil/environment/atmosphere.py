@@ -1,5 +1,6 @@
 """The density along a path: a model, the weather that drives it, and random fluctuations."""
 
+from collections.abc import Callable
 from math import exp, expm1, floor, log, log1p, sqrt
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ _MJD_ORIGIN = np.datetime64("1858-11-17", "s")
 _GRADIENT_STEP_M = 200.0
 """Long enough that NRLMSISE-00's single precision costs the gradient only 1e-4."""
 _FLUCTUATION_SPACING_S = 30.0
+_MSIS_DENSITY, _MSIS_SPECIES, _MSIS_TEMPERATURE = 0, slice(1, 10), 10
+_AVOGADRO = 6.02214076e23
 
 
 class Places(NamedTuple):
@@ -38,38 +41,55 @@ def places(craft_itrf: Array, sun_itrf: Array, mjd: Array) -> Places:
     return Places(longitude, latitude, height_m, mjd, *erfa.ufunc.c2s(sun_itrf))
 
 
-def jacchia71(path: Places, weather: Indices) -> Array:
-    """Rows of the density's natural logarithm and its gradient per metre of height."""
+def _jacchia(model: Callable[..., None], path: Places, weather: Indices) -> Array:
     hour_angle = path.longitude - path.sun_longitude
     points = path.height_m, path.latitude, hour_angle, path.sun_declination, path.mjd
     out = np.empty((len(hour_angle), 2))
-    compiled(jacchia.log_densities)(np.column_stack(points), np.column_stack(weather[:3]), out)
+    compiled(model)(np.column_stack(points), np.column_stack(weather[:3]), out)
     return out
+
+
+def jacchia71(path: Places, weather: Indices) -> Array:
+    """Rows of the density's natural logarithm and its gradient per metre of height."""
+    return _jacchia(jacchia.log_densities, path, weather)
+
+
+def _msis(path: Places, weather: Indices, lifts_m: list[float], three_hourly: bool) -> Array:
+    """The model's outputs, by lift above the path, point and variable."""
+    import pymsis
+
+    def repeated(values: Array) -> Array:
+        return np.concatenate([values] * len(lifts_m))
+
+    height_m = np.maximum(path.height_m, 0.0)
+    # Given all three indices pymsis downloads nothing. Without the version it would run MSIS 2.
+    outputs = pymsis.calculate(
+        repeated(_MJD_ORIGIN + np.rint(path.mjd * DAY_S).astype("timedelta64[s]")),
+        repeated(np.degrees(path.longitude)),
+        repeated(np.degrees(path.latitude)),
+        1e-3 * np.concatenate([height_m + lift_m for lift_m in lifts_m]),
+        repeated(weather.f107),
+        repeated(weather.f107_mean),
+        repeated(weather.ap),
+        version=0,
+        geomagnetic_activity=-1 if three_hourly else 1,
+    )
+    return np.asarray(outputs, float).reshape(len(lifts_m), len(height_m), -1)
 
 
 def nrlmsise00(path: Places, weather: Indices, *, three_hourly: bool = False) -> Array:
     """Returns rows as `jacchia71` does. The density includes anomalous oxygen."""
-    import pymsis
-
-    def twice(values: Array) -> Array:
-        return np.concatenate([values, values])
-
-    height_m = np.maximum(path.height_m, 0.0)
-    # Given all three indices pymsis downloads nothing. Without the version it would run MSIS 2.
-    densities = pymsis.calculate(
-        twice(_MJD_ORIGIN + np.rint(path.mjd * DAY_S).astype("timedelta64[s]")),
-        twice(np.degrees(path.longitude)),
-        twice(np.degrees(path.latitude)),
-        1e-3 * np.concatenate([height_m, height_m + _GRADIENT_STEP_M]),
-        twice(weather.f107),
-        twice(weather.f107_mean),
-        twice(weather.ap),
-        version=0,
-        geomagnetic_activity=-1 if three_hourly else 1,
-    )[:, pymsis.Variable.MASS_DENSITY]
+    densities = _msis(path, weather, [0.0, _GRADIENT_STEP_M], three_hourly)[..., _MSIS_DENSITY]
     with np.errstate(divide="ignore", invalid="ignore"):
-        here, above = np.log(densities.astype(float)).reshape(2, -1)
+        here, above = np.log(densities)
         return np.column_stack([here, (above - here) / _GRADIENT_STEP_M])
+
+
+def _msis_gases(path: Places, weather: Indices, three_hourly: bool) -> Array:
+    (outputs,) = _msis(path, weather, [0.0], three_hourly)
+    molecules = np.nansum(outputs[:, _MSIS_SPECIES], axis=1)
+    molar_mass = _AVOGADRO * outputs[:, _MSIS_DENSITY] / molecules
+    return np.column_stack([outputs[:, _MSIS_TEMPERATURE], molar_mass])
 
 
 class Fluctuations:
@@ -126,8 +146,8 @@ class Atmosphere:
 
     def log_densities(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
         """Rows of the density's natural logarithm and its gradient per metre of height."""
-        mjd = utc_mjd(self._epoch_ns + round(1e9 * seconds[0])) + (seconds - seconds[0]) / DAY_S
-        path = places(craft_itrf, sun_itrf, mjd)
+        path = self._places(seconds, craft_itrf, sun_itrf)
+        mjd = path.mjd
         if self._weather is None:
             rows = np.tile([log(self._spec.density_kg_m3 or 1.0), 0.0], (len(seconds), 1))
         elif self._spec.model == "jacchia71":
@@ -137,3 +157,16 @@ class Atmosphere:
         if self._fluctuations is not None:
             rows[:, 0] += self._fluctuations.logarithms(seconds)
         return rows
+
+    def gases(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Array:
+        """Rows of the temperature, and of the mean molar mass in kg/mol."""
+        spec, path = self._spec, self._places(seconds, craft_itrf, sun_itrf)
+        if self._weather is None:
+            return np.tile([spec.temperature_K, 1e-3 * spec.molar_mass_g_mol], (len(seconds), 1))
+        if spec.model == "jacchia71":
+            return _jacchia(jacchia.gases, path, self._weather.at(path.mjd))
+        return _msis_gases(path, self._weather.at(path.mjd), spec.three_hourly_ap)
+
+    def _places(self, seconds: Array, craft_itrf: Array, sun_itrf: Array) -> Places:
+        mjd = utc_mjd(self._epoch_ns + round(1e9 * seconds[0])) + (seconds - seconds[0]) / DAY_S
+        return places(craft_itrf, sun_itrf, mjd)

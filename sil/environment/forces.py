@@ -4,7 +4,7 @@ from math import exp
 from typing import NamedTuple
 
 from sil.environment import sky
-from sil.environment.constants import EARTH_RATE, MOON_MU, SUN_MU
+from sil.environment.constants import EARTH_RATE, GAS_CONSTANT, MOON_MU, SUN_MU
 from sil.environment.gravity import third_body
 from sil.environment.harmonics import COSINE, SINE, potential_gradient
 from sil.environment.interpolation import Knots, interpolate, knots
@@ -40,8 +40,9 @@ SETTINGS: Layout = [
 ]
 TIDE_SPACING_S = 1200.0
 """A cubic through rows this far apart follows a semidiurnal tide to 2e-5."""
-LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, AIR_COLUMNS = 0, 1, 2, 3
-"""The air table follows the predicted path, and corrects for the true height by the gradient."""
+LOG_DENSITY, DENSITY_GRADIENT, PATH_RADIUS, TEMPERATURE, MOLAR_MASS, AIR_COLUMNS = range(6)
+"""The air table follows the predicted path, and corrects for the true height by the gradient. Its
+last two columns are filled only for a spacecraft with plates."""
 _LARGEST_HEIGHT_MISS_M = 500.0
 
 
@@ -98,6 +99,19 @@ def density(forces: Forces, seconds: float, position: Vector) -> float:
 
 
 @kernel
+def gas_at(forces: Forces, seconds: float) -> tuple[float, float]:
+    """The air's temperature, and its gas constant for a unit of mass."""
+    air, at = forces.air, _air_knots(forces, seconds)
+    return interpolate(air, at, TEMPERATURE), GAS_CONSTANT / interpolate(air, at, MOLAR_MASS)
+
+
+@kernel
+def velocity_through_air(axes: Matrix, position: Vector, velocity: Vector) -> Vector:
+    """`axes` is the rotation from GCRF to ITRF."""
+    return add_scaled(velocity, -EARTH_RATE, cross(axes[2], position))
+
+
+@kernel
 def tables_serve(forces: Forces, seconds: float, step_s: float, position: Vector) -> bool:
     """Whether the tables reach through a step from here, and the predicted path is still near."""
     settings = forces.settings[0]
@@ -135,7 +149,7 @@ def accelerations(
         moon = sky.body_position(forces.sky, at, sky.MOON)
         total = add(total, third_body(MOON_MU, moon, position))
     if settings.drag:
-        airspeed = add_scaled(velocity, -EARTH_RATE, cross(axes[2], position))
+        airspeed = velocity_through_air(axes, position, velocity)
         pressure = 0.5 * density(forces, seconds, position) * norm(airspeed)
         drag = scale(-pressure * areas.drag, airspeed)
     return add(total, add(drag, sunlight)), drag, sunlight

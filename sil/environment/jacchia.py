@@ -82,14 +82,14 @@ def _barometric(profile: Profile, low: float, high: float) -> float:
 
 
 @kernel
-def static_density(profile: Profile, height: float, helium_factor: float) -> float:
-    """The density in diffusive equilibrium, kg/m^3."""
+def static_air(profile: Profile, height: float, helium_factor: float) -> tuple[float, float]:
+    """The density in diffusive equilibrium, kg/m^3, and the mean molar mass."""
     top = min(height, 100.0)
     molar_mass, base_temperature = _mixed_molar_mass(top), temperature(profile, top)
     mixed = 3.46e-6 * molar_mass / 28.82678 * 183.0 / base_temperature
     mixed *= exp(-_barometric(profile, 90.0, top))
     if height <= 100.0:
-        return mixed
+        return mixed, molar_mass
     integral = above_500 = 0.0
     low = 100.0
     for panel_top in _PANEL_TOPS_KM:
@@ -101,7 +101,7 @@ def static_density(profile: Profile, height: float, helium_factor: float) -> flo
     local = temperature(profile, height)
     cooling = base_temperature / local
     q = molar_mass / 28.960
-    total = 0.0
+    total = moles = 0.0
     for share, mass in (
         (0.78110 * q, 28.0134),
         (1.20955 * q - 1.0, 31.9988),
@@ -109,14 +109,18 @@ def static_density(profile: Profile, height: float, helium_factor: float) -> flo
         (0.0093432 * q, 39.948),
         (6.1471e-6 * q * helium_factor * cooling**-0.38, _HELIUM_MASS),
     ):
-        total += share * mass * exp(-mass * integral)
+        thinning = exp(-mass * integral)
+        total += share * mass * thinning
+        moles += share * thinning
     density = total * cooling * mixed / molar_mass
+    moles *= cooling * mixed / molar_mass
     if height >= 500.0:
         at_500 = temperature(profile, 500.0)
         count = 10.0 ** (79.13 - 39.40 * log10(at_500) + 5.5 * log10(at_500) ** 2)
         count *= at_500 / local * exp(-_HYDROGEN_MASS * above_500)
         density += count * _HYDROGEN_MASS / (1000.0 * _AVOGADRO)
-    return density
+        moles += count / (1000.0 * _AVOGADRO)
+    return density, density / moles
 
 
 @kernel
@@ -132,6 +136,31 @@ def _yearly_corrections(height: float, latitude: float, mjd: float) -> float:
 
 
 @kernel
+def _conditions(point: Array, weather: Array) -> tuple[float, Profile, float, float]:
+    """The height within the model's range, the temperature profile, the factor on the helium, and
+    the geomagnetic change of log10 density."""
+    latitude, declination = point[1], point[3]
+    height = min(max(1e-3 * point[0], LOWEST_KM), HIGHEST_KM)
+    exospheric = exospheric_temperature(latitude, point[2], declination, weather[0], weather[1])
+    kp = weather[2]
+    is_low = height < 200.0
+    exospheric += 14.0 * kp + 0.02 * exp(kp) if is_low else 28.0 * kp + 0.03 * exp(kp)
+    geomagnetic = 0.012 * kp + 1.2e-5 * exp(kp) if is_low else 0.0
+    winter_bulge = sin(0.25 * pi - 0.5 * copysign(1.0, declination) * latitude) ** 3 - 0.35355
+    helium_factor = 10.0 ** (0.65 * abs(declination) / radians(23.44) * winter_bulge)
+    return height, temperature_profile(exospheric), helium_factor, geomagnetic
+
+
+@kernel
+def gases(points: Array, weather: Array, out: Array) -> None:
+    """The temperature, and the molar mass in kg/mol, for rows like those of `log_densities`."""
+    for row in range(points.shape[0]):
+        height, profile, helium_factor, _ = _conditions(points[row], weather[row])
+        out[row, 0] = temperature(profile, height)
+        out[row, 1] = 1e-3 * static_air(profile, height, helium_factor)[1]
+
+
+@kernel
 def log_densities(points: Array, weather: Array, out: Array) -> None:
     """The natural logarithm of the density, and its gradient per metre of height.
 
@@ -140,23 +169,13 @@ def log_densities(points: Array, weather: Array, out: Array) -> None:
     logarithm goes on linearly.
     """
     for row in range(points.shape[0]):
-        latitude, declination, mjd = points[row, 1], points[row, 3], points[row, 4]
-        height = min(max(1e-3 * points[row, 0], LOWEST_KM), HIGHEST_KM)
-        exospheric = exospheric_temperature(
-            latitude, points[row, 2], declination, weather[row, 0], weather[row, 1]
-        )
-        kp = weather[row, 2]
-        is_low = height < 200.0
-        exospheric += 14.0 * kp + 0.02 * exp(kp) if is_low else 28.0 * kp + 0.03 * exp(kp)
-        geomagnetic = 0.012 * kp + 1.2e-5 * exp(kp) if is_low else 0.0
-        winter_bulge = sin(0.25 * pi - 0.5 * copysign(1.0, declination) * latitude) ** 3 - 0.35355
-        helium_factor = 10.0 ** (0.65 * abs(declination) / radians(23.44) * winter_bulge)
-        profile = temperature_profile(exospheric)
+        latitude, mjd = points[row, 1], points[row, 4]
+        height, profile, helium_factor, geomagnetic = _conditions(points[row], weather[row])
         # The model jumps at 200 and 500 km. The gradient is taken on this side of both.
         step = -0.01 if 499.0 < height < 500.0 else 0.01
         for column in range(2):
             at = height + column * step
-            out[row, column] = log(static_density(profile, at, helium_factor)) + log(10.0) * (
+            out[row, column] = log(static_air(profile, at, helium_factor)[0]) + log(10.0) * (
                 _yearly_corrections(at, latitude, mjd) + geomagnetic
             )
         out[row, 1] = (out[row, 1] - out[row, 0]) / (1e3 * step)

@@ -51,6 +51,12 @@ class AtmosphereSpec(Spec):
     density_kg_m3: float | None = Field(
         None, gt=0, le=1e-6, description='The density of the model "uniform"'
     )
+    temperature_K: float = Field(
+        1000.0, ge=50, le=5000, description='The temperature of the model "uniform", for plates'
+    )
+    molar_mass_g_mol: float = Field(
+        16.0, ge=1, le=50, description='The molar mass of the model "uniform", for plates'
+    )
     weather: Annotated[Literal["constant", "history"], ANY_CASE] = Field(
         "constant",
         description='"constant" takes the indices from this table. "history" takes the record, '
@@ -145,6 +151,8 @@ class AtmosphereSpec(Spec):
                 "remove_flares",
             )
             return idle | dict.fromkeys((*indices, *keys), 'the model "uniform" has no weather')
+        of_gas = "temperature_K", "molar_mass_g_mol"
+        idle |= dict.fromkeys(of_gas, f'the model "{self.model}" has its own')
         if self.model == "jacchia71":
             idle["three_hourly_ap"] = "it is only for NRLMSISE-00"
         if self.weather == "history":
@@ -164,7 +172,8 @@ class TorquesSpec(Spec):
         description="Whether the gravity gradient of a spherical Earth acts"
     )
     aerodynamic: bool = Field(
-        description="Whether the drag acts at body.drag_centre_m, and so gives a torque"
+        description="Whether the drag acts at body.drag_centre_m and on each plate, and so gives a "
+        "torque"
     )
     solar: bool = Field(
         description="Whether the radiation pressure acts at its own centre, and so gives a torque"
@@ -194,8 +203,7 @@ class ForcesSpec(Spec):
     sun: bool = Field(description="Whether the Sun's gravity acts")
     moon: bool = Field(description="Whether the Moon's gravity acts")
     radiation_pressure: bool = Field(
-        description="Whether solar radiation pressure acts, as on a sphere, with the Earth's "
-        "conical shadow"
+        description="Whether solar radiation pressure acts, with the Earth's conical shadow"
     )
     drag: bool = Field(description="Whether drag acts. It needs the table `atmosphere`")
     atmosphere: AtmosphereSpec | None = None
@@ -232,5 +240,11 @@ class EnvironmentSpec(ForcesSpec):
     )
     reentry_height_km: float = Field(
         120.0, ge=90, description="Below this height the run stops, as a re-entry"
+    )
+    earth_albedo: float = Field(
+        0.3,
+        ge=0,
+        le=1,
+        description="The share of the sunlight that the Earth reflects, which Sun sensors see",
     )
     torques: TorquesSpec

@@ -37,3 +37,11 @@ def radiation_pressure(position: Vector, sun: Vector) -> Vector:
     away = subtract(position, sun)
     pressure = lit_fraction(position, sun) * SOLAR_PRESSURE * ASTRONOMICAL_UNIT**2
     return scale(pressure / norm(away) ** 3, away)
+
+
+@kernel
+def sunlight(position: Vector, sun: Vector) -> tuple[Vector, float]:
+    """The direction to the Sun, and its light as a share of that at one astronomical unit."""
+    to_sun = subtract(sun, position)
+    nearness = ASTRONOMICAL_UNIT / norm(to_sun)
+    return scale(nearness / ASTRONOMICAL_UNIT, to_sun), lit_fraction(position, sun) * nearness**2

@@ -9,7 +9,14 @@ import numpy as np
 from sil.environment import earth_orientation, ephemeris, sky
 from sil.environment.atmosphere import Atmosphere
 from sil.environment.data_sets import DataSet, file_version
-from sil.environment.forces import AIR_COLUMNS, PATH_RADIUS, SETTINGS, TIDE_SPACING_S, Forces
+from sil.environment.forces import (
+    AIR_COLUMNS,
+    PATH_RADIUS,
+    SETTINGS,
+    TEMPERATURE,
+    TIDE_SPACING_S,
+    Forces,
+)
 from sil.environment.gravity import GravityField, shipped_field
 from sil.environment.harmonics import prepare_terms, row_count, term_places, term_weights
 from sil.environment.icgem import read_icgem
@@ -28,10 +35,19 @@ _PATH_GRAVITY_DEGREE = 2
 
 class World:
     """The forces over a span of time. Building it refuses files and dates that would fail later.
-    Its tables depend only on the orbit, and not on the times at which they are asked for."""
+    Its tables depend only on the orbit, and not on the times at which they are asked for. With
+    `has_gas`, they also have the air's temperature and molar mass."""
 
-    def __init__(self, spec: ForcesSpec, epoch_ns: int, duration_s: float, seed: int) -> None:
-        self._spec, self._epoch_ns = spec, epoch_ns
+    def __init__(
+        self,
+        spec: ForcesSpec,
+        epoch_ns: int,
+        duration_s: float,
+        seed: int,
+        *,
+        has_gas: bool = False,
+    ) -> None:
+        self._spec, self._epoch_ns, self._has_gas = spec, epoch_ns, has_gas
         self._air_spacing_s = spec.atmosphere.table_spacing_s if spec.atmosphere else 30.0
         end_ns = epoch_ns + round(1e9 * duration_s)
         self._atmosphere = None
@@ -125,3 +141,5 @@ class World:
         rows_s = seconds + self._air_spacing_s * np.arange(_AIR_ROWS)
         self.forces.air[:, :PATH_RADIUS] = atmosphere.log_densities(rows_s, craft, sun)
         self.forces.air[:, PATH_RADIUS] = erfa.ufunc.pm(craft)
+        if self._has_gas:
+            self.forces.air[:, TEMPERATURE:] = atmosphere.gases(rows_s, craft, sun)

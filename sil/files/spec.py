@@ -162,6 +162,7 @@ def triple_within(bound: float) -> Any:
 
 
 Direction = Annotated[Triple, AfterValidator(to_unit)]
+Place = Annotated[Triple, triple_within(1000)]
 Seconds = Annotated[float, Field(ge=1e-6, le=1e9)]
 Misalignment = Annotated[Triple, triple_within(300), Kind.ERROR]
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from sil.environment.constants import DAY_S, STANDARD_GRAVITY
 from sil.environment.forces import Areas, Forces
@@ -12,6 +13,7 @@ from sil.environment.integrator import coast_step
 from sil.environment.settings import EnvironmentSpec
 from sil.environment.world import World
 from sil.files.errors import InputError
+from sil.files.spec import Spec
 from sil.files.stored_run import StoredRun
 from sil.files.textfile import write_new
 from sil.ground.ccsds import (
@@ -24,6 +26,11 @@ from sil.ground.ccsds import (
 )
 from sil.numerics.kernels import Array, compiled, kernel
 from sil.numerics.vectors import add_scaled, cross, store, unit, vector
+from sil.vehicle.body import BodySpec
+from sil.vehicle.structure.joints import SloshSpec
+from sil.vehicle.structure.layout import Sphere, nearest_sphere
+from sil.vehicle.structure.panels import PanelSpec
+from sil.vehicle.structure.plates import BoxSpec, PlateSpec
 
 _STEP_S = 5.0
 _STRIDES = (12, 6, 4, 2)
@@ -47,6 +54,19 @@ def _fly(forces: Forces, areas: Areas, delta_vs: Array, states: Array) -> None:
         store(states[row, 3:], velocity)
 
 
+class _Structure(Spec):
+    body: BodySpec
+    plates: dict[str, PlateSpec] = Field({})
+    boxes: dict[str, BoxSpec] = Field({})
+    panels: dict[str, PanelSpec] = Field({})
+    slosh: dict[str, SloshSpec] = Field({})
+
+
+def _sphere(scenario: dict[str, Any]) -> Sphere:
+    tables = {name: scenario[name] for name in _Structure.model_fields if name in scenario}
+    return nearest_sphere(_Structure.model_validate(tables))
+
+
 def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[Array, Array]:
     """Propagates in the scenario's gravity field, with the drag that the spacecraft last
     reported."""
@@ -65,14 +85,11 @@ def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[Arra
         delta_vs += np.outer(shares, [burn["along_m_s"], burn["across_m_s"]])
 
     spec = EnvironmentSpec.model_validate(scenario["environment"] | {"drag": False})
-    world, states, body = (
-        World(spec, start_ns, span_s, 0),
-        np.zeros((len(times_s), 6)),
-        scenario["body"],
-    )
+    world, states = World(spec, start_ns, span_s, 0), np.zeros((len(times_s), 6))
     states[0] = *node["position_m"], *node["velocity_m_s"]
     world.look_ahead(0.0, states[0, :3], states[0, 3:])
-    sunlight = body["solar_coefficient"] * body["solar_area_m2"] / float(node["mass_kg"])
+    sphere = _sphere(scenario)
+    sunlight = sphere.solar_coefficient * sphere.solar_area_m2 / float(node["mass_kg"])
     compiled(_fly)(world.forces, Areas(0.0, sunlight), delta_vs, states)
     times_ns = start_ns + np.round(1e9 * times_s).astype(np.int64)
     for stride in _STRIDES:
@@ -129,13 +146,13 @@ def write_forecast(
     burns = burns[burns["time_ns"] <= node["time_ns"]][::-1]
     burns = np.sort(burns[np.unique(burns["number"], return_index=True)[1]], order="start_ns")
     burns = burns[burns["start_ns"] >= node["time_ns"]]
-    body, mass_kg = scenario["body"], float(node["mass_kg"])
+    sphere, mass_kg = _sphere(scenario), float(node["mass_kg"])
     spacecraft = {
         "MASS": mass_kg,
-        "SOLAR_RAD_AREA": body["solar_area_m2"],
-        "SOLAR_RAD_COEFF": body["solar_coefficient"],
-        "DRAG_AREA": body["drag_area_m2"],
-        "DRAG_COEFF": body["drag_coefficient"],
+        "SOLAR_RAD_AREA": sphere.solar_area_m2,
+        "SOLAR_RAD_COEFF": sphere.solar_coefficient,
+        "DRAG_AREA": sphere.drag_area_m2,
+        "DRAG_COEFF": sphere.drag_coefficient,
     }
     times_ns, states = _trajectory(scenario, node, burns)
     manoeuvres = [_manoeuvre(scenario, burn, mass_kg) for burn in burns]

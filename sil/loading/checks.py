@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from math import gcd
 from typing import Any
 
 from fsw.declarations import messages
 from fsw.support.spelling import hint
+from sil.files.layers import Key
 from sil.files.problems import Problem
 from sil.files.spec import Unread
 from sil.ground.agents import ground_problems
 from sil.loading.fault_checks import fault_problems
 from sil.loading.phase_checks import phase_problems, priority_problems, requirement_problems
 from sil.loading.spares import spare_problems
+from sil.loading.structure_checks import structure_problems
 from sil.loading.wiring_checks import wiring_problems
 from sil.scenario import as_built
 from sil.scenario.commands import HealthCommand
@@ -21,6 +24,7 @@ from sil.scenario.tasks import TaskSpec, running_order
 from sil.scoring.monitors import metrics_meant, monitors_for
 from sil.scoring.monitors.budget import allocator_of
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
+from sil.vehicle.motion.limits import SHORTEST_STEP_S
 from sil.vehicle.sensors.cross_link import CrossLinkSpec
 
 MAX_TICKS = 2_000_000_000
@@ -28,7 +32,8 @@ MOST_HELD_BACK = 100_000
 
 
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
-    checks = _orbit, _timing, wiring_problems, _hardware, ground_problems, fault_problems
+    of_hardware = _hardware, structure_problems
+    checks = _orbit, _timing, wiring_problems, *of_hardware, ground_problems, fault_problems
     of_tasks = _names_in_tasks, _orders, phase_problems, priority_problems
     for check in (*checks, _unmanaged_devices, spare_problems, *of_tasks, _analysis, _as_built):
         with suppress(Unread):
@@ -38,7 +43,8 @@ def conflicts(scenario: Scenario) -> Iterator[Problem]:
 def _as_built(scenario: Scenario) -> Iterator[Problem]:
     """The hardware as built must pass the checks that the design passes."""
     yield from (found := list(as_built.problems(scenario)))
-    for check in (_timing, _hardware, fault_problems) if scenario.as_built and not found else ():
+    checks = _timing, _hardware, structure_problems, fault_problems
+    for check in checks if scenario.as_built and not found else ():
         for problem in () if any(check(scenario)) else check(scenario.built):
             if problem.key[0] in as_built.TABLES:
                 yield problem._replace(key=(as_built.NAME, *problem.key))
@@ -90,29 +96,36 @@ def _timing(scenario: Scenario) -> Iterator[Problem]:
         for table in ("sensors", "forces", "tasks")
         for name, spec in vars(scenario).get(table, {}).items()
     }
+    times_s: dict[Key, float] = {}
     for place, spec in timed.items():
         with suppress(Unread):
-            yield from _times_of(place, spec, scenario)
+            yield from _spans_of(place, spec)
+        with suppress(Unread):
+            times_s |= {(*place, key): getattr(spec, key) for key in _timed_keys(place, spec)}
+    common_s = gcd(*(round(1e9 * seconds) for seconds in times_s.values())) / 1e9
+    advice = f"; attitude_s = {common_s:.9g} would serve" * (common_s >= SHORTEST_STEP_S)
+    for key, seconds in times_s.items():
+        if round(1e9 * seconds) % scenario.step_ns:
+            cause = f"is not a multiple of steps.attitude_s ({scenario.steps.attitude_s:g})"
+            yield Problem(key, f"{seconds:g} {cause}{advice}")
     if scenario.flown_ticks > MAX_TICKS:
         cause = f"the run would take {scenario.flown_ticks:,} steps, and the limit is {MAX_TICKS:,}"
         yield Problem(("steps", "attitude_s"), cause)
 
 
-def _times_of(place: tuple[str, ...], spec: Any, scenario: Scenario) -> Iterator[Problem]:
+def _timed_keys(place: Key, spec: Any) -> list[str]:
+    """The keys that must be multiples of the step."""
     keys = ["orbit_s" if place == ("steps",) else "period_s"]
-    if isinstance(spec, CrossLinkSpec):
-        keys.append("delay_s")
-        if spec.delay_s > MOST_HELD_BACK * spec.period_s:
-            yield Problem((*place, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
-    elif isinstance(spec, TaskSpec) and spec.offset_s < spec.period_s:
-        keys.append("offset_s")
-    elif isinstance(spec, TaskSpec):
+    has_offset = isinstance(spec, TaskSpec) and spec.offset_s < spec.period_s
+    return keys + ["delay_s"] * isinstance(spec, CrossLinkSpec) + ["offset_s"] * has_offset
+
+
+def _spans_of(place: Key, spec: Any) -> Iterator[Problem]:
+    if isinstance(spec, CrossLinkSpec) and spec.delay_s > MOST_HELD_BACK * spec.period_s:
+        yield Problem((*place, "delay_s"), f"is over {MOST_HELD_BACK:,} periods")
+    elif isinstance(spec, TaskSpec) and spec.offset_s >= spec.period_s:
         cause = f"offset_s ({spec.offset_s:g}) is not below period_s ({spec.period_s:g})"
         yield Problem(place, cause)
-    for key in keys:
-        if round(1e9 * (seconds := getattr(spec, key))) % scenario.step_ns:
-            cause = f"is not a multiple of steps.attitude_s ({scenario.steps.attitude_s:g})"
-            yield Problem((*place, key), f"{seconds:g} {cause}")
 
 
 def _analysis(scenario: Scenario) -> Iterator[Problem]:
@@ -129,12 +142,6 @@ def _hardware(scenario: Scenario) -> Iterator[Problem]:
     with suppress(Unread):
         if scenario.ends_at_empty_tank and not (scenario.thrusters and body.propellant_kg > 0):
             yield Problem(("ends_at_empty_tank",), "needs a thruster and some propellant")
-    with suppress(Unread):
-        panels_kg = sum(panel.mass_kg for panel in scenario.panels.values())
-        if panels_kg and panels_kg >= body.dry_mass_kg:
-            yield Problem(
-                ("body", "mass_kg"), "must be above that of the propellant and the panels"
-            )
     for name, thruster in scenario.thrusters.items():
         others = [other for other in scenario.thrusters if other != name]
         partners: dict[str, Sequence[str | None]] = {

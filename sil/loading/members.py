@@ -12,12 +12,12 @@ from sil.files.problems import Problem, from_validation, refusal
 from sil.loading.checks import conflicts, metric_problems
 from sil.loading.orbit_file import replaced_keys
 from sil.loading.spares import removing_spares_with_primaries
+from sil.scenario import as_built
 from sil.scenario.schema import Scenario
-from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 from sil.vehicle.sensors import cross_link
 
 OWN_TABLES = (
-    *("orbit", "attitude", "body", "panels", "sensors", *ACTUATOR_KINDS, "as_built"),
+    *("orbit", "attitude", *as_built.TABLES, as_built.NAME),
     *("forces", "tasks", "phases", "faults", "commands", "metrics"),
 )
 
@@ -76,7 +76,8 @@ def placed(problem: Problem, name: str, table: Mapping[str, Any]) -> Problem:
     among the shared tables."""
     head, *rest = problem.key or ("",)
     own = table.get(head, {})
-    is_named = head not in ("orbit", "attitude", "body") and rest and isinstance(own, Mapping)
+    is_lone = head in ("orbit", "attitude", *as_built.LONE_TABLES)
+    is_named = not is_lone and rest and isinstance(own, Mapping)
     if "remove" in table or (rest[0] in own if is_named else head in table):
         return problem._replace(key=("spacecraft", name, *problem.key))
     return problem

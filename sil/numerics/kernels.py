@@ -29,6 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _INLINED = _OPTIONS | {"forceinline": True}  # Without it, each call copies its tuples of arrays.
 _unregistered: list[Callable[..., Any]] = []
+_outlined: set[Callable[..., Any]] = set()
 _choosers: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
@@ -36,6 +37,13 @@ def kernel(function: Function) -> Function:
     """Lets compiled code call `function`."""
     _unregistered.append(function)
     return function
+
+
+def outlined_kernel(function: Function) -> Function:
+    """As `kernel`, but its code is not copied into its callers. That suits a large one, and one
+    that most flights never call."""
+    _outlined.add(function)
+    return kernel(function)
 
 
 def kernel_chosen_by(choose: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -97,7 +105,7 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
     while _unregistered:
         marked = _unregistered.pop()
         if (choose := _choosers.get(marked)) is None:
-            register_jitable(**_INLINED)(marked)
+            register_jitable(**(_OPTIONS if marked in _outlined else _INLINED))(marked)
         else:
             overload(marked, jit_options=_INLINED, strict=False)(choose)
     entry = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)

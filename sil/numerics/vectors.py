@@ -40,6 +40,12 @@ def store(array: Any, v: Vector) -> None:
 
 
 @kernel
+def store_matrix(array: Any, m: Matrix) -> None:
+    for row in range(3):
+        store(array[row], m[row])
+
+
+@kernel
 def store_quaternion(array: Any, q: Quaternion) -> None:
     array[0], array[1], array[2], array[3] = q
 
@@ -86,6 +92,12 @@ def unit(v: Vector) -> Vector:
 
 
 @kernel
+def perpendicular(v: Vector) -> Vector:
+    """Some unit vector at a right angle to the unit vector `v`."""
+    return unit(cross(v, (1.0, 0.0, 0.0) if abs(v[0]) < 0.9 else (0.0, 1.0, 0.0)))
+
+
+@kernel
 def apply(m: Matrix, v: Vector) -> Vector:
     return dot(m[0], v), dot(m[1], v), dot(m[2], v)
 
@@ -107,6 +119,21 @@ def inverse(m: Matrix) -> Matrix:
 def outer_inertia(v: Vector, row: int, column: int) -> float:
     """An element of the inertia matrix of a unit mass at `v`."""
     return (dot(v, v) if row == column else 0.0) - v[row] * v[column]
+
+
+@kernel
+def add_outer(m: Matrix, factor: float, a: Vector, b: Vector) -> Matrix:
+    """m + factor a b'."""
+    x, y, z = scale(factor, a)
+    return add_scaled(m[0], x, b), add_scaled(m[1], y, b), add_scaled(m[2], z, b)
+
+
+@kernel
+def add_point_inertia(m: Matrix, mass: float, v: Vector) -> Matrix:
+    """m plus the inertia matrix of a point mass at `v`."""
+    (a, b, c), (d, e, f), (g, h, i) = add_outer(m, -mass, v, v)
+    trace = mass * dot(v, v)
+    return (a + trace, b, c), (d, e + trace, f), (g, h, i + trace)
 
 
 @kernel

@@ -14,6 +14,7 @@ from sil.loading.idle_keys import as_notes, idle_changes
 from sil.loading.loader import Loaded
 from sil.reports.summary_text import stated
 from sil.scenario.as_built import differences
+from sil.scenario.design_notes import design_notes
 from sil.scenario.phases import PhaseEndSpec
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.vehicle.actuators import COMMANDS
@@ -112,6 +113,7 @@ def show_wiring(loaded: Loaded) -> None:
             if table.row_count:
                 out.print(table, "", sep="\n")
     read = [note for one in scenario.members.values() for note in one.orbit_notes]
+    read += [note for one in scenario.members.values() for note in design_notes(one)]
     idle = as_notes(idle_changes(scenario, changed_keys(loaded)))
     for note in filter(None, dict.fromkeys([*read, scenario.ground.remark, *idle])):
         out.print(note)

@@ -14,9 +14,12 @@ from sil.files.layers import Key, flatten, merge
 from sil.files.problems import Problem, from_validation
 from sil.files.spec import Kind, Spec
 from sil.scenario import devices
+from sil.vehicle.structure.layout import SURFACE_TABLES
 
 NAME = "as_built"
-TABLES = ("body", "panels", *devices.TABLES)
+LONE_TABLES = ("body", "battery")
+"""Each of the other tables holds a table for each of its parts."""
+TABLES = (*LONE_TABLES, *SURFACE_TABLES, "slosh", "cells", "loads", *devices.TABLES)
 
 
 class Design(Protocol):
@@ -33,11 +36,14 @@ class Difference(NamedTuple):
 
 
 def parts(scenario: Design) -> dict[Key, Spec]:
-    """The body, each panel and each device, by the key of its table."""
+    """The body and each of its parts, by the key of its table."""
     found: dict[Key, Spec] = {}
     for table in TABLES:
         held = getattr(scenario, table)
-        found |= {(table,): held} if table == "body" else {(table, n): held[n] for n in held}
+        if table not in LONE_TABLES:
+            found |= {(table, name): held[name] for name in held}
+        elif held is not None:
+            found[table,] = held
     return found
 
 
@@ -55,7 +61,7 @@ def _built(design: Spec, changes: Mapping[str, Any], offers: Any = None) -> Spec
 
 def built_tables(scenario: Design) -> dict[str, Any]:
     """Each of `TABLES` as built, for a scenario that has no `problems`."""
-    tables: dict[str, Any] = {table: {} for table in TABLES}
+    tables: dict[str, Any] = {table: None if table in LONE_TABLES else {} for table in TABLES}
     for place, design in parts(scenario).items():
         holder = tables if len(place) == 1 else tables[place[0]]
         holder[place[-1]] = _built(design, _changes(scenario, place))
@@ -68,7 +74,9 @@ def _misplaced(scenario: Design) -> Iterator[Problem]:
             yield Problem((NAME, table), f"is not a table of hardware. {hint(table, TABLES)}")
         elif not isinstance(stated, Mapping):
             yield Problem((NAME, table), "must be a table")
-        elif table != "body":
+        elif getattr(scenario, table) is None:
+            yield Problem((NAME, table), f"the design has no {table}")
+        elif table not in LONE_TABLES:
             designed = getattr(scenario, table)
             for name, changes in stated.items():
                 if name not in designed:

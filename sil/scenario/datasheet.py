@@ -15,13 +15,13 @@ from sil.environment.settings import EnvironmentSpec
 from sil.scenario.formation import FormationSpec
 from sil.vehicle.actuators import KINDS
 from sil.vehicle.actuators.base import DataSheetEntry
-from sil.vehicle.body import AttitudeSpec, BodySpec
+from sil.vehicle.body import AttitudeSpec
 from sil.vehicle.sensors.base import SensorSpec
 from sil.vehicle.sensors.receiver import ReceiverSpec
-from sil.vehicle.shape import PanelSpec
+from sil.vehicle.structure.layout import Structure, mean_inertia
 
 
-class Design(Protocol):
+class Design(Structure, Protocol):
     """The parts of a scenario from which the data sheet is drawn."""
 
     @property
@@ -38,12 +38,6 @@ class Design(Protocol):
 
     @property
     def environment(self) -> EnvironmentSpec: ...
-
-    @property
-    def body(self) -> BodySpec: ...
-
-    @property
-    def panels(self) -> Mapping[str, PanelSpec]: ...
 
     @property
     def sensors(self) -> Mapping[str, SensorSpec]: ...
@@ -64,11 +58,6 @@ def _gravity_coefficients(scenario: Design) -> Any:
 
     degree = max(getattr(task, "gravity_degree", 0) for task in scenario.tasks.values())
     return egm96(degree, degree).tolist()
-
-
-def _inertia(scenario: Design) -> list[list[float]]:
-    parts = [scenario.body.inertia_kg_m2, *(p.mean_inertia() for p in scenario.panels.values())]
-    return [[sum(part[i][j] for part in parts) for j in range(3)] for i in range(3)]
 
 
 def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Design], Any]:
@@ -99,7 +88,7 @@ DATA_SHEET: dict[str, Callable[[Design], Any]] = {
     "formation_side": lambda s: s.formation.side_of(s.craft) if s.formation else 0,
     "gps_correlated_sigma_m": _OfReceiver("correlated_sigma_m"),
     "gps_correlation_s": _OfReceiver("correlation_s"),
-    "inertia_kg_m2": _inertia,
+    "inertia_kg_m2": mean_inertia,
     "gravity_coefficients": _gravity_coefficients,
     **{
         name: partial(_of_actuators, table, entry)

@@ -8,19 +8,16 @@ from fsw.support.spelling import hint
 from sil.vehicle.actuators import KINDS
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
-from sil.vehicle.sensors.base import SensorSpec
+from sil.vehicle.sensors.base import Craft, SensorSpec
 
 TABLES = ("sensors", *KINDS)
 
 
-class Hardware(Protocol):
+class Hardware(Craft, Protocol):
     """What a device needs to know of its scenario."""
 
     @property
     def sensors(self) -> Mapping[str, SensorSpec]: ...
-
-    @property
-    def wheels(self) -> Mapping[str, object]: ...
 
     @property
     def inputs(self) -> Mapping[str, Record]: ...
@@ -45,7 +42,8 @@ class Device(NamedTuple):
             return KINDS[self.table].error
         errors = {model.message: model.error for model in SENSOR_MODELS.values()}
         form = errors.get(scenario.inputs[self.name].name)
-        return form and form._replace(columns=form.columns or len(scenario.wheels))
+        sensor = scenario.sensors[self.name]
+        return form and form._replace(columns=form.columns or sensor.channels(scenario))
 
     def period_ticks(self, scenario: Hardware) -> int:
         """The ticks between two of its signals."""

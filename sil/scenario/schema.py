@@ -8,6 +8,7 @@ from pydantic import (
     Field,
     PrivateAttr,
     create_model,
+    model_validator,
 )
 
 from fsw.declarations import MAX_ACTUATORS, MODES, OWN_TOPICS, Record, messages, task_types
@@ -31,13 +32,19 @@ from sil.scenario.phases import MissionPhaseSpec, phase_order
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
-from sil.vehicle.actuators.thruster import ThrusterSpec
+from sil.vehicle.actuators.magnetorquer import MagnetorquerSpec
+from sil.vehicle.actuators.thruster_spec import ThrusterSpec
 from sil.vehicle.actuators.wheel import WheelSpec
-from sil.vehicle.body import AttitudeSpec, BodySpec
+from sil.vehicle.body import AttitudeSpec, BodySpec, without_sphere
+from sil.vehicle.motion.limits import SHORTEST_STEP_S
+from sil.vehicle.power import BatterySpec, CellsSpec, LoadSpec
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
-from sil.vehicle.sensors.base import SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, SensorSpec
 from sil.vehicle.sensors.cross_link import CrossLinkSpec
-from sil.vehicle.shape import PanelSpec
+from sil.vehicle.structure.joints import SloshSpec
+from sil.vehicle.structure.layout import springs_of
+from sil.vehicle.structure.panels import PanelSpec
+from sil.vehicle.structure.plates import BoxSpec, PlateSpec
 
 FORMAT = 1
 MAX_TASKS = 64
@@ -47,6 +54,7 @@ MAX_PHASES = 32
 MAX_COMMANDS = 1000
 MAX_SPACECRAFT = 64
 MAX_OWN = 64
+MAX_PARTS = 64
 UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
 
@@ -90,7 +98,9 @@ class StepsSpec(Spec):
     """The truth model's steps."""
 
     attitude_s: float = Field(
-        ge=1e-4, le=120, description="The tick, at which attitude, actuators and sensors advance"
+        ge=SHORTEST_STEP_S,
+        le=120,
+        description="The tick, at which attitude, actuators and sensors advance",
     )
     orbit_s: float = Field(
         ge=1e-4,
@@ -141,7 +151,13 @@ class _BeforeActuators(Spec):
     attitude: AttitudeSpec = Field(default_factory=AttitudeSpec)
     environment: EnvironmentSpec
     body: BodySpec
+    plates: dict[Name, PlateSpec] = Field({}, max_length=MAX_PARTS)
+    boxes: dict[Name, BoxSpec] = Field({}, max_length=MAX_ACTUATORS)
     panels: dict[Name, PanelSpec] = Field({}, max_length=MAX_ACTUATORS)
+    slosh: dict[Name, SloshSpec] = Field({}, max_length=MAX_ACTUATORS)
+    battery: BatterySpec | None = None
+    cells: dict[Name, CellsSpec] = Field({}, max_length=MAX_PARTS)
+    loads: dict[Name, LoadSpec] = Field({}, max_length=MAX_PARTS)
     sensors: Annotated[dict[Name, Sensor], _TYPED_BY_NAME] = Field({}, max_length=MAX_SENSORS)
 
 
@@ -152,6 +168,7 @@ if TYPE_CHECKING:
 
         thrusters: dict[str, ThrusterSpec]
         wheels: dict[str, WheelSpec]
+        magnetorquers: dict[str, MagnetorquerSpec]
 
 else:
     _WithActuators = create_model(
@@ -169,8 +186,8 @@ class Scenario(_WithActuators):
 
     as_built: Annotated[dict[str, Any], Repeats(HARDWARE_TABLES)] = Field(
         {},
-        description="Keys of the body, a panel, a sensor or an actuator, with the values that the "
-        "truth flies. The flight code keeps those of the design",
+        description="Keys of the body, of one of its parts or of a device, with the values that "
+        "the truth flies. The flight code keeps those of the design",
     )
     forces: Annotated[dict[Name, Force], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
@@ -189,6 +206,13 @@ class Scenario(_WithActuators):
 
     _craft: str = PrivateAttr("")
     _members: dict[str, "Scenario"] = PrivateAttr({})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _let_plates_stand_alone(cls, data: Any) -> Any:
+        if isinstance(data, dict) and (data.get("plates") or data.get("boxes")) and "body" in data:
+            return {**data, "body": without_sphere(data["body"])}
+        return data
 
     def as_member(self, craft: str) -> Self:
         self._craft = craft
@@ -287,6 +311,15 @@ class Scenario(_WithActuators):
             for number, (name, spec) in enumerate(self.thrusters.items())
             if spec.role == role and throttled in (None, spec.is_throttled)
         }
+
+    @property
+    def is_coupled(self) -> bool:
+        """Whether it has a joint or friction, so that the hub and its parts move one another."""
+        return bool(springs_of(self)) or any(one.has_friction for one in self.wheels.values())
+
+    @property
+    def built_in_sensors(self) -> dict[str, DeviceSensorSpec]:
+        return {n: one for n, one in self.sensors.items() if isinstance(one, DeviceSensorSpec)}
 
     def has_sensor(self, model: str) -> bool:
         return any(sensor.type == model for sensor in self.sensors.values())

@@ -12,7 +12,14 @@ from fsw.core.task_setup import TaskSetup
 from fsw.declarations import MAX_ACTUATORS
 from sil.environment import ephemeris, magnetic
 from sil.environment.atmosphere import Atmosphere
-from sil.environment.constants import DAY_S, EARTH_J2, EARTH_MU, EARTH_RADIUS, EARTH_RATE
+from sil.environment.constants import (
+    DAY_S,
+    EARTH_J2,
+    EARTH_MU,
+    EARTH_RADIUS,
+    EARTH_RATE,
+    GAS_CONSTANT,
+)
 from sil.environment.earth_orientation import rotation_angle
 from sil.environment.harmonics import prepare_terms
 from sil.environment.mean_axis import mean_axis
@@ -20,9 +27,12 @@ from sil.environment.solar_radiation import radiation_pressure
 from sil.environment.timescales import parse_utc
 from sil.numerics.kernels import Array, call_c, compiled, kernel
 from sil.numerics.streams import stream
-from sil.numerics.vectors import cross, store, unit, vector
+from sil.numerics.vectors import ZERO, cross, norm, scale, store, unit, vector
 from sil.scenario.schema import Scenario
+from sil.simulation import airframe
 from sil.simulation.assembly import task_setups
+from sil.vehicle.motion.plate_forces import Air, PlateLoads, plate_loads
+from sil.vehicle.structure.layout import has_plates
 
 _DEMANDS = ("ForceRequest", "TorqueRequest", "MagneticField")
 """The messages with which the allocator is fed, in the order of `_demands`."""
@@ -84,9 +94,33 @@ def _light_and_field(path: _Path, terms: Array, light: Array, field: Array) -> N
         store(field[row], magnetic.magnetic_field(terms, 1, position))
 
 
-def _demands(scenario: Scenario, path: _Path, density: Array, start_ns: int) -> list[Array]:
+@kernel
+def _on_plates(
+    plates: Array, panels: Array, joints: Array, air: Array, light: Array, out: Array
+) -> None:
+    """A row of `air` has the density, the temperature, the molar mass and the velocity."""
+    for row in range(len(out)):
+        density, temperature, molar_mass = vector(air[row])
+        flow = Air(density, vector(air[row, 3:]), temperature, GAS_CONSTANT / molar_mass)
+        pressure = norm(vector(light[row]))
+        to_sun = scale(-1.0 / pressure, vector(light[row])) if pressure > 0.0 else ZERO
+        loads = plate_loads(plates, panels, joints, flow, to_sun, pressure)
+        for part in range(len(loads)):
+            store(out[row, part], loads[part])
+
+
+def _plate_loads(scenario: Scenario, gas: Array, air: Array, light: Array) -> Array:
+    """By the members of `PlateLoads`, sample and axis."""
+    out = np.zeros((len(air), len(PlateLoads._fields), 3))
+    if has_plates(scenario):
+        parts = airframe.plates(scenario), airframe.panels(scenario), airframe.joints(scenario)
+        compiled(_on_plates)(*parts, np.hstack([gas, air]), light, out)
+    return out.swapaxes(0, 1)
+
+
+def _demands(scenario: Scenario, path: _Path, gas: Array, start_ns: int) -> list[Array]:
     """The force and the torque that cancel the environment's, and the magnetic field, in body
-    axes."""
+    axes. A row of `gas` has the air's density, temperature and molar mass."""
     body, environment = scenario.body, scenario.environment
     along = path.velocity / np.linalg.norm(path.velocity, axis=1)[:, None]
     up = path.position / np.linalg.norm(path.position, axis=1)[:, None]
@@ -98,16 +132,19 @@ def _demands(scenario: Scenario, path: _Path, density: Array, start_ns: int) -> 
     if environment.atmosphere and (gusts := environment.atmosphere.gusts):
         sigmas = [0.01 * gusts.density_percent, gusts.cross_wind_m_s, gusts.vertical_wind_m_s]
         draws = sigmas * stream(scenario.seed, "budget").standard_normal(air.shape)
-        density = density * np.maximum(1.0 + draws[:, 0], 0.0)
+        gas[:, 0] *= np.maximum(1.0 + draws[:, 0], 0.0)
         air[:, 1:] -= draws[:, 1:]
-    areas = body.drag_coefficient * body.drag_area_m2 * np.array([1.0, *2 * [body.side_drag_ratio]])
-    drag = -0.5 * (density * np.linalg.norm(air, axis=1))[:, None] * air * areas
-    light *= environment.radiation_pressure * body.solar_coefficient * body.solar_area_m2
+    light *= environment.radiation_pressure
+    on_plates = PlateLoads(*_plate_loads(scenario, gas, air, light))
+    shown = np.linalg.norm(air * [1.0, *2 * [body.side_drag_ratio]], axis=1)
+    drag = -0.5 * body.drag_coefficient * body.drag_area_m2 * (gas[:, 0] * shown)[:, None] * air
+    light *= body.solar_coefficient * body.solar_area_m2
     centre, torques = np.array(body.centre_of_mass_m), environment.torques
-    torque = torques.aerodynamic * np.cross(body.drag_centre_m - centre, drag)
-    torque += torques.solar * np.cross(body.solar_centre_m - centre, light)
+    drag_torque = np.cross(body.drag_centre_m - centre, drag) + on_plates.drag_torque
+    light_torque = np.cross(body.solar_centre_m - centre, light) + on_plates.light_torque
+    torque = torques.aerodynamic * drag_torque + torques.solar * light_torque
     torque += torques.magnetic * np.cross(body.residual_dipole_A_m2, field)
-    return [-drag - light, -torque, field]
+    return [-drag - light - on_plates.drag - on_plates.light, -torque, field]
 
 
 @kernel
@@ -205,12 +242,14 @@ def six_year_budget(scenario: Scenario, allocator: str, first_year: int) -> Budg
     start_ns, end_ns = (parse_utc(f"{year}-01-01") for year in (first_year, first_year + 6))
     span_s, air = (end_ns - start_ns) / 1e9, scenario.environment.atmosphere
     path = _path(scenario, start_ns, span_s)
-    density = np.zeros(samples := len(path.seconds))
+    gas = np.tile([0.0, 1.0, 1.0], (samples := len(path.seconds), 1))
     if scenario.environment.drag and air is not None:
         of_those_years = {"weather": "history", "weather_from_utc": None, "fluctuation_percent": 0}
         model = Atmosphere(air.model_copy(update=of_those_years), start_ns, end_ns, scenario.seed)
-        density = np.exp(model.log_densities(path.seconds, path.position, path.sun)[:, 0])
-    flown = _operation(scenario, allocator, _demands(scenario.built, path, density, start_ns))
+        gas[:, 0] = np.exp(model.log_densities(path.seconds, path.position, path.sun)[:, 0])
+        if has_plates(scenario.built):
+            gas[:, 1:] = model.gases(path.seconds, path.position, path.sun)
+    flown = _operation(scenario, allocator, _demands(scenario.built, path, gas, start_ns))
     counts = np.linspace(0, samples, _CURVE_POINTS + 1).round().astype(int)[1:]
     used, mean_power = {}, {}
     for role in ("orbit", "attitude"):

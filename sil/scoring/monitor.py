@@ -154,6 +154,8 @@ class Batch(NamedTuple):
     states: Array
     thrusters: Array
     used_kg: Array
+    power: Array
+    joints: Array
     messages: Array
 
 

@@ -21,8 +21,9 @@ from sil.scoring.verdicts import required_of
 from sil.simulation.loop import History
 
 
-def _truth_in(history: History) -> tuple[Array, Array, Array]:
-    return history.states, history.actuators.thrusters, history.used_kg
+def _truth_in(history: History) -> Batch:
+    states, actuators, used_kg, power, joints = history
+    return Batch(states, actuators.thrusters, used_kg, power, joints, states[:0])
 
 
 class Scorer:
@@ -180,20 +181,19 @@ class Scorer:
     ) -> Batch:
         states, truth = history.states, _truth_in(history)
         if monitor.follows is None:
-            return Batch(*truth, messages[monitor.reads] if monitor.reads else states[:0])
+            return truth._replace(messages=messages[monitor.reads]) if monitor.reads else truth
         followed = messages[monitor.follows]
         if monitor.selects is not None:
             followed = followed[monitor.selects(followed)]
         is_late = len(states) and (followed["time_ns"] < states["time_ns"][0]).any()
         if is_late and (tails := self._tails.get(monitor.subject)):
-            states, thrusters, used_kg = map(np.concatenate, zip(tails, truth, strict=True))
-            truth = states, thrusters, used_kg
+            truth = Batch._make(map(np.concatenate, zip(tails, truth, strict=True)))
+            states = truth.states
         start_ns = states["time_ns"][0] if len(states) else 0
         rows, off_tick = np.divmod(followed["time_ns"] - start_ns, self._step_ns)
         has_truth = (off_tick == 0) & (rows >= 0) & (rows < len(states))
         if not has_truth.all():
             followed, rows = followed[has_truth], rows[has_truth]
         if len(rows) == len(states) and (np.diff(rows) == 1).all():
-            return Batch(*truth, followed)
-        states, thrusters, used_kg = (table.take(rows, axis=0) for table in truth)
-        return Batch(states, thrusters, used_kg, followed)
+            return truth._replace(messages=followed)
+        return Batch._make([*(table.take(rows, axis=0) for table in truth[:-1]), followed])

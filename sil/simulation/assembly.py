@@ -1,7 +1,6 @@
 """Builds the truth's records and the flight core's tasks from a scenario."""
 
 from collections.abc import Mapping
-from math import radians
 from typing import Any
 
 import numpy as np
@@ -9,37 +8,26 @@ import numpy as np
 from fsw.core.local import Core
 from fsw.core.task_setup import TaskSetup
 from fsw.declarations import layout, messages
-from sil.environment.propagator import further_along
 from sil.numerics.kernels import Array, Row, records
-from sil.numerics.vectors import (
-    ZERO,
-    add,
-    apply_transposed,
-    frenet_axes,
-    rotate,
-    subtract,
-    turned,
-    vector,
-)
+from sil.numerics.vectors import vector
 from sil.scenario.datasheet import told
 from sil.scenario.devices import Device
 from sil.scenario.schema import Scenario
 from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import OwnSensorSpec
+from sil.simulation import airframe
 from sil.simulation.fault_injection import build_faults
 from sil.simulation.loop import Vehicle
 from sil.vehicle import gusts
 from sil.vehicle.actuators import KINDS, ByKind
 from sil.vehicle.actuators.base import SHARED_FIELDS, ActuatorKind
-from sil.vehicle.body import BODY, BodySpec
 from sil.vehicle.faults import MAX_SIGNAL_NUMBERS
+from sil.vehicle.motion.orbit import ARC
 from sil.vehicle.noise import Noise, Source
-from sil.vehicle.orbit_frames import frame_attitude, frame_rate
-from sil.vehicle.orbit_motion import ARC
 from sil.vehicle.sensors import MODELS as SENSOR_MODELS
-from sil.vehicle.sensors import Groups
-from sil.vehicle.sensors.base import OUTLET, SCHEDULE
-from sil.vehicle.shape import PANEL
+from sil.vehicle.sensors import Groups, base
+from sil.vehicle.sensors.mounting import UNMOUNTED, mounted
+from sil.vehicle.structure.layout import faces_of, has_plates
 
 
 def task_setups(scenario: Scenario, tasks: Mapping[str, TaskSpec] | None = None) -> list[TaskSetup]:
@@ -86,63 +74,6 @@ def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
     )
 
 
-def _initial_motion(scenario: Scenario) -> dict[str, Any]:
-    position, velocity = scenario.orbit.state(scenario.epoch_ns)
-    if scenario.formation and (distance_m := scenario.formation.head_start_m(scenario.craft)):
-        position, velocity = further_along(
-            scenario.environment, scenario.epoch_ns, (position, velocity), distance_m
-        )
-    planned_axes = frenet_axes(position, velocity)
-    position = add(
-        position, apply_transposed(planned_axes, vector(scenario.orbit.injection_error_m))
-    )
-    velocity = add(
-        velocity, apply_transposed(planned_axes, vector(scenario.orbit.injection_error_m_s))
-    )
-    offset, rate = (
-        vector([radians(angle) for angle in angles])
-        for angles in (scenario.attitude.offset_deg, scenario.attitude.rate_deg_s)
-    )
-    is_lvlh = scenario.attitude.frame == "lvlh"
-    attitude = turned(frame_attitude(is_lvlh, position, velocity), offset)
-    return {
-        "position": position,
-        "velocity": velocity,
-        "q_body_from_inertial": attitude,
-        "rate": add(rate, rotate(attitude, frame_rate(is_lvlh, position, velocity))),
-    }
-
-
-def _body(scenario: Scenario, design: BodySpec, wheels: Array) -> Array:
-    body, torques = scenario.body, scenario.environment.torques
-    centre = vector(body.centre_of_mass_m)
-    gyration = 0.4 * body.tank_radius_m**2
-    inertia = body.inertia_kg_m2 - gyration * body.propellant_kg * np.eye(3)
-    for panel in scenario.panels.values():
-        inertia += panel.fixed_inertia(centre)
-    properties = {
-        "mass": body.mass_kg,
-        "propellant": body.propellant_kg,
-        "wheel_momentum": wheels["momentum"] @ wheels["axis"],
-        "dry_mass_error": body.dry_mass_kg - design.dry_mass_kg,
-        "dry_inertia": inertia,
-        "tank_gyration": gyration,
-        "drag_area": body.drag_coefficient * body.drag_area_m2,
-        "side_drag_ratio": body.side_drag_ratio,
-        "bus_solar_area": body.solar_coefficient * body.solar_area_m2,
-        "drag_centre": subtract(vector(body.drag_centre_m), centre)
-        if torques.aerodynamic
-        else ZERO,
-        "bus_solar_centre": subtract(vector(body.solar_centre_m), centre)
-        if torques.solar
-        else ZERO,
-        "residual_dipole": body.residual_dipole_A_m2 if torques.magnetic else ZERO,
-        "is_ideal": scenario.attitude.ideal,
-        "has_gravity_gradient": torques.gravity_gradient,
-    }
-    return records(BODY, [_initial_motion(scenario) | properties])
-
-
 class _Hardware:
     """Makes the devices' records, and keeps what their noise and their faults need of them."""
 
@@ -167,16 +98,17 @@ class _Hardware:
     def sensors(self, core: Core) -> tuple[Groups, Array, Array]:
         """The groups, the outlets and the samples of a `Vehicle`."""
         scenario, groups, placed = self._scenario, [], 0
-        outlets = records(OUTLET, [{}] * len(scenario.sensors))
+        outlets = records(base.OUTLET, [{}] * len(scenario.sensors))
         samples = np.zeros((len(outlets), MAX_SIGNAL_NUMBERS))
         for model in SENSOR_MODELS.values():
-            specs = {n: s for n, s in scenario.sensors.items() if type(s) is model.spec}
-            array = records(SCHEDULE + model.layout, [spec.record() for spec in specs.values()])
+            specs = {n: s for n, s in scenario.sensors.items() if isinstance(s, model.spec)}
+            array = records(base.SHARED_FIELDS + model.layout, list(map(self._sensor, specs)))
             fields = layout(messages()[model.message].fields)
             width = np.dtype(fields).itemsize // 8
             for number, (name, row) in enumerate(zip(specs, array, strict=True), placed):
                 device = self._connect(name, outlets[number], core)
                 row["period_ticks"], row["outlet"] = device.period_ticks(scenario), number
+                outlets[number]["needs_power"] = specs[name].power_W > 0.0
                 self._note(device, row, model.most_draws)
             padded = np.dtype(
                 (np.record, [*fields, ("spare", "f8", (MAX_SIGNAL_NUMBERS - width,))])
@@ -187,6 +119,14 @@ class _Hardware:
         for name, outlet in zip(own, outlets[placed:], strict=True):
             self._connect(name, outlet, core)
         return tuple(groups), outlets, samples
+
+    def _sensor(self, name: str) -> dict[str, Any]:
+        built, design = self._scenario, self._design
+        spec, faces = built.built_in_sensors[name], faces_of(built)
+        real, planned = (one.mounting or UNMOUNTED for one in (spec, design.built_in_sensors[name]))
+        attitudes = real.attitude(faces), planned.attitude(faces_of(design))
+        place = mounted(*attitudes, real.place(faces), vector(built.body.centre_of_mass_m))
+        return spec.record() | spec.fitted(built) | place
 
     def _connect(self, name: str, outlet: Row, core: Core) -> Device:
         device, width = Device("sensors", name), sum(f.columns for f in core.topics[name].fields)
@@ -205,21 +145,31 @@ def build_vehicle(design: Scenario, core: Core, batch_ticks: int) -> tuple[Vehic
     between refills."""
     scenario, hardware = design.built, _Hardware(design, batch_ticks)
     sensors, step_s = hardware.sensors(core), scenario.steps.attitude_s
-    centre, has_torque = vector(scenario.body.centre_of_mass_m), scenario.environment.torques.solar
-    panels = records(
-        PANEL, [p.record(centre, has_torque=has_torque) for p in scenario.panels.values()]
-    )
     actuators = ByKind(*map(hardware.actuators, KINDS.values()))
     air = scenario.environment.atmosphere if scenario.environment.drag else None
     winds = records(gusts.GUSTS, [gusts.record(air.gusts, step_s)] if air and air.gusts else [])
     hardware.sources += [Source("gusts", row, gusts.DRAWS_PER_TICK * batch_ticks) for row in winds]
     is_uneven = len(winds) or (air is not None and scenario.body.side_drag_ratio != 1.0)
     arc = {
-        "is_free": is_uneven or scenario.has_sensor("accelerometer"),
+        "is_free": is_uneven or has_plates(scenario) or scenario.has_sensor("accelerometer"),
+        "has_plates": has_plates(scenario),
+        "has_light_pressure": scenario.environment.radiation_pressure,
         "length_s": scenario.steps.orbit_s,
         "magnetic_degree": scenario.environment.magnetic_degree,
     }
     faults, fault_sources = build_faults(scenario, hardware.signals, batch_ticks)
     noise = Noise(scenario.seed, hardware.sources + fault_sources, scenario.prefix)
-    body, arcs = _body(scenario, design.body, actuators.wheels), records(ARC, [arc])
-    return Vehicle(body, panels, arcs, winds, *sensors, actuators, faults, noise.draws), noise
+    vehicle = Vehicle(
+        airframe.body(scenario, design.body, actuators.wheels),
+        airframe.panels(scenario),
+        airframe.plates(scenario),
+        airframe.parts(scenario, actuators),
+        airframe.battery(scenario),
+        records(ARC, [arc]),
+        winds,
+        *sensors,
+        actuators,
+        faults,
+        noise.draws,
+    )
+    return vehicle, noise

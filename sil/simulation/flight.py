@@ -4,7 +4,7 @@ import signal
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from math import degrees
+from math import degrees, tau
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ from sil.files.plots import Plot
 from sil.ground.agents import agents_for
 from sil.numerics.kernels import Array, records, specialised
 from sil.numerics.vectors import Vector, add_scaled, apply, vector
+from sil.scenario.design_notes import design_notes
 from sil.scenario.schema import Scenario
 from sil.simulation import loop
 from sil.simulation.assembly import build_vehicle, task_setups
@@ -33,6 +34,10 @@ from sil.simulation.connection import Connection, DirectConnection
 from sil.simulation.fault_injection import idle_faults
 from sil.simulation.watches import Watches
 from sil.vehicle.actuators import KINDS, ByKind
+from sil.vehicle.motion.limits import FASTEST_TURN_RAD, MOST_RAD_IN_A_TICK, step_advice
+from sil.vehicle.power import POWER_COLUMNS
+from sil.vehicle.sensors import sensor_notes
+from sil.vehicle.structure.layout import has_plates
 
 INTERRUPTED = "it was interrupted"
 _BATCHES_NS = [hours * 3600 * 10**9 for hours in (1, 2, 3, 6)]
@@ -96,7 +101,8 @@ class Flight:
             self._watches.records,
         )
         self._callbacks = Callbacks(scenario.built, self.vehicle, self.core)
-        self._world = World(scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed)
+        span = scenario.environment, self._epoch_ns, scenario.flown_s, scenario.seed
+        self._world = World(*span, has_gas=has_plates(scenario.built))
         self._magnetic = self._magnetic_terms(self._epoch_ns)
         self._magnetic_day = 0
         shapes = [(len(getattr(scenario, t)), kind.history_columns) for t, kind in KINDS.items()]
@@ -104,6 +110,8 @@ class Flight:
             np.zeros(self.batch_ticks, layout(loop.STATE.fields)),
             ByKind(*(np.zeros((self.batch_ticks, *shape)) for shape in shapes)),
             np.zeros(self.batch_ticks),
+            np.zeros((self.batch_ticks, POWER_COLUMNS * len(self.vehicle.battery))),
+            np.zeros((self.batch_ticks, len(self.vehicle.parts.joints), 2)),
         )
         self.core.start(self._epoch_ns)
         frame_ticks = max(self.core.frame_period_ns // scenario.step_ns, 1)
@@ -215,8 +223,9 @@ class Flight:
         self._clocks["history_start"] = self.tick
         self._noise.refill()
         self.core.flush()
-        noted = ByKind(*(table[:rows] for table in self._history.actuators))
-        history = loop.History(self._history.states[:rows], noted, self._history.used_kg[:rows])
+        states, actuators, *others = self._history
+        noted = ByKind(*(table[:rows] for table in actuators))
+        history = loop.History(states[:rows], noted, *(table[:rows] for table in others))
         return history, {name: reader.borrow() for name, reader in self._readers.items()}
 
     def notes(self) -> list[str]:
@@ -232,6 +241,8 @@ class Flight:
             ),
             *(note for agent in self.agents for note in agent.notes()),
             *self._tank_notes(),
+            *design_notes(self.scenario),
+            *sensor_notes(self.scenario.sensors, self.vehicle.sensors),
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *self.core.notes(),
             *self.scenario.orbit_notes,
@@ -328,10 +339,14 @@ class Flight:
             tank = " with an empty tank" * self._is_tank_empty
             floor_km = self.scenario.environment.reentry_height_km
             return f"the spacecraft re-entered{tank}: its height is below {floor_km:g} km"
-        if status == loop.TOO_FAST:
-            return (
-                f"the body spins at {degrees(np.linalg.norm(body['rate'])):.3g} deg/s, too fast to "
-                f"follow with steps.attitude_s = {self.scenario.steps.attitude_s:g}"
-            )
+        if status in (loop.TOO_FAST, loop.TOO_STIFF):
+            rate, most_rad = float(np.linalg.norm(body["rate"])), FASTEST_TURN_RAD
+            motion = f"the body spins at {degrees(rate):.3g} deg/s"
+            if status == loop.TOO_STIFF:
+                rate, most_rad = float(body["unfollowed_rate"]), MOST_RAD_IN_A_TICK
+                motion = f"the body nutates or flexes at up to {rate / tau:.3g} Hz"
+            advice = step_advice(self.scenario.step_ns, 0.5 * most_rad / rate)
+            step_s = self.scenario.steps.attitude_s
+            return f"{motion}, too fast to follow with steps.attitude_s = {step_s:g}; {advice}"
         part = "orbit" if np.isfinite(body["rate"]).all() else "attitude"
         return f"the true {part} is no longer finite"

@@ -8,6 +8,7 @@ from sil.environment.forces import Forces, sun_position, tables_serve
 from sil.environment.geodesy import height
 from sil.numerics.kernels import Array, Layout, Row, call_c, kernel
 from sil.numerics.vectors import (
+    Quaternion,
     Vector,
     add,
     add_scaled,
@@ -21,25 +22,29 @@ from sil.numerics.vectors import (
     store,
     store_quaternion,
     subtract,
+    turned,
     unit,
     vector,
 )
 from sil.vehicle.actuators import ByKind, act, corrupt_drives, take_commands
 from sil.vehicle.actuators.base import pure_torque
-from sil.vehicle.attitude_motion import disturbance_torque, take_target, turn, turn_steadily
 from sil.vehicle.faults import NOTHING, Faults, corrupt
-from sil.vehicle.orbit_motion import begin_arc, translate, update_environment
+from sil.vehicle.gusts import advance_gusts
+from sil.vehicle.motion.attitude import take_target, turn, turn_steadily
+from sil.vehicle.motion.limits import FASTEST_TURN_RAD
+from sil.vehicle.motion.orbit import begin_arc, note_sun_and_air, translate
+from sil.vehicle.motion.shape import reshape
+from sil.vehicle.motion.substeps import Parts, gauge_modes
+from sil.vehicle.motion.surroundings import disturbance_torque, meet_surroundings
 from sil.vehicle.outputs import Output, read_message
+from sil.vehicle.power import settle, supply
 from sil.vehicle.sensors import Groups, sample_sensors
 from sil.vehicle.sensors.base import Scene
-from sil.vehicle.shape import reshape
 
 SPAN_DONE, NEEDS_TABLES, WOKEN, EMPTIED = range(4)
 """The reasons for which `advance` returns from a flight that has not failed."""
-REENTERED, NOT_FINITE, TOO_FAST, CORE_FAILED, CALLBACK_FAILED = range(4, 9)
+REENTERED, NOT_FINITE, TOO_FAST, TOO_STIFF, CORE_FAILED, CALLBACK_FAILED = range(4, 10)
 """The reasons for which it returns from a flight that cannot go on."""
-FASTEST_TURN_RAD = 1.0
-"""The largest rotation in one tick for which the attitude integration is accurate enough."""
 
 CLOCK: Layout = [
     ("tick", "i8"),
@@ -95,6 +100,9 @@ class Vehicle(NamedTuple):
 
     body: Array
     panels: Array
+    plates: Array
+    parts: Parts
+    battery: Array
     arc: Array
     gusts: Array
     sensors: Groups
@@ -124,6 +132,10 @@ class History(NamedTuple):
     """What each kind has noted, by tick, device and column."""
     used_kg: Array
     """What all kinds together took from the tank."""
+    power: Array
+    """What the power system has noted. It has no columns without a battery."""
+    joints: Array
+    """Each joint's deflection and its rate, by tick and joint."""
 
 
 @kernel
@@ -150,7 +162,8 @@ def _publish_samples(vehicle: Vehicle, clock: Row, publish: int, core: int) -> N
     """Publishes each new sample that its sensor's faults let through."""
     for index in range(len(vehicle.outlets)):
         outlet, sample = vehicle.outlets[index], vehicle.samples[index]
-        valid_tick = clock.tick if outlet.has_sample else NOTHING
+        is_off = outlet.needs_power and vehicle.body[0].is_blacked_out != 0
+        valid_tick = clock.tick if outlet.has_sample and not is_off else NOTHING
         outlet.has_sample = False
         if outlet.fault_count:
             first, count = outlet.first_fault, outlet.fault_count
@@ -185,14 +198,43 @@ def _check_health(body: Row, clock: Row) -> int:
         return NOT_FINITE
     if height(position) < clock.reentry_height:
         return REENTERED
+    if body.unfollowed_rate > 0.0:
+        return TOO_STIFF
     return TOO_FAST if 1e-9 * clock.step_ns * norm(rate) > FASTEST_TURN_RAD else SPAN_DONE
 
 
 @kernel
-def _move(
-    vehicle: Vehicle, step_ns: int, share: float, disturbance: Vector, histories: ByKind, row: int
-) -> Vector:
-    """Advances one tick, which ends at `share` of the orbit's arc. Returns the specific force."""
+def take_shape(vehicle: Vehicle, to_sun: Vector, is_first: bool) -> None:
+    body = vehicle.body[0]
+    reshape(body, vehicle.panels, vehicle.parts.joints, to_sun, is_first)
+    if body.is_coupled:
+        gauge_modes(body, vehicle.parts)
+
+
+@kernel
+def _meet(vehicle: Vehicle, share: float, attitude: Quaternion, position: Vector) -> None:
+    structure = vehicle.plates, vehicle.panels, vehicle.parts.joints
+    arc, body = vehicle.arc[0], vehicle.body[0]
+    meet_surroundings(arc, body, *structure, vehicle.gusts, share, attitude, position)
+
+
+@kernel
+def _loads_at_midtick(vehicle: Vehicle, share: float, step_s: float) -> Vector:
+    """Loads that depend on the attitude lag it by half a tick if they are taken at the tick's
+    start, and so drive up any swing that nothing damps. Returns the disturbance torque."""
+    body, half_s = vehicle.body[0], 0.5 * step_s
+    attitude = turned(quaternion(body.q_body_from_inertial), scale(half_s, vector(body.rate)))
+    position = add_scaled(vector(body.position), half_s, vector(body.velocity))
+    _meet(vehicle, share, attitude, position)
+    return disturbance_torque(body, attitude, position)
+
+
+@kernel
+def push(
+    vehicle: Vehicle, step_ns: int, disturbance: Vector, histories: ByKind, row: int
+) -> tuple[Vector, Vector, Vector]:
+    """Lets the actuators act for one tick, and turns the body. Returns what the forces add to the
+    velocity and the position in GCRF, beyond the orbit's arc, and the specific force."""
     body, step_s = vehicle.body[0], 1e-9 * step_ns
     mass_before, q0 = body.mass, quaternion(body.q_body_from_inertial)
     effect = act(
@@ -200,15 +242,16 @@ def _move(
     )
     impulse = add_scaled(effect.impulse, step_s, vector(body.user_force))
     impulse_integral = add_scaled(effect.impulse_integral, 0.5 * step_s**2, vector(body.user_force))
+    outside = scale(step_s, add(vector(body.drag_force), vector(body.solar_force)))
     if body.is_ideal:
         turn_steadily(body, step_s)
     else:
-        turn(body, step_s, effect.torque, effect.rotor_torque)
+        force = scale(1.0 / step_s, add(impulse, outside))
+        turn(body, vehicle.parts, step_s, force, effect.torque, effect.rotor_torque)
 
     q1 = quaternion(body.q_body_from_inertial)
     midway = conjugate(normalised((q0[0] + q1[0], q0[1] + q1[1], q0[2] + q1[2], q0[3] + q1[3])))
     per_mass = 2.0 / (mass_before + body.mass)
-    outside = scale(step_s, add(vector(body.drag_force), vector(body.solar_force)))
     sensed = scale(per_mass, add(impulse, outside))
     store(body.sensed_velocity, add(vector(body.sensed_velocity), sensed))
     if vehicle.arc[0].is_free:
@@ -216,8 +259,28 @@ def _move(
         impulse_integral = add_scaled(impulse_integral, 0.5 * step_s, outside)
     delta_v = rotate(midway, scale(per_mass, impulse))
     delta_r = rotate(midway, scale(per_mass, impulse_integral))
-    translate(vehicle.arc[0], body, share, step_s, delta_v, delta_r)
-    return scale(1.0 / step_s, sensed)
+    return delta_v, delta_r, scale(1.0 / step_s, sensed)
+
+
+@kernel
+def _move(vehicle: Vehicle, clock: Row, history: History, time_ns: int) -> None:
+    """Notes the state, and advances it by one tick."""
+    body, step_s, joints = vehicle.body[0], 1e-9 * clock.step_ns, vehicle.parts.joints
+    row, into_arc = clock.tick - clock.history_start, clock.tick % clock.orbit_ticks
+    attitude, propellant = quaternion(body.q_body_from_inertial), body.propellant
+    disturbance = disturbance_torque(body, attitude, vector(body.position))
+    _note_state(history.states[row], body, time_ns, disturbance)
+    for index in range(len(joints)):
+        history.joints[row, index, 0] = joints[index].deflection
+        history.joints[row, index, 1] = joints[index].rate
+    if body.loads_at_midtick:
+        disturbance = _loads_at_midtick(vehicle, (into_arc + 0.5) / clock.orbit_ticks, step_s)
+    delta_v, delta_r, felt = push(vehicle, clock.step_ns, disturbance, history.actuators, row)
+    translate(vehicle.arc[0], body, (into_arc + 1) / clock.orbit_ticks, step_s, delta_v, delta_r)
+    store(history.states[row].felt_m_s2, felt)
+    history.used_kg[row] = propellant - body.propellant
+    if body.has_battery:
+        settle(vehicle.battery[0], body, step_s, history.power[row])
 
 
 @kernel
@@ -243,20 +306,27 @@ def advance(
             return health
         time_ns, seconds = clock.epoch_ns + tick * clock.step_ns, tick * clock.step_ns / 1e9
         into_arc = tick % clock.orbit_ticks
+        attitude, position = quaternion(body.q_body_from_inertial), vector(body.position)
         if into_arc == 0:
-            if not tables_serve(forces, seconds, arc.length_s, vector(body.position)):
+            if not tables_serve(forces, seconds, arc.length_s, position):
                 return NEEDS_TABLES
-            to_sun = unit(subtract(sun_position(forces, seconds), vector(body.position)))
-            attitude = quaternion(body.q_body_from_inertial)
-            reshape(body, vehicle.panels, rotate(attitude, to_sun), tick == 0)
+            to_sun = unit(subtract(sun_position(forces, seconds), position))
+            take_shape(vehicle, rotate(attitude, to_sun), tick == 0)
             begin_arc(arc, body, forces, magnetic, seconds)
-        update_environment(arc, body, into_arc / clock.orbit_ticks, vehicle.gusts, vehicle.noise)
+            if len(vehicle.plates):
+                note_sun_and_air(arc, body, forces, seconds)
+        if len(vehicle.gusts):
+            advance_gusts(vehicle.gusts[0], vehicle.noise)
+        _meet(vehicle, into_arc / clock.orbit_ticks, attitude, position)
+        if body.has_battery:
+            supply(vehicle.battery[0], body, vehicle.plates, 1e-9 * clock.step_ns)
         if clock.callback and tick == clock.callback_tick:
             clock.callback_tick = call_c(clock.callback, (tick,))
             if clock.callback_tick < 0:
                 return CALLBACK_FAILED
 
-        scene = Scene(seconds, body, vehicle.actuators, forces.sky, sky_start_s, vehicle.noise)
+        hardware = vehicle.actuators, vehicle.plates, vehicle.battery
+        scene = Scene(seconds, body, *hardware, forces.sky, sky_start_s, vehicle.noise)
         sample_sensors(vehicle.sensors, scene, tick, vehicle.outlets)
         _publish_samples(vehicle, clock, publish, link.core)
         is_woken = False
@@ -269,14 +339,7 @@ def advance(
         if len(vehicle.faults.records):
             corrupt_drives(vehicle.actuators, vehicle.faults, tick, clock.step_ns, vehicle.noise)
 
-        row = tick - clock.history_start
-        disturbance = disturbance_torque(body)
-        _note_state(history.states[row], body, time_ns, disturbance)
-        share = (into_arc + 1) / clock.orbit_ticks
-        propellant = body.propellant
-        specific_force = _move(vehicle, clock.step_ns, share, disturbance, history.actuators, row)
-        store(history.states[row].felt_m_s2, specific_force)
-        history.used_kg[row] = propellant - body.propellant
+        _move(vehicle, clock, history, time_ns)
         clock.tick += 1
         if is_woken:
             return WOKEN

@@ -1,6 +1,6 @@
-"""The rigid body: what the user says of it, and the record of its state."""
+"""The body: what the user says of it, and the record of its state."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -12,7 +12,7 @@ ASYMMETRY = 1e-12
 """The most, as a share of a matrix's largest entry, that is put down to rounding."""
 
 
-def _is_positive_semidefinite(rows: list[list[float]], slack: float) -> bool:
+def is_positive_definite(rows: list[list[float]], slack: float) -> bool:
     a, b, c = (
         vector([x + slack * (i == j) for j, x in enumerate(row)]) for i, row in enumerate(rows)
     )
@@ -40,9 +40,9 @@ def _check_inertia(rows: list[list[float]]) -> list[list[float]]:
     half_trace = 0.5 * sum(rows[i][i] for i in range(3))
     # The second moment of the mass, which is never negative; its axes are the principal ones.
     second_moment = [[half_trace * (i == j) - rows[i][j] for j in range(3)] for i in range(3)]
-    if not _is_positive_semidefinite(rows, -1e-9 * half_trace):
+    if not is_positive_definite(rows, -1e-9 * half_trace):
         raise ValueError("is that of no body: a principal moment is not above zero")
-    if not _is_positive_semidefinite(second_moment, 1e-6 * half_trace):
+    if not is_positive_definite(second_moment, 1e-6 * half_trace):
         raise ValueError("is that of no body: one principal moment exceeds the other two together")
     return rows
 
@@ -51,8 +51,10 @@ Inertia = Annotated[list[Triple], Field(min_length=3, max_length=3), AfterValida
 
 
 class BodySpec(Spec):
-    """A rigid body. Positions are from its origin, which the flight code takes for the centre of
-    mass. Propellant use does not move that centre."""
+    """The rigid hub. Positions are from its origin, which the flight code takes for the centre of
+    mass. Propellant use does not move that centre. A scenario with plates or boxes may leave out
+    the three keys of the drag and the three of the sunlight; otherwise those forces add to the
+    plates'."""
 
     mass_kg: float = Field(
         gt=0, description="The mass at the start, with the propellant and the panels"
@@ -61,7 +63,8 @@ class BodySpec(Spec):
         ge=0, description="The propellant at the start, in the one tank that all thrusters share"
     )
     inertia_kg_m2: Inertia = Field(
-        description="The inertia matrix about the centre of mass at the start, without the panels"
+        description="The inertia matrix about the centre of mass at the start, with the wheels but "
+        "without the panels and the slosh masses"
     )
     centre_of_mass_m: Annotated[Triple, triple_within(100), Kind.ERROR] = Field(
         [0.0, 0.0, 0.0], description="The true centre of mass, of which the flight code is not told"
@@ -74,7 +77,11 @@ class BodySpec(Spec):
     )
     drag_area_m2: float = Field(ge=0, description="The area that meets a flow along body X")
     side_drag_ratio: float = Field(
-        1.0, ge=0, le=100, description="Multiplies the drag's parts along body Y and Z"
+        1.0,
+        ge=0,
+        le=100,
+        description="The area that meets a flow across body X, over drag_area_m2. In between, the "
+        "area is that of a spheroid. The drag stays along the flow",
     )
     drag_coefficient: float = Field(ge=0, description="The drag coefficient Cd")
     drag_centre_m: Triple = Field(description="Where the drag acts")
@@ -97,13 +104,22 @@ class BodySpec(Spec):
         dry = [
             [x - tank * (i == j) for j, x in enumerate(r)] for i, r in enumerate(self.inertia_kg_m2)
         ]
-        if not _is_positive_semidefinite(dry, 0.0):
+        if not is_positive_definite(dry, 0.0):
             raise ValueError("a full tank of tank_radius_m has more inertia than the whole body")
         return self
 
     @property
     def dry_mass_kg(self) -> float:
         return self.mass_kg - self.propellant_kg
+
+
+def without_sphere(table: Any) -> Any:
+    """The body's table, with zeros for the drag and for the sunlight if it asks for none."""
+    for force in ("drag", "solar") if isinstance(table, dict) else ():
+        zeros = {f"{force}_area_m2": 0, f"{force}_coefficient": 0, f"{force}_centre_m": [0, 0, 0]}
+        if not any(map(table.get, zeros)):
+            table = zeros | table
+    return table
 
 
 class AttitudeSpec(Spec):
@@ -142,15 +158,29 @@ BODY: Layout = [
     ("propellant", "f8"),
     ("delta_v", "f8"),
     ("bad_commands", "i8"),
+    ("centre_shift", "f8", 3),  # How far the joints have moved the centre of mass from its rest.
+    ("centre_shift_rate", "f8", 3),
+    ("unfollowed_rate", "f8"),  # That of a motion too fast for the step, once there is one.
     # The surroundings at the current tick, in body axes.
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),
+    ("drag_torque", "f8", 3),
+    ("solar_torque", "f8", 3),
     ("magnetic_field", "f8", 3),
+    ("to_sun", "f8", 3),  # These two are kept only for a body with plates.
+    ("sunlight", "f8"),  # As a share of that at one astronomical unit.
     ("user_force", "f8", 3),  # The sums of the scenario's `[forces]`.
     ("user_torque", "f8", 3),
+    # The power in the current tick.
+    *((name, "f8") for name in ("bus_power", "thrust_power", "drawn_power", "reserved_power")),
+    ("is_blacked_out", "i8"),
+    ("refused", "i8"),
     # Its shape, as of the last orbit step. Centres are from the centre of mass.
     ("inertia", "f8", (3, 3)),
     ("inverse_inertia", "f8", (3, 3)),
+    ("hub_inertia", "f8", (3, 3)),  # Without the parts that the joints' deflections change.
+    ("nutation_form", "f8", (3, 3)),
+    ("flexing_rate", "f8"),  # A bound on the rate of the fastest flexible mode.
     ("tank_moment", "f8"),
     ("solar_area", "f8"),  # Times the coefficient.
     ("solar_centre", "f8", 3),
@@ -158,6 +188,7 @@ BODY: Layout = [
     ("dry_mass_error", "f8"),  # The true dry mass less the design's.
     ("dry_inertia", "f8", (3, 3)),  # With the panels' masses at their centres.
     ("tank_gyration", "f8"),  # The propellant's moment of inertia over its mass.
+    ("full_propellant", "f8"),
     ("bus_solar_area", "f8"),
     ("bus_solar_centre", "f8", 3),
     ("drag_area", "f8"),
@@ -165,5 +196,11 @@ BODY: Layout = [
     ("drag_centre", "f8", 3),
     ("residual_dipole", "f8", 3),
     ("has_gravity_gradient", "i8"),
+    ("has_drag_torque", "i8"),
+    ("has_solar_torque", "i8"),
+    ("has_drives", "i8"),  # Whether a panel tracks the Sun.
+    ("has_battery", "i8"),
+    ("is_coupled", "i8"),  # Whether its joints and its wheels are integrated together with it.
+    ("loads_at_midtick", "i8"),
     ("is_ideal", "i8"),
 ]

@@ -27,7 +27,7 @@ class ErrorForm(NamedTuple):
     size_key: str
     to_si: float
     columns: int | None
-    """How many components it has; None for one for each wheel."""
+    """How many components it has; None for one for each of the sensor's channels."""
     enters: int = ADDED_TO_EACH
 
 

@@ -30,13 +30,16 @@ def record(spec: GustsSpec, step_s: float) -> dict[str, Any]:
 
 
 @kernel
-def gusty_drag(gusts: Row, body: Row, drag: Vector, noise: Array) -> Vector:
-    """Advances the gusts by a tick, and returns the drag in GCRF. The wind is taken to be far
-    slower than the spacecraft."""
+def advance_gusts(gusts: Row, noise: Array) -> None:
     for part in range(3):
         change = gusts.next_sigma[part] * draw(noise, gusts)
         gusts.value[part] = gusts.decay[part] * gusts.value[part] + change
         gusts.next_sigma[part] = gusts.step_sigma[part]
+
+
+@kernel
+def gusty_drag(gusts: Row, body: Row, drag: Vector) -> Vector:
+    """The drag in GCRF. The wind is taken to be far slower than the spacecraft."""
     position, velocity = vector(body.position), vector(body.velocity)
     normal, per_m_s = cross(position, velocity), norm(drag) / norm(velocity)
     drag = add_scaled(drag, per_m_s * gusts.value[1] / norm(normal), normal)

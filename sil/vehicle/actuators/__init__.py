@@ -1,4 +1,4 @@
-"""The kinds of actuator. Each module here but `base` holds one, as its `KIND`."""
+"""The kinds of actuator. Each module that is listed here holds one, as its `KIND`."""
 
 from collections import namedtuple
 from collections.abc import Callable

@@ -3,7 +3,7 @@ from typing import Any
 from pydantic import Field
 
 from fsw.declarations import messages
-from sil.files.spec import Direction
+from sil.files.spec import Direction, Place
 from sil.numerics.kernels import Array, Layout, Row, kernel
 from sil.numerics.vectors import ZERO, Vector, add_scaled, cross, vector
 from sil.vehicle.actuators.base import (
@@ -15,6 +15,7 @@ from sil.vehicle.actuators.base import (
     pure_torque,
 )
 from sil.vehicle.faults import ErrorForm
+from sil.vehicle.power import Watts, draw_power
 
 
 class MagnetorquerSpec(ActuatorSpec):
@@ -22,10 +23,22 @@ class MagnetorquerSpec(ActuatorSpec):
 
     axis: Direction = Field(description="The direction of its dipole")
     max_dipole_A_m2: float = Field(gt=0, description="The largest dipole, of either sign")
+    position_m: Place | None = Field(
+        None,
+        description="Its centre, from the body's origin. With this, or with a position of its own, "
+        "a magnetometer feels its field",
+    )
+    power_at_max_W: Watts = Field(
+        0.0, description="What it draws at its largest dipole. Power goes with the dipole's square"
+    )
 
     def record(self, centre_of_mass_m: Vector = ZERO, step_s: float = 1.0) -> dict[str, Any]:
-        axis = self.true_axis(self.axis)
-        return {"axis": axis, "max_dipole": self.max_dipole_A_m2, "gain": self.gain}
+        return {
+            "axis": self.true_axis(self.axis),
+            "max_dipole": self.max_dipole_A_m2,
+            "gain": self.gain,
+            "full_power": self.power_at_max_W,
+        }
 
     def rating(self) -> dict[str, Any]:
         return {"rated_dipole": self.max_dipole_A_m2}
@@ -36,7 +49,9 @@ MAGNETORQUER: Layout = [
     ("max_dipole", "f8"),
     ("rated_dipole", "f8"),
     ("gain", "f8"),
-    ("dipole", "f8"),
+    ("full_power", "f8"),
+    ("dipole", "f8"),  # As commanded.
+    ("true_dipole", "f8"),  # In the last tick, after its faults and any lack of power.
 ]
 
 
@@ -57,18 +72,15 @@ def _drive(torquer: Row, step_ns: int) -> tuple[float, float]:
 
 
 @kernel
-def magnetorquer_torque(magnetorquers: Array, field: Vector) -> Vector:
-    dipole = ZERO
-    for index in range(len(magnetorquers)):
-        torquer = magnetorquers[index]
-        level = torquer.drive[0] if torquer.fault_count else torquer.dipole
-        dipole = add_scaled(dipole, level, vector(torquer.axis))
-    return cross(dipole, field)
-
-
-@kernel
 def _act(magnetorquers: Array, tick: Tick) -> Effect:
-    return pure_torque(magnetorquer_torque(magnetorquers, vector(tick.body.magnetic_field)))
+    dipole, body = ZERO, tick.body
+    for torquer in magnetorquers:
+        level = torquer.drive[0] if torquer.fault_count else torquer.dipole
+        if not draw_power(body, torquer.full_power * (level / torquer.max_dipole) ** 2):
+            level = 0.0
+        torquer.true_dipole = level
+        dipole = add_scaled(dipole, level, vector(torquer.axis))
+    return pure_torque(cross(dipole, vector(body.magnetic_field)))
 
 
 KIND = ActuatorKind(

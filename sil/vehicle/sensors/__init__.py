@@ -1,17 +1,17 @@
-"""The sensors. Every module here but `base` and `receiver` is one model, found by its `MODEL`."""
+"""The sensors. Every module here but the shared ones is one model, found by its `MODEL`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from sil.numerics.kernels import Array, kernel_chosen_by
-from sil.vehicle.sensors.base import Scene, SensorModel
+from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
 
 MODELS: dict[str, SensorModel] = {
     path.stem: import_module(f"{__name__}.{path.stem}").MODEL
     for path in sorted(Path(__file__).parent.glob("*.py"))
-    if path.stem not in ("__init__", "base", "receiver")
+    if path.stem not in ("__init__", "base", "mounting", "receiver")
 }
 
 Groups = tuple[tuple[Array, Array], ...]
@@ -40,3 +40,11 @@ def _sampler_for(groups: Any, *_: Any) -> Callable[..., None]:
 def sample_sensors(groups: Groups, scene: Scene, tick: int, outlets: Array) -> None:
     """Samples every sensor that is due, and tells its outlet."""
     _sampler_for(groups)(groups, scene, tick, outlets)
+
+
+def sensor_notes(specs: Mapping[str, SensorSpec], groups: Groups) -> Iterator[str]:
+    for model, (sensors, _) in zip(MODELS.values(), groups, strict=True):
+        names = [name for name, spec in specs.items() if isinstance(spec, model.spec)]
+        for name, sensor in zip(names, sensors, strict=True):
+            if remark := model.remark(sensor):
+                yield f'The sensor "{name}" {remark}.'

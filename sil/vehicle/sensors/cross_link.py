@@ -7,13 +7,13 @@ from sil.files.spec import Kind, Seconds
 from sil.numerics.kernels import Layout, Row, kernel
 from sil.numerics.vectors import store, vector
 from sil.vehicle.faults import ErrorForm
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
 
 MESSAGE, SENT = "CrossLinkMessage", "cross_link_out"
 """What a link carries, and the topic of the other spacecraft from which it takes that."""
 
 
-class CrossLinkSpec(SensorSpec):
+class CrossLinkSpec(DeviceSensorSpec):
     """A radio that receives from another spacecraft. In each period it takes the latest new message
     on that spacecraft's topic `cross_link_out`. An outage is a fault of type "off" or
     "intermittent"."""

@@ -5,10 +5,11 @@ from pydantic import Field
 from sil.environment.constants import EARTH_RATE
 from sil.environment.sky import itrf_from_gcrf, sky_knots
 from sil.numerics.kernels import Layout, Row, kernel
-from sil.numerics.vectors import add, add_scaled, apply, store, vector
+from sil.numerics.vectors import add, add_scaled, apply, store
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Scene, SensorModel
+from sil.vehicle.sensors.mounting import motion_of
 from sil.vehicle.sensors.receiver import RECEIVER, ReceiverSpec, next_correlated
 
 
@@ -31,8 +32,9 @@ LAYOUT: Layout = [*RECEIVER, ("velocity_sigma", "f8")]
 def sample(gps: Row, scene: Scene, fix: Row) -> bool:
     at, noise = sky_knots(scene.sky, scene.sky_start_s, scene.seconds), scene.noise
     axes = itrf_from_gcrf(scene.sky, at, scene.seconds)
-    x, y, z = apply(axes, vector(scene.body.position))
-    velocity = add_scaled(apply(axes, vector(scene.body.velocity)), EARTH_RATE, (y, -x, 0.0))
+    position, velocity = motion_of(gps, scene.body)
+    x, y, z = apply(axes, position)
+    velocity = add_scaled(apply(axes, velocity), EARTH_RATE, (y, -x, 0.0))
     slow = next_correlated(noise, gps)
     store(fix.position_m, add(add((x, y, z), slow), draw_vector(noise, gps, gps.position_sigma)))
     store(fix.velocity_m_s, add(velocity, draw_vector(noise, gps, gps.velocity_sigma)))

@@ -8,10 +8,11 @@ from sil.numerics.kernels import Layout, Row, kernel
 from sil.numerics.vectors import add, add_scaled, cross, scale, store, subtract, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
+from sil.vehicle.sensors.mounting import in_body_axes, in_sensor_axes
 
 
-class GyroSpec(ImperfectSpec, SensorSpec):
+class GyroSpec(ImperfectSpec, DeviceSensorSpec):
     """A three-axis gyro with white noise and a Gauss-Markov bias. A sample is the mean rate over
     its period."""
 
@@ -21,8 +22,11 @@ class GyroSpec(ImperfectSpec, SensorSpec):
     )
     bias_time_constant_s: float = Field(gt=0, description="Correlation time of the bias")
 
+    has_direction = True
+
     def idle_keys(self) -> dict[str, str]:
-        return {} if self.bias_sigma_deg_h else {"bias_time_constant_s": "bias_sigma_deg_h is 0"}
+        idle = {} if self.bias_sigma_deg_h else {"bias_time_constant_s": "bias_sigma_deg_h is 0"}
+        return super().idle_keys() | idle
 
     def record(self) -> dict[str, Any]:
         bias_sigma = radians(self.bias_sigma_deg_h) / 3600.0
@@ -64,10 +68,10 @@ def sample(gyro: Row, scene: Scene, message: Row) -> bool:
         bias_step_sigma = gyro.bias_sigma
     bias_step = draw_vector(scene.noise, gyro, bias_step_sigma)
     bias = add_scaled(bias_step, gyro.bias_decay, vector(gyro.bias))
-    sensed = add_scaled(
-        add(bias, draw_vector(scene.noise, gyro, gyro.white_sigma)), gyro.gain, rate
-    )
-    store(message.rate_rad_s, subtract(sensed, cross(vector(gyro.misalignment), sensed)))
+    error = add(bias, draw_vector(scene.noise, gyro, gyro.white_sigma))
+    sensed = add_scaled(error, gyro.gain, in_sensor_axes(gyro, rate))
+    sensed = subtract(sensed, cross(vector(gyro.misalignment), sensed))
+    store(message.rate_rad_s, in_body_axes(gyro, sensed))
     store(gyro.bias, bias)
     store(gyro.swept_angle, swept)
     gyro.has_sampled = 1

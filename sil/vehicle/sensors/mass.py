@@ -5,10 +5,10 @@ from pydantic import Field
 from sil.numerics.kernels import Row, kernel
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ADDED_TO_ALL, ErrorForm
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
 
 
-class MassSpec(SensorSpec):
+class MassSpec(DeviceSensorSpec):
     """A propellant gauge with white noise. It also reports the total mass that follows from
     the design's dry mass."""
 

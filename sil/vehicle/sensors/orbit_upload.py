@@ -6,10 +6,10 @@ from sil.numerics.kernels import Layout, Row, kernel
 from sil.numerics.vectors import add, store, vector
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
 
 
-class OrbitUploadSpec(SensorSpec):
+class OrbitUploadSpec(DeviceSensorSpec):
     """The ground's orbit determination, sent up as a state in GCRF with white errors."""
 
     position_sigma_m: float = Field(

@@ -9,10 +9,10 @@ from sil.files.spec import Seconds
 from sil.numerics.kernels import Array, Layout, Row, kernel
 from sil.numerics.vectors import Vector, add_scaled, store, vector
 from sil.vehicle.draws import draw_vector
-from sil.vehicle.sensors.base import SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec
 
 
-class ReceiverSpec(SensorSpec):
+class ReceiverSpec(DeviceSensorSpec):
     position_sigma_m: float = Field(
         ge=0, description="The standard deviation of the position's white noise, on each axis"
     )
@@ -27,8 +27,11 @@ class ReceiverSpec(SensorSpec):
         "fixes is exp(-period_s / correlation_s)",
     )
 
+    has_place = True
+
     def idle_keys(self) -> dict[str, str]:
-        return {} if self.correlated_sigma_m else {"correlation_s": "correlated_sigma_m is 0"}
+        idle = {} if self.correlated_sigma_m else {"correlation_s": "correlated_sigma_m is 0"}
+        return super().idle_keys() | idle
 
     def record(self) -> dict[str, Any]:
         periods = self.period_s / self.correlation_s

@@ -1,10 +1,10 @@
 from typing import Any
 
 from sil.numerics.kernels import Row, kernel
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
 
 
-class ThrusterStatusSpec(SensorSpec):
+class ThrusterStatusSpec(DeviceSensorSpec):
     """Whether each thruster fired through the last step, as its anode current or its chamber
     pressure would show. It does not measure the thrust."""
 

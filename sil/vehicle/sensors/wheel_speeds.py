@@ -6,10 +6,10 @@ from fsw.declarations import MAX_ACTUATORS
 from sil.numerics.kernels import Row, kernel
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ErrorForm
-from sil.vehicle.sensors.base import Scene, SensorModel, SensorSpec
+from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel
 
 
-class WheelSpeedsSpec(SensorSpec):
+class WheelSpeedsSpec(DeviceSensorSpec):
     """The tachometers of all wheels, with white noise."""
 
     speed_sigma_rad_s: float = Field(ge=0, description="The standard deviation of a sample's error")

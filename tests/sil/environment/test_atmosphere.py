@@ -31,7 +31,7 @@ def log_density(height_m, latitude, hour_angle, declination, mjd, weather):
 def test_jacchia_matches_rows_of_the_reports_table_6(exospheric, height, temperature, density):
     profile = jacchia.temperature_profile(exospheric)
     assert jacchia.temperature(profile, height) == pytest.approx(temperature, abs=0.1)
-    assert jacchia.static_density(profile, height, 1.0) / density == pytest.approx(1, abs=2e-3)
+    assert jacchia.static_air(profile, height, 1.0)[0] / density == pytest.approx(1, abs=2e-3)
 
 
 @pytest.mark.parametrize("height_m", [199_995.0, 200_000.0, 499_995.0, 500_000.0])

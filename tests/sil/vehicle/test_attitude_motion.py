@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from sil.environment.forces import earth_axes
 from sil.environment.world import World
 from sil.numerics import vectors
-from sil.vehicle.attitude_motion import gravity_gradient_torque
+from sil.vehicle.motion.surroundings import gravity_gradient_torque
 
 INERTIA = np.diag([5.0, 9.0, 7.0])
 rotation_vectors = st.tuples(*[st.floats(-1.8, 1.8)] * 3)

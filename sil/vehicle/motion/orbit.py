@@ -8,11 +8,18 @@ On a free arc, drag and sunlight also act tick by tick, as thrust does. That ser
 that depends on the attitude, and an accelerometer, which must measure exactly what moves the orbit.
 """
 
-from sil.environment.forces import Areas, Forces, earth_axes
+from sil.environment.forces import (
+    Areas,
+    Forces,
+    earth_axes,
+    gas_at,
+    sun_position,
+    velocity_through_air,
+)
 from sil.environment.gravity import tidal_acceleration
 from sil.environment.integrator import STAGES, coast_step
 from sil.environment.magnetic import magnetic_field
-from sil.numerics.kernels import Array, Layout, Row, kernel
+from sil.numerics.kernels import Array, Layout, Row, kernel, outlined_kernel
 from sil.numerics.vectors import (
     ZERO,
     Vector,
@@ -21,14 +28,10 @@ from sil.numerics.vectors import (
     apply,
     apply_transposed,
     norm,
-    quaternion,
-    rotate,
     scale,
     store,
-    subtract,
     vector,
 )
-from sil.vehicle.gusts import gusty_drag
 
 ARC: Layout = [
     ("length_s", "f8"),
@@ -42,6 +45,13 @@ ARC: Layout = [
     ("solar_force", "f8", (2, 3)),
     ("magnetic_field", "f8", (2, 3)),
     ("magnetic_degree", "i8"),
+    # For plates. With `has_plates`, the drag above is that on a square metre.
+    ("sun", "f8", (2, 3)),
+    ("airspeed", "f8", 2),
+    ("air_temperature", "f8"),
+    ("gas_constant", "f8"),
+    ("has_light_pressure", "i8"),
+    ("has_plates", "i8"),
     ("is_free", "i8"),
 ]
 
@@ -50,7 +60,8 @@ ARC: Layout = [
 def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: float) -> None:
     h = arc.length_s
     r0, v0 = vector(body.position), vector(body.velocity)
-    areas = Areas(body.drag_area / body.mass, body.solar_area / body.mass)
+    drag_area = 1.0 if arc.has_plates else body.drag_area
+    areas = Areas(drag_area / body.mass, body.solar_area / body.mass)
     r1, v1 = coast_step(forces, areas, seconds, h, r0, v0, arc.is_free != 0)
     store(arc.end[0], r1)
     store(arc.end[1], v1)
@@ -80,25 +91,17 @@ def begin_arc(arc: Row, body: Row, forces: Forces, magnetic: Array, seconds: flo
         store(arc.magnetic_field[end], apply_transposed(axes, field))
 
 
-@kernel
-def _between(ends: Array, share: float) -> Vector:
-    start = (ends[0, 0], ends[0, 1], ends[0, 2])
-    return add_scaled(start, share, subtract((ends[1, 0], ends[1, 1], ends[1, 2]), start))
-
-
-@kernel
-def update_environment(arc: Row, body: Row, share: float, gusts: Array, noise: Array) -> None:
-    attitude = quaternion(body.q_body_from_inertial)
-    # A straight line between two vectors cuts the corner, which would understate the mean drag.
-    drag = _between(arc.drag_force, share)
-    size = arc.drag_size[0] + share * (arc.drag_size[1] - arc.drag_size[0])
-    drag = scale(size / norm(drag), drag) if size > 1e-100 else ZERO
-    if len(gusts):
-        drag = gusty_drag(gusts[0], body, drag, noise)
-    x, y, z = rotate(attitude, drag)
-    store(body.drag_force, (x, body.side_drag_ratio * y, body.side_drag_ratio * z))
-    store(body.solar_force, rotate(attitude, _between(arc.solar_force, share)))
-    store(body.magnetic_field, rotate(attitude, _between(arc.magnetic_field, share)))
+@outlined_kernel
+def note_sun_and_air(arc: Row, body: Row, forces: Forces, seconds: float) -> None:
+    """Adds what plates need to an arc that has just begun."""
+    for end in range(2):
+        then = seconds + end * arc.length_s
+        position = vector(arc.end[0]) if end else vector(body.position)
+        velocity = vector(arc.end[1]) if end else vector(body.velocity)
+        store(arc.sun[end], sun_position(forces, then))
+        arc.airspeed[end] = norm(velocity_through_air(earth_axes(forces, then), position, velocity))
+    if arc.has_plates and forces.settings[0].drag:
+        arc.air_temperature, arc.gas_constant = gas_at(forces, seconds + 0.5 * arc.length_s)
 
 
 @kernel

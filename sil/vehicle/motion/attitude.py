@@ -1,10 +1,8 @@
-"""Rotation of a rigid body that carries wheels, and the torques that disturb it."""
+"""Rotation over one tick."""
 
-from sil.environment.constants import EARTH_MU
 from sil.numerics.kernels import Row, kernel
 from sil.numerics.vectors import (
     ZERO,
-    Matrix,
     Quaternion,
     Vector,
     add,
@@ -17,7 +15,6 @@ from sil.numerics.vectors import (
     norm,
     normalised,
     quaternion,
-    rotate,
     scale,
     store,
     store_quaternion,
@@ -25,23 +22,8 @@ from sil.numerics.vectors import (
     turned,
     vector,
 )
-
-
-@kernel
-def gravity_gradient_torque(inertia: Matrix, position_body: Vector) -> Vector:
-    moment = cross(position_body, apply(inertia, position_body))
-    return scale(3.0 * EARTH_MU / norm(position_body) ** 5, moment)
-
-
-@kernel
-def disturbance_torque(body: Row) -> Vector:
-    torque = add(vector(body.user_torque), cross(vector(body.drag_centre), vector(body.drag_force)))
-    torque = add(torque, cross(vector(body.solar_centre), vector(body.solar_force)))
-    torque = add(torque, cross(vector(body.residual_dipole), vector(body.magnetic_field)))
-    if body.has_gravity_gradient:
-        position = rotate(quaternion(body.q_body_from_inertial), vector(body.position))
-        torque = add(torque, gravity_gradient_torque(matrix(body.inertia), position))
-    return torque
+from sil.vehicle.motion.limits import FOURTH_ORDER_RAD
+from sil.vehicle.motion.substeps import Parts, nutation_squared, turn_in_pieces
 
 
 @kernel
@@ -50,7 +32,7 @@ def _add_scaled(p: Quaternion, factor: float, q: Quaternion) -> Quaternion:
 
 
 @kernel
-def turn(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -> None:
+def _turn_rigidly(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -> None:
     """One RK4 step of Euler's equation, I w' = outer - wheel - w x (I w + h), with h' = wheel."""
     inertia, inverse = matrix(body.inertia), matrix(body.inverse_inertia)
     torque = subtract(outer_torque, wheel_torque)
@@ -71,6 +53,20 @@ def turn(body: Row, step_s: float, outer_torque: Vector, wheel_torque: Vector) -
     store(body.rate, w1)
     store(body.swept_angle, add(vector(body.swept_angle), swept))
     store(body.wheel_momentum, add_scaled(h0, step_s, wheel_torque))
+
+
+@kernel
+def turn(
+    body: Row, parts: Parts, step_s: float, force: Vector, torque: Vector, wheel_torque: Vector
+) -> None:
+    """The loads are means over the tick. Most ticks of a rigid body need only one step."""
+    rate, before = vector(body.rate), vector(body.wheel_momentum)
+    after = add_scaled(before, step_s, wheel_torque)
+    squared = dot(rate, rate) + max(nutation_squared(body, before), nutation_squared(body, after))
+    if body.is_coupled or squared * step_s**2 > FOURTH_ORDER_RAD**2:
+        turn_in_pieces(body, parts, step_s, force, torque, wheel_torque)
+    else:
+        _turn_rigidly(body, step_s, torque, wheel_torque)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""The kernels that move a spacecraft: the loads on it, its rotation and its orbit."""

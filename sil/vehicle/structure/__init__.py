@@ -1,0 +1,1 @@
+"""The tables of what is built onto the body: plates, boxes, panels and slosh masses."""
