@@ -94,12 +94,20 @@ void WheelManagerTask::watch_responses(Time now, const Stamped<WheelSpeeds>& spe
     const bool responds = watches_[index].responds(
         p.wheel_inertias_kg_m2[wheel] * speeds.speed_rad_s[wheel],
         impulses_N_m_s_[wheel] + latest[wheel], interval_s,
-        {p.response_tolerance_N_m_s, p.response_memory_s, p.wheel_max_momenta_N_m_s[wheel]});
+        {p.response_tolerance_N_m_s, p.response_memory_s, p.wheel_max_momenta_N_m_s[wheel],
+         most_friction(wheel, speeds.speed_rad_s[wheel])});
     if (!responds && !silent_[index]) give_up(now, index);
     silent_[index] = !responds;
   }
   impulses_N_m_s_ = -latest;
   read_at_ = speeds.time_ns;
+}
+
+double WheelManagerTask::most_friction(int wheel, double speed_rad_s) const {
+  const auto& p = params();
+  if (wheel >= p.wheel_frictions.rows()) return 0.0;
+  const Vector<2> friction = p.wheel_frictions[wheel];
+  return p.friction_margin * (friction[0] + friction[1] * std::abs(speed_rad_s));
 }
 
 void WheelManagerTask::give_up(Time now, std::size_t wheel) {

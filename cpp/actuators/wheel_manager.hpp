@@ -44,7 +44,13 @@ SK_PARAMETERS(
     (double, drained_share, "", "", "Saturation ends when every wheel has less than this",
      between(0.0, 1.0).or_default(0.8)),
     SK_MAX_REPEATS,
-    (double, max_age_s, "s", "", "An older request is stale", time_span().or_default(30.0)));
+    (double, max_age_s, "s", "", "An older request is stale", time_span().or_default(30.0)),
+    (Table<2>, wheel_frictions, "", "",
+     "Each wheel's static friction in N m, and its viscous friction in N m s",
+     non_negative().or_default().since(2)),
+    (double, friction_margin, "", "",
+     "A wheel may lose this many times its stated friction, and still count as responding",
+     between(0.0, 100.0).or_default(2.0).since(2)));
 
 SK_COMMAND(WheelHealthCommand, "Marks a wheel. One that is unhealthy is not driven.",
            (Integer, wheel, "", "", "Which wheel", index_into("wheels")), SK_HEALTHY);
@@ -60,6 +66,7 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   [[nodiscard]] Answer mark(const WheelHealthCommand& command, Time now);
   void send(Time now, const WheelCommand& command);
   void watch_responses(Time now, const Stamped<WheelSpeeds>& speeds);
+  [[nodiscard]] double most_friction(int wheel, double speed_rad_s) const;
   void give_up(Time now, std::size_t wheel);
   void watch_saturation(Time now, const PerActuator& momenta_N_m_s);
   /// Zero for a wheel that is not in use.

@@ -16,6 +16,8 @@ class WheelWatch {
     double tolerance_N_m_s = 0.0;
     double memory_s = 1.0;
     double max_momentum_N_m_s = 0.0;
+    /// The most torque that a sound wheel may lose to its bearing.
+    double friction_N_m = 0.0;
   };
 
   /// Takes a reading, and the impulse commanded in the `interval_s` since the one before.
@@ -29,6 +31,8 @@ class WheelWatch {
     const double expected = std::clamp(before + impulse_N_m_s, -reach, reach);
     const double kept = std::exp(-interval_s / limits.memory_s);
     missing_N_m_s_ = kept * missing_N_m_s_ + (expected - momentum_N_m_s);
+    const double rubbed = limits.friction_N_m * interval_s;
+    missing_N_m_s_ -= std::clamp(missing_N_m_s_, -rubbed, rubbed);
     commanded_N_m_s_ = kept * commanded_N_m_s_ + (expected - before);
     momentum_N_m_s_ = momentum_N_m_s;
     const double allowed = limits.tolerance_N_m_s + kScaleError * std::abs(commanded_N_m_s_);

@@ -174,7 +174,7 @@ def lone_problems(scenario: Scenario) -> Iterator[Problem]:
     keys = [("formation",)] * bool(scenario.formation) + [("sensors", n) for n in scenario.sources]
     if keys:
         yield from (Problem(key, "needs two [spacecraft.NAME] tables") for key in keys)
-    else:
+    elif not any(as_built.problems(scenario)):
         yield from metric_problems(scenario)
 
 

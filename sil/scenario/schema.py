@@ -315,7 +315,7 @@ class Scenario(_WithActuators):
     @property
     def is_coupled(self) -> bool:
         """Whether it has a joint or friction, so that the hub and its parts move one another."""
-        return bool(springs_of(self)) or any(one.has_friction for one in self.wheels.values())
+        return bool(springs_of(self)) or any(any(one.frictions) for one in self.wheels.values())
 
     @property
     def built_in_sensors(self) -> dict[str, DeviceSensorSpec]:

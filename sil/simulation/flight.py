@@ -348,5 +348,5 @@ class Flight:
             advice = step_advice(self.scenario.step_ns, 0.5 * most_rad / rate)
             step_s = self.scenario.steps.attitude_s
             return f"{motion}, too fast to follow with steps.attitude_s = {step_s:g}; {advice}"
-        part = "orbit" if np.isfinite(body["rate"]).all() else "attitude"
+        part = "orbit" if np.isfinite(body["rate"] + body["unfollowed_rate"]).all() else "attitude"
         return f"the true {part} is no longer finite"

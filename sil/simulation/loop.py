@@ -194,7 +194,7 @@ def _note_state(state: Row, body: Row, time_ns: int, disturbance: Vector) -> Non
 @kernel
 def _check_health(body: Row, clock: Row) -> int:
     position, rate = vector(body.position), vector(body.rate)
-    if not isfinite(dot(position, vector(body.velocity)) + dot(rate, rate)):
+    if not isfinite(dot(position, vector(body.velocity)) + dot(rate, rate) + body.unfollowed_rate):
         return NOT_FINITE
     if height(position) < clock.reentry_height:
         return REENTERED

@@ -181,6 +181,8 @@ BODY: Layout = [
     ("hub_inertia", "f8", (3, 3)),  # Without the parts that the joints' deflections change.
     ("nutation_form", "f8", (3, 3)),
     ("flexing_rate", "f8"),  # A bound on the rate of the fastest flexible mode.
+    ("stretch", "f8"),  # How many times their usual step the flexible modes now allow.
+    ("most_stretch", "f8"),
     ("tank_moment", "f8"),
     ("solar_area", "f8"),  # Times the coefficient.
     ("solar_centre", "f8", 3),

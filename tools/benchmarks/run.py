@@ -20,6 +20,7 @@ from measuring import Failed
 
 PARTS = {
     "loop": beside_peers.closed_loop,
+    "vehicle": beside_peers.vehicle,
     "orbit": beside_peers.orbit,
     "start": waiting.start_up,
     "scaling": scaling.tenfold,

@@ -20,7 +20,8 @@ def _measure(batch: Batch, out: Array) -> None:
 
 
 def monitors(scenario: Scenario) -> Iterator[Monitor]:
-    joints, columns, metrics, plots = springs_of(scenario.built), [], [], []
+    joints = springs_of(scenario.built if scenario.as_built else scenario)
+    columns, metrics, plots = [], [], []
     for table, (quantity, unit, title, meaning) in _KINDS.items():
         lines = {f"{key[1]}_{unit}": key[1] for key in joints if key[0] == table}
         for column in lines:

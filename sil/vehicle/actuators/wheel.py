@@ -88,10 +88,10 @@ class WheelSpec(ActuatorSpec):
         return {} if has_dry else {"linear_below_rad_s": "coulomb_friction_mN_m is 0"}
 
     @property
-    def has_friction(self) -> bool:
-        return bool(
-            self.coulomb_friction_mN_m or self.viscous_friction_N_m_s or self.static_friction_mN_m
-        )
+    def frictions(self) -> tuple[float, float]:
+        """The static friction in N m, and the viscous one."""
+        static_mN_m = self.static_friction_mN_m or self.coulomb_friction_mN_m
+        return 1e-3 * static_mN_m, self.viscous_friction_N_m_s
 
     @property
     def fastest_rad_s(self) -> float:
@@ -110,7 +110,7 @@ class WheelSpec(ActuatorSpec):
             "noise_density": self.noise_N_m_sqrt_s,
             "momentum": self.initial_momentum_N_m_s,
             "coulomb": 1e-3 * self.coulomb_friction_mN_m,
-            "breakaway": 1e-3 * (self.static_friction_mN_m or self.coulomb_friction_mN_m),
+            "breakaway": self.frictions[0],
             "viscous": self.viscous_friction_N_m_s,
             "band": self.rotor_inertia_kg_m2 * self.linear_below_rad_s,
             "idle_power": self.idle_power_W,
@@ -211,6 +211,7 @@ KIND = ActuatorKind(
         "wheel_inertias_kg_m2": of_each("rotor_inertia_kg_m2"),
         "wheel_max_torques_N_m": of_each("max_torque_mN_m", 1e-3),
         "wheel_max_momenta_N_m_s": of_each("max_momentum_N_m_s"),
+        "wheel_frictions": of_each("frictions"),
     },
     is_torque_only=True,
 )

@@ -6,6 +6,11 @@ FOURTH_ORDER_FLEXING_RAD = 0.02
 """The same for a flexible body, whose modes must also keep their phase through many more cycles."""
 EIGHTH_ORDER_RAD = 0.8
 """A step of the eighth-order method then takes 3e-9 of it."""
+MOST_STRETCH = 5.0
+"""Damped modes that have all but died away allow steps this many times as long, which is still
+stable. Such a step is taken again if its estimated error is too large."""
+RINGING_TOLERANCE = 3e-11
+"""The largest such error, in the rate of the hub or of a joint, rad/s or m/s."""
 MOST_RAD_IN_A_TICK = 1000.0
 """Bounds the pieces of one tick, and so the time for which a run does not answer Ctrl-C."""
 FASTEST_TURN_RAD = 1.0

@@ -4,7 +4,7 @@ A piece also ends where a thruster's pulse begins or ends, and where a wheel's f
 law, so that each piece is smooth.
 """
 
-from math import ceil, sqrt
+from math import ceil, hypot, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from sil.numerics.kernels import Array, Row, kernel, outlined_kernel
 from sil.numerics.runge_kutta import (
     EIGHTH_ORDER,
+    ERRORS,
     FOURTH_ORDER,
     MOST_STAGES,
     STAGES,
@@ -46,6 +47,8 @@ from sil.vehicle.motion.limits import (
     FOURTH_ORDER_FLEXING_RAD,
     FOURTH_ORDER_RAD,
     MOST_RAD_IN_A_TICK,
+    MOST_STRETCH,
+    RINGING_TOLERANCE,
 )
 from sil.vehicle.motion.multibody import (
     JOINTS,
@@ -99,8 +102,9 @@ def gauge_modes(body: Row, parts: Parts) -> None:
         joint.load = 0.0
     at_rest = Loads(ZERO, ZERO, ZERO, ZERO)
     note_nutation(body, derive(body, joints, parts.rotors, at_rest, state, out))
-    body.flexing_rate = 0.0
+    body.flexing_rate, body.most_stretch = 0.0, MOST_STRETCH if len(joints) else 1.0
     for joint in joints:
+        body.most_stretch = body.most_stretch if joint.damping > 0.0 else 1.0
         joint.load, spread = joint.mass, 0.0
         derive(body, joints, parts.rotors, at_rest, state, out)
         joint.load = 0.0
@@ -145,7 +149,8 @@ def _begin_piece(body: Row, parts: Parts, loads: Loads) -> None:
 
 @kernel
 def _pace(body: Row, parts: Parts, loads: Loads, left_s: float) -> tuple[float, float]:
-    """A bound on the rate of the fastest motion, and the time until a friction law changes."""
+    """A bound on the rate of the fastest motion but for the flexible modes, and the time until a
+    friction law changes."""
     state, slope, first = parts.work[STATE], parts.work[0], first_rotor(parts.joints)
     momentum, torque, decay, smooth_s = loads.driven_momentum, loads.driven_torque, 0.0, left_s
     for index in range(len(parts.rotors)):
@@ -156,13 +161,12 @@ def _pace(body: Row, parts: Parts, loads: Loads, left_s: float) -> tuple[float, 
         smooth_s = min(smooth_s, time_to_change(rotor, own, change))
     later = add_scaled(momentum, smooth_s, torque)
     nutation = max(nutation_squared(body, momentum), nutation_squared(body, later))
-    turning = sqrt(nutation + body.flexing_rate**2) + norm(part_of(state, RATE))
-    return max(turning, decay), smooth_s
+    return max(sqrt(nutation) + norm(part_of(state, RATE)), decay), smooth_s
 
 
 @kernel
 def _step(body: Row, parts: Parts, loads: Loads, method: int, piece_s: float) -> None:
-    """One Runge-Kutta step, whose first stage is known."""
+    """One Runge-Kutta step, whose first stage is known. It leaves its result in the trial's row."""
     work, size = parts.work, parts.work.shape[1]
     for row in range(STAGES[method]):
         for at in range(size):
@@ -172,10 +176,9 @@ def _step(body: Row, parts: Parts, loads: Loads, method: int, piece_s: float) ->
             if weight != 0.0:
                 for at in range(size):
                     work[TRIAL, at] += weight * work[stage, at]
-        is_last = row + 1 == STAGES[method]
         for at in range(size):
-            work[STATE if is_last else TRIAL, at] = work[STATE, at] + piece_s * work[TRIAL, at]
-        if not is_last:
+            work[TRIAL, at] = work[STATE, at] + piece_s * work[TRIAL, at]
+        if row + 1 < STAGES[method]:
             ahead_s = piece_s * TIMES[method, row]
             driven = add_scaled(loads.driven_momentum, ahead_s, loads.driven_torque)
             then = Loads(loads.force, loads.torque, driven, loads.driven_torque)
@@ -183,9 +186,34 @@ def _step(body: Row, parts: Parts, loads: Loads, method: int, piece_s: float) ->
 
 
 @kernel
-def _stop_rotors(body: Row, parts: Parts) -> None:
+def _ringing_error(parts: Parts, piece_s: float) -> float:
+    """The error of the last step of the eighth order over its tolerance, as DOP853 estimates it."""
+    fifth = third = 0.0
+    for index in range(3 + len(parts.joints)):
+        at = RATE + index if index < 3 else JOINTS + 2 * (index - 3) + 1
+        own_fifth = own_third = 0.0
+        for stage in range(MOST_STAGES):
+            own_fifth += ERRORS[0, stage] * parts.work[stage, at]
+            own_third += ERRORS[1, stage] * parts.work[stage, at]
+        fifth, third = fifth + own_fifth**2, third + own_third**2
+    return piece_s * fifth / (RINGING_TOLERANCE * sqrt(fifth + 0.01 * third) + 1e-300)
+
+
+@kernel
+def _is_accepted(body: Row, parts: Parts, piece_s: float) -> bool:
+    """Judges a step of the eighth order, and sets the stretch of the next."""
+    error, used = _ringing_error(parts, piece_s), piece_s * body.flexing_rate / EIGHTH_ORDER_RAD
+    allowed = 0.8 * used / sqrt(sqrt(sqrt(error + 1e-300)))
+    body.stretch = min(allowed, body.most_stretch) if allowed > 1.0 else 1.0
+    return bool(error <= 1.0 or used <= 1.0 + 1e-9)
+
+
+@kernel
+def _take_trial(body: Row, parts: Parts) -> None:
     """A rotor that has just passed through rest stops there, and gives the remainder to the hub."""
     state, first = parts.work[STATE], first_rotor(parts.joints)
+    for at in range(len(state)):
+        state[at] = parts.work[TRIAL, at]
     for index in range(len(parts.rotors)):
         rotor, own = parts.rotors[index], state[first + index]
         if can_stick(rotor) and own * rotor.sliding < 0.0:
@@ -244,16 +272,19 @@ def turn_in_pieces(
         loads, until_s = _loads_from(mean, parts.thrusters, time_s, step_s)
         _begin_piece(body, parts, loads)
         left_s = until_s - time_s
-        fastest, smooth_s = _pace(body, parts, loads, left_s)
-        if fastest * step_s > MOST_RAD_IN_A_TICK:
+        rigid, smooth_s = _pace(body, parts, loads, left_s)
+        fastest = hypot(rigid, body.flexing_rate)
+        if not fastest * step_s <= MOST_RAD_IN_A_TICK:
             body.unfollowed_rate = fastest
             break
-        count = ceil(left_s * fastest / EIGHTH_ORDER_RAD) if fastest > 0.0 else 1
+        paced = hypot(rigid, body.flexing_rate / max(body.stretch, 1.0))
+        count = ceil(left_s * paced / EIGHTH_ORDER_RAD) if paced > 0.0 else 1
         piece_s = min(left_s / count, max(smooth_s, _SHORTEST_SHARE * step_s))
         is_slow = piece_s * fastest <= slow_rad
         _step(body, parts, loads, FOURTH_ORDER if is_slow else EIGHTH_ORDER, piece_s)
-        _stop_rotors(body, parts)
-        time_s = time_s + piece_s if piece_s < left_s else until_s
+        if body.most_stretch == 1.0 or is_slow or _is_accepted(body, parts, piece_s):
+            _take_trial(body, parts)
+            time_s = time_s + piece_s if piece_s < left_s else until_s
     _scatter(body, parts)
     driven = add_scaled(driven, step_s, wheel_torque)
     store(body.wheel_momentum, add(driven, _rotor_momentum(parts.rotors)))

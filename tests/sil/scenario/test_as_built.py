@@ -94,7 +94,7 @@ def test_each_spacecraft_may_be_built_differently():
     ("key", "value", "message"),
     [
         ("body.mas_kg", 90, r'in \[as_built.body\]. Did you mean "mass_kg"'),
-        ("bodies.mass_kg", 90, 'not a table of hardware. Did you mean "body"'),
+        ("bodys.mass_kg", 90, 'not a table of hardware. Did you mean "body"'),
         ("body", 3, "as_built.body.* must be a table"),
         ("thrusters.mian.max_thrust_mN", 9, 'not among the thrusters. Did you mean "main"'),
         ("thrusters.main.role", "attitude", "a choice of the design"),

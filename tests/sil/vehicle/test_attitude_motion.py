@@ -12,6 +12,7 @@ from sil.numerics import vectors
 from sil.vehicle.motion.surroundings import gravity_gradient_torque
 
 INERTIA = np.diag([5.0, 9.0, 7.0])
+INSTANT = {"steps.attitude_s": 1e-3}
 rotation_vectors = st.tuples(*[st.floats(-1.8, 1.8)] * 3)
 
 
@@ -23,8 +24,9 @@ def inertial_momentum(states, inertia=INERTIA):
 def measured_torque(flight):
     """In GCRF, from the momentum that a body at rest in GCRF's axes gains over one tick."""
     flight.vehicle.body["q_body_from_inertial"], flight.vehicle.body["rate"] = (1, 0, 0, 0), 0.0
-    before, after = inertial_momentum(fly_for(flight, 2)[0])
-    return after - before
+    step_s = flight.scenario.steps.attitude_s
+    before, after = inertial_momentum(fly_for(flight, 2 * step_s)[0])
+    return (after - before) / step_s
 
 
 @given(rotation_vectors, rotation_vectors)
@@ -91,7 +93,7 @@ def test_the_residual_dipole_and_the_magnetorquers_act_in_ppigrfs_field():
     case = next(c for c in reference.cases("igrf")[::-1] if c["degree"] == 13)
     torquer = {"axis": [0, 3, 4], "max_dipole_A_m2": 5}
     settings = {"environment.torques.magnetic": True, "magnetorquers.a": torquer}
-    flight = bare_flight(settings | {"epoch_utc": case["epoch_utc"]})
+    flight = bare_flight(settings | INSTANT | {"epoch_utc": case["epoch_utc"]})
     fixed = earth_axes_at_start(flight)
     position = fixed.T @ case["r_itrf_m"]
     place(flight, position, 7500 * np.cross(position, [0.6, 0, 0.8]) / np.linalg.norm(position))
@@ -116,6 +118,7 @@ def test_solar_torque_is_orekits_force_at_the_centre_of_pressure():
             "environment.torques.solar": True,
             "body.solar_area_m2": body["area_m2"],
         }
+        | INSTANT
     )
     position = np.array(case["r_gcrf_m"])
     place(flight, position, 7500 * np.cross(position, [0, 0, 1]) / np.linalg.norm(position))
@@ -126,7 +129,7 @@ def test_solar_torque_is_orekits_force_at_the_centre_of_pressure():
 @pytest.mark.parametrize("is_on", [True, False])
 def test_aerodynamic_torque_is_the_drag_of_turning_air_at_the_centre_of_pressure(is_on):
     weather = {"model": "jacchia71", "f107_sfu": 220, "f107_mean_sfu": 220, "kp": 3}
-    settings = {"environment.drag": True, "environment.atmosphere": weather}
+    settings = {"environment.drag": True, "environment.atmosphere": weather} | INSTANT
     settings["environment.torques.aerodynamic"] = is_on
     state = fly_for(bare_flight(settings), 1)[0][0]
     wind = state["velocity_m_s"] - np.cross([0, 0, 7.292115e-5], state["position_m"])
