@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import LEO, Verdicts, answer, fly, statistics_of
+from measuring import LEO, Failed, Verdicts, answer, fly, statistics_of
 from tables import print_table
 
 HERE = Path(__file__).parent
@@ -27,8 +27,8 @@ ones of that method do too. The search is not timed.
 - Orekit is called through JPype, with no Python inside the propagation."""
 
 VEHICLE_WORK = """\
-Both fly a hub with ten plates in air and sunlight, two hinged panels and two slosh masses for a day,
-about a point-mass Earth. An error is the largest in the hub's rate (rad/s) or in a panel's angle
+Both fly a hub with ten plates in air and sunlight, two hinged panels and two slosh masses for a
+day, about a point mass. An error is the largest in the hub's rate (rad/s) or in a panel's angle
 (rad), against the same simulator's converged run. Each has its quickest setting within 1e-7.
 - Ours includes tables, scoring and logging. Its air turns with the Earth, and its panels' plates
   bend with them and load their hinges. Basilisk has no Sentman model, so both use a fixed Cd."""
