@@ -1,6 +1,6 @@
-"""The GEO week as designed, and at the corners of its as-built errors.
+"""The GEO week as designed, at the corners of its as-built errors, and with flexible panels.
 
-tools/venv python tools/geo_cases.py [design | corners] [SEED]
+tools/venv python tools/geo_cases.py [design | corners | flexible] [SEED]
 """
 
 import sys
@@ -85,9 +85,39 @@ def design(seed: int) -> None:
     print_table(["Metric", *flown], rows)
 
 
+def hinges(north_hz: float, south_hz: float, damping_ratio: float = 0.005) -> Settings:
+    return {
+        f"as_built.panels.{name}.hinge": {"frequency_hz": hz, "damping_ratio": damping_ratio}
+        for name, hz in (("north", north_hz), ("south", south_hz))
+    }
+
+
+FLEXIBLE: dict[str, list[Settings]] = {
+    "0.4 Hz, as shipped": 12 * [{}],
+    "0.3 to 1 Hz": [hinges(hz, hz) for hz in (0.3, 0.33, 0.36, 0.44, 0.5, 0.6, 0.8, 1)],
+    "One panel at 0.36 Hz and the other at 0.44": [hinges(0.36, 0.44), hinges(0.44, 0.36)],
+    "0.4 Hz, with a damping ratio of 0.001": 3 * [hinges(0.4, 0.4, 0.001)],
+    "0.4 Hz, scored every 0.1 s": [{"steps.attitude_s": 0.1}],
+    "0.25 Hz": 3 * [hinges(0.25, 0.25)],
+    "0.2 Hz": 3 * [hinges(0.2, 0.2)],
+}
+
+
+def flexible(seed: int) -> None:
+    metrics = ["pointing_bound_ratio", "rate_bound_ratio", "microthruster_propellant_kg"]
+    metrics.append("panel_angle_max_mrad")
+    seeds, rows = iter(range(seed, seed + 1000)), []
+    for name, cases in FLEXIBLE.items():
+        runs = [sil.run("geo-pointing-flexible", seed=next(seeds), settings=one) for one in cases]
+        worst = (max(run.metrics[metric] for run in runs) for metric in metrics)
+        passed = sum(run.passed for run in runs)
+        rows.append([name, len(runs), passed, *(f"{value:.3g}" for value in worst)])
+    print_table(["Panels", "Weeks", "Passed", *metrics], rows)
+
+
 def main() -> None:
     seed = int(sys.argv[2]) if sys.argv[2:] else 1
-    for case in (design, corners):
+    for case in (design, corners, flexible):
         if sys.argv[1:2] in ([], [case.__name__]):
             case(seed)
 

@@ -1,6 +1,7 @@
 """Measure the truth model against its references, and print the validation page's tables.
 
     tools/venv python tools/validate.py [points] [trajectories] [grace-fo] [steps] [halving]
+    tools/venv python tools/validate.py conservation
     tools/venv python tools/validate.py vehicle [FOLDER] [--step-s S]
 
 With no names it makes them all. `halving` flies 20 missions, and takes several minutes. `vehicle`
@@ -24,7 +25,7 @@ from sil.loading.loader import load
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import reference
 from flights import coasting_error_m
-from reference import comparisons, vehicle_cases
+from reference import comparisons, conservation, vehicle_cases
 
 MISSION = "leo-stationkeeping"
 HALVING_SEEDS = range(101, 111)
@@ -101,6 +102,15 @@ def halving() -> None:
     print_table([f"Metric of {MISSION}", "Mean", "Moved by halving", "Range over seeds"], rows)
 
 
+def conserved() -> None:
+    rows = []
+    for step_s in (0.1, 0.5, 1, 10):
+        drifts = conservation.drifts(conservation.CRAFT | {"steps.attitude_s": step_s}, 86400)
+        rows.append([f"{step_s:g}", *(f"{drift:.1e}" for drift in drifts)])
+    headings = ["Attitude step, s", "Angular momentum", "Energy", "Energy, less the wheels' spin"]
+    print_table(headings, rows)
+
+
 def vehicle(folder: Path, step_s: float | None) -> int:
     rows, status, paths = [], 0, sorted(folder.glob("*.[jJ][sS][oO][nN]"))
     if not paths:
@@ -124,7 +134,7 @@ def vehicle(folder: Path, step_s: float | None) -> int:
 
 def main() -> int:
     parts = {"points": points, "trajectories": trajectories, "grace-fo": grace_fo}
-    parts |= {"steps": steps, "halving": halving}
+    parts |= {"steps": steps, "halving": halving, "conservation": conserved}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="|".join([*parts, "vehicle"]))
     parser.add_argument("--step-s", type=float, help="vehicle's tick; by default, 2 ms or less")

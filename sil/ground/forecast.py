@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from sil.environment.constants import DAY_S, STANDARD_GRAVITY
 from sil.environment.forces import Areas, Forces
@@ -64,7 +64,10 @@ class _Structure(Spec):
 
 def _sphere(scenario: dict[str, Any]) -> Sphere:
     tables = {name: scenario[name] for name in _Structure.model_fields if name in scenario}
-    return nearest_sphere(_Structure.model_validate(tables))
+    try:
+        return nearest_sphere(_Structure.model_validate(tables))
+    except ValidationError:
+        raise InputError("The body or the plates of the run's scenario are not valid.") from None
 
 
 def _trajectory(scenario: dict[str, Any], node: Any, burns: Array) -> tuple[Array, Array]:

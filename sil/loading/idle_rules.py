@@ -6,7 +6,6 @@ from sil.files.layers import Key
 from sil.files.spec import Spec
 from sil.scenario.schema import Scenario
 from sil.scenario.user_tables import OwnSensorSpec
-from sil.vehicle.actuators import KINDS
 from sil.vehicle.structure.layout import SURFACE_TABLES, faces_of, has_plates
 from sil.vehicle.structure.plates import WallSpec
 
@@ -96,16 +95,13 @@ def _rotation(scenario: Scenario) -> Idle:
 
 def _hardware(scenario: Scenario) -> Idle:
     body, environment, torques = scenario.body, scenario.environment, scenario.environment.torques
-    has_other_kinds = any(
-        getattr(scenario, table) for table in KINDS.keys() - {"wheels", "magnetorquers"}
-    )
-    if not has_other_kinds:
+    if not scenario.uses_propellant:
         yield ("body", "tank_radius_m"), "nothing uses the propellant"
         if not scenario.has_sensor("mass") and not scenario.slosh:
             yield ("body", "propellant_kg"), "nothing uses or measures the propellant"
     has_air = environment.drag and torques.aerodynamic and body.drag_area_m2
     if not (
-        has_other_kinds
+        scenario.uses_propellant
         or scenario.panels
         or scenario.slosh
         or has_air

@@ -313,6 +313,13 @@ class Scenario(_WithActuators):
         }
 
     @property
+    def uses_propellant(self) -> bool:
+        """Whether it has an actuator that may, which is any but a wheel or a magnetorquer."""
+        return any(
+            getattr(self, one) for one in ACTUATOR_KINDS.keys() - {"wheels", "magnetorquers"}
+        )
+
+    @property
     def is_coupled(self) -> bool:
         """Whether it has a joint or friction, so that the hub and its parts move one another."""
         return bool(springs_of(self)) or any(any(one.frictions) for one in self.wheels.values())

@@ -71,7 +71,7 @@ def _loads_at_midtick(scenario: Scenario) -> bool:
 def body(scenario: Scenario, design: BodySpec, wheels: Array) -> Array:
     spec, torques = scenario.body, scenario.environment.torques
     centre = vector(spec.centre_of_mass_m)
-    gyration = 0.4 * spec.tank_radius_m**2
+    gyration = 0.4 * spec.tank_radius_m**2 if scenario.uses_propellant else 0.0
     inertia = spec.inertia_kg_m2 - gyration * spec.propellant_kg * np.eye(3)
     for panel in scenario.panels.values():
         inertia += panel.fixed_inertia(centre)

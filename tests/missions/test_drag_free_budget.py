@@ -41,6 +41,14 @@ def test_the_main_thruster_cancels_the_drag_of_the_body_as_built(area_m2):
 
 
 @pytest.mark.long
+def test_a_plate_costs_what_the_same_area_of_the_body_does(nominal):
+    plate = {"area_m2": 1.1, "normal": [1, 0, 0], "centre_m": [-0.3, 0, 0], "drag_coefficient": 3.5}
+    settings = {"plates.front": plate | {"specular": 0, "diffuse": 0}, "body.drag_area_m2": 0}
+    used_kg = in_uniform_air(PUBLISHED, 4e-11, **settings).metrics["six_year_orbit_propellant_kg"]
+    assert used_kg == pytest.approx(nominal["six_year_orbit_propellant_kg"], rel=0.005)
+
+
+@pytest.mark.long
 def test_a_weak_thruster_is_commanded_higher_and_a_wasteful_one_uses_more(nominal):
     def with_mini(**changes):
         return in_uniform_air(PUBLISHED, 4e-11, **{"as_built.thrusters.mini": changes}).metrics

@@ -166,6 +166,15 @@ def test_another_library_reads_the_forecast_and_it_comes_true(week, tmp_path):
     assert (week.folder / "forecast.oem").exists()
 
 
+def test_the_forecast_of_a_box_has_its_front_as_the_drag_area(tmp_path):
+    box = {"size_m": [1, 2, 1.25], "specular": 0, "diffuse": 0}
+    settings = {"boxes.bus": box, "body.drag_area_m2": 0, "body.solar_area_m2": 0}
+    run = sil.run(PUBLISHED, days=1, settings=settings, out=tmp_path / "run")
+    subprocess.run([SIL, "forecast", run.folder, "--out", tmp_path / "day"], check=True)
+    told = NdmIo().from_path(tmp_path / "day.opm").body.segment.data.spacecraft_parameters
+    assert (told.drag_area.value, told.solar_rad_area.value) == pytest.approx((2.5, 11.5 / 4))
+
+
 def test_a_forecast_needs_a_run_that_booked_burns(leo_day, tmp_path):
     command = [SIL, "forecast", leo_day.folder, "--out", tmp_path / "day"]
     done = subprocess.run(command, capture_output=True, text=True)

@@ -2,7 +2,7 @@
 
 Positions are in body axes, from the point of the hub that is the centre of mass when every joint
 is at rest. Each joint's acceleration is linear in the hub's, so it is substituted back, which
-leaves six equations (Allard, Schaub and Piggott 2018). The manual derives them.
+leaves six equations. The manual's page on the spacecraft models has them all.
 """
 
 from math import cos, sin

@@ -27,7 +27,7 @@ from sil.vehicle.structure.panels import NO_JOINT
 
 _LAST_DROP = 1e-9
 """The share of a slosh mass that stays in an empty tank, so that its equation keeps a solution."""
-_SWEEPS = 3
+_SWEEPS = 6
 
 
 @kernel

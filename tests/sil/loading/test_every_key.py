@@ -1,12 +1,14 @@
 """Every key, changed in turn, gives another result, a note or a refusal."""
 
 from fnmatch import fnmatch
+from pathlib import Path
 
 import pytest
 from flights import BARE, EVENTFUL, PHASED, THRUSTER
 from key_changes import Host
 
 import sil
+from sil.scenario import as_built
 
 UNSETTLED = {"analysis.settle_days": 0}
 EARLY_BURN = {"orbit.node_deg": 8, "tasks.north_south": {"rest_s": 300, "burn_duration_s": 700}}
@@ -24,10 +26,15 @@ HOSTS = {
         UNSETTLED | {"fly_days": 1.5, "epoch_utc": "2001-11-10"},
     ),
     "formation": ("drag-free-formation-improved", UNSETTLED | NO_BUDGET | {"fly_days": 0.003}),
+    "cubesat": (
+        str(Path(__file__).parents[3] / "examples" / "cubesat.toml"),
+        UNSETTLED | {"fly_days": 0.003},
+    ),
     "eventful": (EVENTFUL, {}),
     "phased": (PHASED, {}),
 }
 ONLY = {
+    "cubesat": [f"*{table}.*" for table in ("environment", *as_built.TABLES)],
     "ephemeris": ["sensors.orbit_upload.*", "tasks.ephemeris.*"],
     "eventful": ["faults.*", "commands.*"],
     "phased": ["phases.*", "commands.*"],

@@ -31,6 +31,7 @@ _SETTINGS = [
 
 def _file_seeds() -> list[bytes]:
     paths = [*SCENARIOS.shipped().values(), _TESTS / "bare.toml", _TESTS / "eventful.toml"]
+    paths.append(_TESTS.parent / "examples" / "cubesat.toml")
     return [path.read_bytes() for path in paths]
 
 
