@@ -87,7 +87,8 @@ def from_validation(
             yield Problem(key, str(context["error"]))
         elif kind in _LENGTHS:
             length = "more" if context["actual_length"] is None else context["actual_length"]
-            yield Problem(key, _LENGTHS[kind].format(**context | {"actual_length": length}))
+            cause = _LENGTHS[kind].format(**context | {"actual_length": length})
+            yield Problem(key, cause.replace(" 1 entries", " 1 entry"))
         else:
             demand = _DEMANDS[kind].format(**context) if kind in _DEMANDS else entry["msg"]
             yield Problem(key, f"{demand}, not {_shown(entry['input'])}")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from math import tau
 
 from sil.files.problems import Problem
 from sil.files.spec import Unread
@@ -94,7 +93,8 @@ def _fast_modes(scenario: Scenario) -> Iterator[Problem]:
     rate, part = max(((rate, part) for part, rate in rates.items()), default=(0.0, ""))
     if rate * (step_s := scenario.steps.attitude_s) > _MOST_STATED_RAD:
         advice = step_advice(scenario.step_ns, _MOST_STATED_RAD / rate)
-        cause = f"{step_s:g} is too long to follow {part}, at {rate / tau:.3g} Hz; {advice}"
+        motion = f"{part}, which swings or settles at {rate:.3g} rad/s"
+        cause = f"{step_s:g} is too long to follow {motion}; {advice}"
         yield Problem(("steps", "attitude_s"), cause)
 
 

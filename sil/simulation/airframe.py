@@ -58,8 +58,8 @@ def _initial_motion(scenario: Scenario) -> dict[str, Any]:
 
 
 def _loads_at_midtick(scenario: Scenario) -> bool:
-    """A rigid body that wheels or thrusters hold is damped far more than a lag of half a tick
-    drives it."""
+    """Whether they are so from the start. A rigid body that wheels or thrusters hold is damped far
+    more than a lag of half a tick drives it."""
     if has_plates(scenario) or springs_of(scenario):
         return True
     holders = {"wheels": scenario.wheels, "thrusters": scenario.thrusters_for("attitude")}

@@ -126,7 +126,7 @@ class _Hardware:
         real, planned = (one.mounting or UNMOUNTED for one in (spec, design.built_in_sensors[name]))
         attitudes = real.attitude(faces), planned.attitude(faces_of(design))
         place = mounted(*attitudes, real.place(faces), vector(built.body.centre_of_mass_m))
-        return spec.record() | spec.fitted(built) | place
+        return spec.record() | spec.fitted(built, planned) | place
 
     def _connect(self, name: str, outlet: Row, core: Core) -> Device:
         device, width = Device("sensors", name), sum(f.columns for f in core.topics[name].fields)

@@ -4,7 +4,7 @@ import signal
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from math import degrees, tau
+from math import degrees
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -344,7 +344,7 @@ class Flight:
             motion = f"the body spins at {degrees(rate):.3g} deg/s"
             if status == loop.TOO_STIFF:
                 rate, most_rad = float(body["unfollowed_rate"]), MOST_RAD_IN_A_TICK
-                motion = f"the body nutates or flexes at up to {rate / tau:.3g} Hz"
+                motion = f"the body nutates or flexes at up to {rate:.3g} rad/s"
             advice = step_advice(self.scenario.step_ns, 0.5 * most_rad / rate)
             step_s = self.scenario.steps.attitude_s
             return f"{motion}, too fast to follow with steps.attitude_s = {step_s:g}; {advice}"

@@ -31,11 +31,11 @@ from sil.vehicle.actuators.base import pure_torque
 from sil.vehicle.faults import NOTHING, Faults, corrupt
 from sil.vehicle.gusts import advance_gusts
 from sil.vehicle.motion.attitude import take_target, turn, turn_steadily
-from sil.vehicle.motion.limits import FASTEST_TURN_RAD
+from sil.vehicle.motion.limits import DRIVE_TURN_RAD, FASTEST_TURN_RAD, TUMBLING_RAD_S
 from sil.vehicle.motion.orbit import begin_arc, note_sun_and_air, translate
 from sil.vehicle.motion.shape import reshape
 from sil.vehicle.motion.substeps import Parts, gauge_modes
-from sil.vehicle.motion.surroundings import disturbance_torque, meet_surroundings
+from sil.vehicle.motion.surroundings import disturbance_torque, meet_surroundings, watch_lag
 from sil.vehicle.outputs import Output, read_message
 from sil.vehicle.power import settle, supply
 from sil.vehicle.sensors import Groups, sample_sensors
@@ -219,12 +219,26 @@ def _meet(vehicle: Vehicle, share: float, attitude: Quaternion, position: Vector
 
 
 @kernel
+def _drives_hold_s(body: Row, arc_s: float, step_s: float) -> float:
+    """For how long the panels of a tumbling body keep an angle; zero if it does not tumble."""
+    rate = norm(vector(body.rate))
+    if body.is_ideal or rate < TUMBLING_RAD_S:
+        return 0.0
+    return step_s if rate * arc_s > DRIVE_TURN_RAD else arc_s
+
+
+@kernel
+def _attitude_midway(body: Row, step_s: float) -> Quaternion:
+    return turned(quaternion(body.q_body_from_inertial), scale(0.5 * step_s, vector(body.rate)))
+
+
+@kernel
 def _loads_at_midtick(vehicle: Vehicle, share: float, step_s: float) -> Vector:
     """Loads that depend on the attitude lag it by half a tick if they are taken at the tick's
     start, and so drive up any swing that nothing damps. Returns the disturbance torque."""
-    body, half_s = vehicle.body[0], 0.5 * step_s
-    attitude = turned(quaternion(body.q_body_from_inertial), scale(half_s, vector(body.rate)))
-    position = add_scaled(vector(body.position), half_s, vector(body.velocity))
+    body = vehicle.body[0]
+    attitude = _attitude_midway(body, step_s)
+    position = add_scaled(vector(body.position), 0.5 * step_s, vector(body.velocity))
     _meet(vehicle, share, attitude, position)
     return disturbance_torque(body, attitude, position)
 
@@ -275,6 +289,8 @@ def _move(vehicle: Vehicle, clock: Row, history: History, time_ns: int) -> None:
         history.joints[row, index, 1] = joints[index].rate
     if body.loads_at_midtick:
         disturbance = _loads_at_midtick(vehicle, (into_arc + 0.5) / clock.orbit_ticks, step_s)
+    elif not body.is_ideal:
+        watch_lag(body, disturbance, step_s)
     delta_v, delta_r, felt = push(vehicle, clock.step_ns, disturbance, history.actuators, row)
     translate(vehicle.arc[0], body, (into_arc + 1) / clock.orbit_ticks, step_s, delta_v, delta_r)
     store(history.states[row].felt_m_s2, felt)
@@ -307,11 +323,16 @@ def advance(
         time_ns, seconds = clock.epoch_ns + tick * clock.step_ns, tick * clock.step_ns / 1e9
         into_arc = tick % clock.orbit_ticks
         attitude, position = quaternion(body.q_body_from_inertial), vector(body.position)
-        if into_arc == 0:
-            if not tables_serve(forces, seconds, arc.length_s, position):
-                return NEEDS_TABLES
+        if into_arc == 0 and not tables_serve(forces, seconds, arc.length_s, position):
+            return NEEDS_TABLES
+        held_s = (
+            _drives_hold_s(body, arc.length_s, 1e-9 * clock.step_ns) if body.has_drives else 0.0
+        )
+        if into_arc == 0 or 0.0 < held_s < arc.length_s:
             to_sun = unit(subtract(sun_position(forces, seconds), position))
-            take_shape(vehicle, rotate(attitude, to_sun), tick == 0)
+            facing = _attitude_midway(body, held_s) if held_s > 0.0 else attitude
+            take_shape(vehicle, rotate(facing, to_sun), tick == 0)
+        if into_arc == 0:
             begin_arc(arc, body, forces, magnetic, seconds)
             if len(vehicle.plates):
                 note_sun_and_air(arc, body, forces, seconds)

@@ -161,6 +161,11 @@ BODY: Layout = [
     ("centre_shift", "f8", 3),  # How far the joints have moved the centre of mass from its rest.
     ("centre_shift_rate", "f8", 3),
     ("unfollowed_rate", "f8"),  # That of a motion too fast for the step, once there is one.
+    ("loads_at_midtick", "i8"),
+    # Until then: the last torque, the mean energy of rotation, and the share that the lag added.
+    ("last_torque", "f8", 3),
+    ("mean_energy", "f8"),
+    ("lag_share", "f8"),
     # The surroundings at the current tick, in body axes.
     ("drag_force", "f8", 3),
     ("solar_force", "f8", 3),
@@ -172,7 +177,9 @@ BODY: Layout = [
     ("user_force", "f8", 3),  # The sums of the scenario's `[forces]`.
     ("user_torque", "f8", 3),
     # The power in the current tick.
-    *((name, "f8") for name in ("bus_power", "thrust_power", "drawn_power", "reserved_power")),
+    *((name, "f8") for name in ("bus_power", "drawn_power", "reserved_power")),
+    ("thrust_power", "f8"),  # The most for a whole tick,
+    ("pulse_power", "f8"),  # and for a part of one.
     ("is_blacked_out", "i8"),
     ("refused", "i8"),
     # Its shape, as of the last orbit step. Centres are from the centre of mass.
@@ -203,6 +210,5 @@ BODY: Layout = [
     ("has_drives", "i8"),  # Whether a panel tracks the Sun.
     ("has_battery", "i8"),
     ("is_coupled", "i8"),  # Whether its joints and its wheels are integrated together with it.
-    ("loads_at_midtick", "i8"),
     ("is_ideal", "i8"),
 ]

@@ -101,8 +101,10 @@ def supply(battery: Row, body: Row, plates: Array, step_s: float) -> None:
         battery.disconnected = NOTHING
     stored = min(battery.charge * battery.discharge_efficiency / step_s, battery.max_discharge)
     body.bus_power = battery.generated + (stored if battery.disconnected < EVERYTHING else 0.0)
-    body.thrust_power = battery.generated + (stored if battery.disconnected < THRUSTERS else 0.0)
-    body.thrust_power -= battery.reserved
+    has_battery = battery.disconnected < THRUSTERS and battery.charge > 0.0
+    spare = battery.generated - battery.reserved
+    body.thrust_power = spare + (stored if has_battery else 0.0)
+    body.pulse_power = spare + (battery.max_discharge if has_battery else 0.0)
     body.is_blacked_out = battery.constant_power > body.bus_power
     body.drawn_power = 0.0 if body.is_blacked_out else battery.constant_power
     body.reserved_power, body.refused = 0.0, EVERYTHING if body.is_blacked_out else NOTHING
@@ -123,12 +125,13 @@ def draw_power(body: Row, watts: float) -> bool:
 
 
 @kernel
-def has_thrust_power(body: Row, watts: float) -> bool:
-    """Whether this much is left for a thruster, after what the other actuators last needed. The
-    thruster then adds what it uses to the body's `drawn_power`."""
+def has_thrust_power(body: Row, watts: float, mean_watts: float) -> bool:
+    """Whether this peak and this mean over the tick are left for a thruster, after what the other
+    actuators last needed. The thruster then adds what it uses to the body's `drawn_power`."""
     if not body.has_battery:
         return True
-    if body.is_blacked_out or watts > max(body.thrust_power - body.drawn_power, 0.0):
+    lack = max(watts - body.pulse_power, mean_watts - body.thrust_power) + body.drawn_power
+    if body.is_blacked_out or (watts > 0.0 and lack > 0.0):
         body.refused = max(body.refused, THRUSTERS)
         return False
     return True

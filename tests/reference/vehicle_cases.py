@@ -209,6 +209,9 @@ def dynamics(data, step_s=None):
         count = sum(len(given.get(table, [])) for table in tables)
         if any(len(sample.get(name, [])) != count for sample in samples):
             raise ValueError(f'each sample needs {count} numbers in "{name}"')
+    stated = {name for name, values in samples[0].items() if name != "t_s" and np.size(values)}
+    if unchecked := sorted(stated - data["tolerance"].keys()):
+        raise ValueError(f'"{unchecked[0]}" has samples but no tolerance')
     fastest = max(sqrt(np.dot(one["rate_rad_s"], one["rate_rad_s"])) for one in samples)
     step_s = step_s or min(_LONGEST_STEP_S, _MOST_TURN_RAD / max(fastest, 1e-9))
     flown = list(_flown(given, samples, step_s))

@@ -151,9 +151,11 @@ def _fire(thruster: Row, body: Row, level: float, on_s: float, noise: Array) -> 
 
 
 @kernel
-def _peak_power(thruster: Row, power: float) -> float:
-    """A thruster runs only while it could have the power for its start-up and for its thrust."""
-    return power if thruster.is_firing else max(power, thruster.start_up_power)
+def _has_power(thruster: Row, body: Row, power: float, heater_power: float, share: float) -> bool:
+    """A thruster starts only if it could have the power for its start-up and for its thrust.
+    `share` is that of the tick for which it is to run."""
+    peak = power if thruster.is_firing else max(power, thruster.start_up_power)
+    return share == 0.0 or has_thrust_power(body, peak + heater_power, share * peak + heater_power)
 
 
 @kernel
@@ -177,10 +179,12 @@ def _fire_all(thrusters: Array, tick: Tick) -> Effect:
         power = thruster.full_power + thruster.power_slope * (
             thruster.setting - thruster.max_thrust
         )
-        is_heating = thruster.is_heating and has_thrust_power(body, thruster.heater_power)
-        heater_power = is_heating * thruster.heater_power
-        needed = _peak_power(thruster, power) + heater_power
-        if body.propellant <= 0.0 or (running_ns > 0 and not has_thrust_power(body, needed)):
+        heater_power = thruster.heater_power
+        is_heating = thruster.is_heating and has_thrust_power(body, heater_power, heater_power)
+        heater_power *= is_heating
+        if body.propellant <= 0.0 or not _has_power(
+            thruster, body, power, heater_power, running_ns / step_ns
+        ):
             running_ns = 0
         history[index, IGNITIONS] = 1.0 if running_ns > 0 and not thruster.is_running else 0.0
         idle_ns = _start_up(thruster, commanded_ns, running_ns, step_ns)

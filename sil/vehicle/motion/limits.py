@@ -15,16 +15,25 @@ MOST_RAD_IN_A_TICK = 1000.0
 """Bounds the pieces of one tick, and so the time for which a run does not answer Ctrl-C."""
 FASTEST_TURN_RAD = 1.0
 """The most that the body itself may turn in a tick, over which the external loads are held."""
+TUMBLING_RAD_S, DRIVE_TURN_RAD = 2.5e-3, 0.05
+"""Panels that lag would spin up a body that turns faster than the first, which is twice any orbit's
+rate. So their inertia is then set for the middle of the orbit step, or of every tick if the body
+turns further than the second in an orbit step."""
+LAG_ENERGY_SHARE = 0.01
+"""Of the rotation's energy, the most that the lag of the loads may add before it is ended."""
 
 SHORTEST_STEP_S = 1e-4
 _DIVISORS = sorted(2**twos * 5**fives for twos in range(21) for fives in range(10))
 
 
+def shorter_steps_s(step_ns: int) -> list[float]:
+    """This step, and those that divide it in round numbers, so that every period stays a multiple
+    of them. The longest is first."""
+    steps_s = (step_ns // divisor / 1e9 for divisor in _DIVISORS if step_ns % divisor == 0)
+    return [step_s for step_s in steps_s if step_s >= SHORTEST_STEP_S]
+
+
 def step_advice(step_ns: int, longest_s: float) -> str:
-    """Names the longest step within `longest_s` that divides this one in round numbers, so that
-    every period stays a multiple of it."""
-    steps_ns = (step_ns // divisor for divisor in _DIVISORS if step_ns % divisor == 0)
-    found_ns = next((one for one in steps_ns if one <= 1e9 * longest_s), 0)
-    if found_ns < round(1e9 * SHORTEST_STEP_S):
-        return f"attitude_s would have to be below {longest_s:.2g}"
-    return f"attitude_s = {found_ns / 1e9:.9g} would serve"
+    if found := [step_s for step_s in shorter_steps_s(step_ns) if step_s <= longest_s]:
+        return f"attitude_s = {found[0]:.9g} would serve"
+    return f"attitude_s would have to be below {longest_s:.2g}"

@@ -77,8 +77,7 @@ def light_force(plate: Row, to_sun: Vector, pressure: float) -> Vector:
 
 @kernel
 def _follow_panel(plate: Row, panel: Row, joints: Array, to_sun: Vector) -> None:
-    """A drive follows the Sun at every tick here, though it turns the inertia only once in an orbit
-    step."""
+    """A drive follows the Sun at every tick here, though it may turn the inertia less often."""
     axis, across = vector(panel.axis), vector(panel.across)
     if panel.tracks_sun and norm(cross(axis, to_sun)) > 1e-6:
         across = unit(cross(axis, to_sun))

@@ -24,7 +24,10 @@ from sil.numerics.vectors import (
     vector,
 )
 from sil.vehicle.gusts import gusty_drag
+from sil.vehicle.motion.limits import LAG_ENERGY_SHARE
 from sil.vehicle.motion.plate_forces import Air, plate_loads
+
+_ENERGY_MEMORY_S = 1000.0
 
 
 @kernel
@@ -41,6 +44,22 @@ def disturbance_torque(body: Row, attitude: Quaternion, position: Vector) -> Vec
         gradient = gravity_gradient_torque(matrix(body.inertia), rotate(attitude, position))
         torque = add(torque, gradient)
     return torque
+
+
+@kernel
+def watch_lag(body: Row, disturbance: Vector, step_s: float) -> None:
+    """Adds up the work that the environment does by lagging half a tick. That stays small while a
+    controller holds the body. Otherwise the loads are taken at the tick's middle from then on."""
+    rate, torque = vector(body.rate), subtract(disturbance, vector(body.user_torque))
+    energy = 0.5 * dot(rate, apply(matrix(body.inertia), rate))
+    if body.mean_energy == 0.0:
+        body.mean_energy = energy
+    else:
+        work = -0.5 * step_s * dot(subtract(torque, vector(body.last_torque)), rate)
+        body.lag_share += work / body.mean_energy
+        body.mean_energy += (energy - body.mean_energy) * step_s / _ENERGY_MEMORY_S
+    store(body.last_torque, torque)
+    body.loads_at_midtick = body.lag_share > LAG_ENERGY_SHARE
 
 
 @kernel

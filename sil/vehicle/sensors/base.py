@@ -111,8 +111,9 @@ class DeviceSensorSpec(SensorSpec):
         """The plates whose normals its kernel reads."""
         return []
 
-    def fitted(self, craft: Craft) -> dict[str, Any]:
-        """Those of the record's fields that depend on the rest of the spacecraft."""
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
+        """Those of the record's fields that depend on the rest of the spacecraft, or on the
+        mounting that the design has."""
         return {}
 
 

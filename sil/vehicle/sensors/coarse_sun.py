@@ -13,7 +13,7 @@ from sil.numerics.vectors import ZERO, conjugate, cross, dot, rotate, subtract, 
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Craft, DeviceSensorSpec, Scene, SensorModel, view_of_sun
-from sil.vehicle.sensors.mounting import BORESIGHT, UNMOUNTED
+from sil.vehicle.sensors.mounting import BORESIGHT, UNMOUNTED, MountingSpec
 from sil.vehicle.structure.layout import faces_named, faces_of
 
 _ON_NO_PLATE = -1
@@ -75,7 +75,7 @@ class CoarseSunSpec(ImperfectSpec, DeviceSensorSpec):
             "gain": self.gain,
         }
 
-    def fitted(self, craft: Craft) -> dict[str, Any]:
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
         faces, count = faces_of(craft), self.channels(craft)
         plates = [list(faces).index(name) for name in faces_named(faces, self.plates_used())]
         to_body = conjugate((self.mounting or UNMOUNTED).attitude(faces))

@@ -21,7 +21,7 @@ from sil.numerics.vectors import (
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Craft, DeviceSensorSpec, Scene, SensorModel, view_of_sun
-from sil.vehicle.sensors.mounting import BORESIGHT, in_body_axes, in_sensor_axes
+from sil.vehicle.sensors.mounting import BORESIGHT, MountingSpec, in_body_axes, in_sensor_axes
 
 _LEAST_LIGHT = 0.5
 """The share of the full Sun's light below which it reports no Sun."""
@@ -57,7 +57,7 @@ class FineSunSpec(DeviceSensorSpec):
             "misalignment": [1e-3 * angle for angle in self.misalignment_mrad],
         }
 
-    def fitted(self, craft: Craft) -> dict[str, Any]:
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
         return {"albedo": (1.0 - self.albedo_rejection) * craft.environment.earth_albedo}
 
 

@@ -22,7 +22,7 @@ from sil.numerics.vectors import (
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Craft, DeviceSensorSpec, Scene, SensorModel
-from sil.vehicle.sensors.mounting import UNMOUNTED, in_body_axes, in_sensor_axes
+from sil.vehicle.sensors.mounting import UNMOUNTED, MountingSpec, in_body_axes, in_sensor_axes
 from sil.vehicle.structure.layout import faces_of
 
 _MU_0_OVER_4_PI = 1e-7
@@ -65,7 +65,7 @@ class MagnetometerSpec(DeviceSensorSpec):
     def record(self) -> dict[str, Any]:
         return {"sigma": 1e-9 * self.field_sigma_nT, "bias": [1e-9 * b for b in self.bias_nT]}
 
-    def fitted(self, craft: Craft) -> dict[str, Any]:
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
         felt = self._apart(craft)
         fields = [
             dipole_field(torquer.true_axis(torquer.axis), felt[name]) if name in felt else ZERO

@@ -27,8 +27,8 @@ from sil.numerics.vectors import (
 )
 from sil.vehicle.draws import draw_vector
 from sil.vehicle.faults import AS_A_TURN, ErrorForm
-from sil.vehicle.sensors.base import DeviceSensorSpec, Scene, SensorModel, sky_position
-from sil.vehicle.sensors.mounting import BORESIGHT, UNMOUNTED
+from sil.vehicle.sensors.base import Craft, DeviceSensorSpec, Scene, SensorModel, sky_position
+from sil.vehicle.sensors.mounting import BORESIGHT, MountingSpec
 
 _BLINDERS = "the Sun", "the Earth", "the Moon"
 _USUAL_EXCLUSIONS_DEG = 35.0, 25.0, 10.0
@@ -40,7 +40,7 @@ def _exclusion(of: str, usual_deg: float) -> Any:
         ge=0,
         le=180,
         description=f"It is blind with its boresight this near {of}; by default, {usual_deg:g} if "
-        "its mounting gives it a boresight, and otherwise never",
+        "the design's mounting gives it a boresight, and otherwise never",
     )
 
 
@@ -67,13 +67,15 @@ class StarTrackerSpec(DeviceSensorSpec):
 
     has_direction = True
 
-    @property
-    def exclusions_deg(self) -> list[float | None]:
-        mounting = self.mounting or UNMOUNTED
-        is_aimed = mounting.boresight is not None or mounting.plate is not None
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
+        is_aimed = design.boresight is not None or design.plate is not None
         stated = self.sun_exclusion_deg, self.earth_exclusion_deg, self.moon_exclusion_deg
         pairs = zip(stated, _USUAL_EXCLUSIONS_DEG, strict=True)
-        return [usual if own is None and is_aimed else own for own, usual in pairs]
+        angles_deg = [usual if own is None and is_aimed else own for own, usual in pairs]
+        return {
+            "can_be_blinded": any(angle is not None for angle in angles_deg),
+            "exclusion": [-inf if angle is None else radians(angle) for angle in angles_deg],
+        }
 
     def record(self) -> dict[str, Any]:
         across, roll = self.attitude_sigma_mrad, self.roll_sigma_mrad
@@ -82,8 +84,6 @@ class StarTrackerSpec(DeviceSensorSpec):
             "roll_sigma": 1e-3 * (across if roll is None else roll),
             "max_rate": radians(self.max_rate_deg_s or inf),
             "misalignment": [1e-3 * angle for angle in self.misalignment_mrad],
-            "can_be_blinded": any(angle is not None for angle in self.exclusions_deg),
-            "exclusion": [-inf if one is None else radians(one) for one in self.exclusions_deg],
         }
 
 

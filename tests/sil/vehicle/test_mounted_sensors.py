@@ -172,11 +172,12 @@ def test_a_star_tracker_is_blinded_by_the_sun_the_earths_limb_and_the_moon(state
     assert any(told in note for note in run.summary["notes"])
 
 
-def test_a_star_tracker_without_a_boresight_is_never_blinded():
-    assert (
-        len(fly_bare(TUMBLING | {"sensors.star_tracker": TRACKER}, 900).topic("star_tracker"))
-        == 900
-    )
+@pytest.mark.parametrize(
+    "built", [{}, {"as_built.sensors.star_tracker.mounting.boresight": [0, 1e-3, 1]}]
+)
+def test_a_star_tracker_whose_design_has_no_boresight_is_never_blinded(built):
+    run = fly_bare(TUMBLING | {"sensors.star_tracker": TRACKER} | built, 900)
+    assert len(run.topic("star_tracker")) == 900
 
 
 def test_a_star_tracker_is_noisier_about_its_boresight():

@@ -105,6 +105,13 @@ def test_a_thruster_without_power_does_not_fire(keys):
     assert not burn(battery(**keys), 60).any()
 
 
+def test_a_short_pulse_needs_only_its_own_energy_whatever_the_step():
+    settings = battery(capacity_W_h=0.02) | {"thrusters.main": FIXED_THRUST, "steps.attitude_s": 10}
+    flight = bare_flight(settings)
+    light(flight, 0.1, 0.1)
+    assert fly_for(flight, 10)[1][0, 0, THRUST] == pytest.approx(0.1 * 0.01)
+
+
 def test_a_thruster_fires_from_the_cells_alone():
     strong = CELLS | {"cells.array.efficiency": 0.4}
     assert burn(battery(initial_percent=0) | strong, 60)[:, THRUST] == pytest.approx(0.1)

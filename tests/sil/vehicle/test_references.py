@@ -54,6 +54,13 @@ def test_a_parameter_that_is_off_by_a_thousandth_is_found_out(name, table, key):
     assert missed(vehicle_cases.compare(data))
 
 
+def test_a_quantity_without_a_tolerance_is_not_passed_over():
+    data = reference("slosh")
+    del data["tolerance"]["joint"]
+    with pytest.raises(ValueError, match='"joint" has samples but no tolerance'):
+        vehicle_cases.compare(data)
+
+
 def test_the_tools_exit_status_tells_a_miss_from_a_file_that_it_cannot_use(tmp_path):
     def validate():
         done = subprocess.run(

@@ -8,9 +8,12 @@ import pytest
 from flights import BARE, fly_for, rotation, scenario_with
 
 import sil
+from sil.scenario.design_notes import design_notes
+from sil.scenario.shipped import SCENARIOS
 from sil.simulation.flight import Flight
 
 COASTING = str(Path(__file__).parent / "coasting.toml")
+CUBESAT = str(Path(__file__).parents[3] / "examples" / "cubesat.toml")
 NUTATION = str(Path(__file__).parent / "nutation.toml")
 SLOSH = {"mass_kg": 1, "position_m": [0, 0, 0], "axis": [1, 0, 0], "damping_ratio": 0}
 
@@ -87,17 +90,93 @@ def test_a_step_longer_than_a_loops_period_is_refused_with_one_that_serves():
     assert advised(error.value) == 0.5
 
 
-@pytest.mark.parametrize(("share", "is_stable"), [(0.95, True), (1.05, False)])
-def test_a_loop_that_is_unstable_at_its_period_is_named(share, is_stable):
-    """A held rate gain reverses the rate, and grows it, once gain times period is twice the
-    inertia."""
-    gain = share * 2 * 4.17 / 10
-    settings = {"tasks.attitude_control.rate_gain_N_m_s_rad": [gain, 0.2, 0.2]}
-    settings |= {"steps.attitude_s": 10, "remove": ["requirements"], "steps.telemetry_s": 10}
-    design = scenario_with({}, "leo-stationkeeping")
-    settings |= {
-        f"sensors.{name}.period_s": max(s.period_s, 10) for name, s in design.sensors.items()
+def loop_notes(run):
+    return [note for note in run.summary["notes"] if "the attitude loop" in note]
+
+
+def every(period_s):
+    """Settings that run the CubeSat's attitude loop at this period."""
+    tasks = "gyro_navigation", "attitude_control", "wheel_manager"
+    settings = {f"tasks.{name}.period_s": period_s for name in tasks}
+    return settings | {
+        "sensors.gyro.period_s": period_s,
+        "tasks.gyro_navigation.rate_window_s": period_s,
     }
-    run = sil.run("leo-stationkeeping", days=0.01, settings=settings)
-    notes = [note for note in run.summary["notes"] if "is unstable at its period_s of 10" in note]
-    assert [advised(note) for note in notes] == ([] if is_stable else [2.5])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"tasks.attitude_control.rate_gain_N_m_s_rad": [2, 2, 3]},
+        {"tasks.attitude_control.angle_gain_N_m_rad": [0.5, 0.5, 0.7]},
+        {"panels.left.hinge.frequency_hz": 0.3, "panels.right.hinge.frequency_hz": 0.3},
+        {"tasks.wheel_manager.period_s": 8},
+        every(4),
+    ],
+)
+def test_a_loop_that_is_unstable_at_its_period_is_named_with_a_period_that_serves(settings):
+    settings = settings | {"analysis.settle_days": 0.007, "attitude.offset_deg": [1, 1, 1]}
+    settings |= {"attitude.rate_deg_s": [0, 0, 0], "steps.telemetry_s": 10}
+    run = sil.run(CUBESAT, days=0.01, settings=settings)
+    (note,) = loop_notes(run)
+    assert run.metrics["pointing_max_deg"] > 0.3
+    mended = every(float(re.search(r"give ([\d.]+) s", note)[1])) | {
+        "steps.attitude_s": advised(note)
+    }
+    run = sil.run(CUBESAT, days=0.01, settings=settings | mended)
+    assert loop_notes(run) == []
+    assert run.metrics["pointing_max_deg"] < 0.1
+
+
+def test_no_shipped_loop_is_called_unstable():
+    for name in (*SCENARIOS.shipped(), CUBESAT):
+        members = scenario_with({}, name).members.values()
+        assert [note for member in members for note in design_notes(member)] == []
+
+
+def test_a_magnet_is_not_driven_up_once_its_wheels_have_failed():
+    """With its torque taken at each tick's start throughout, the rate would grow several times."""
+    settings = {"body.residual_dipole_A_m2": [100, 0, 0], "environment.torques.magnetic": True}
+    settings["faults"] = {
+        name: {"type": "off", "device": f"wheels.{name}", "start_s": 0} for name in "xyz"
+    }
+    settings["remove"] = ["requirements", "magnetorquers", "tasks.momentum_dumping"]
+    plate = {
+        "area_m2": 1e-9,
+        "normal": [1, 0, 0],
+        "centre_m": [0, 0, 0],
+        "specular": 0,
+        "diffuse": 0,
+    }
+
+    def rms_rate(more):
+        run = sil.run(
+            "leo-stationkeeping", days=0.3, settings=settings | more | {"steps.telemetry_s": 10}
+        )
+        return np.sqrt(np.mean(run.topic("truth.state")["rate_rad_s"][-1000:] ** 2))
+
+    assert rms_rate({}) == pytest.approx(rms_rate({"plates.speck": plate}), rel=0.1)
+
+
+@pytest.mark.parametrize("orbit_s", [1, 60])
+def test_tracking_panels_do_not_spin_up_a_tumbling_body(orbit_s):
+    """The rate after six hours is that of a run with steps of 0.1 s."""
+    wing = {
+        "axis": [0, 1, 0],
+        "length_m": 2,
+        "width_m": 1,
+        "mass_kg": 8,
+        "specular": 0,
+        "diffuse": 0,
+    }
+    settings = {
+        f"panels.{name}": wing | {"position_m": [0, y, 0]} for name, y in (("a", 1.5), ("b", -1.5))
+    }
+    settings["attitude.rate_deg_s"] = [0.33, 1, 0]
+
+    def mean_rate(steps):
+        run = sil.run(COASTING, days=0.25, settings=settings | {"steps": steps})
+        return np.linalg.norm(run.topic("truth.state")["rate_rad_s"][-3000:], axis=1).mean()
+
+    fine = mean_rate({"attitude_s": 0.1, "orbit_s": 0.1})
+    assert mean_rate({"attitude_s": 1, "orbit_s": orbit_s}) == pytest.approx(fine, rel=3e-3)
