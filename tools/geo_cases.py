@@ -93,13 +93,13 @@ def hinges(north_hz: float, south_hz: float, damping_ratio: float = 0.005) -> Se
 
 
 FLEXIBLE: dict[str, list[Settings]] = {
-    "0.4 Hz, as shipped": 12 * [{}],
-    "0.3 to 1 Hz": [hinges(hz, hz) for hz in (0.3, 0.33, 0.36, 0.44, 0.5, 0.6, 0.8, 1)],
-    "One panel at 0.36 Hz and the other at 0.44": [hinges(0.36, 0.44), hinges(0.44, 0.36)],
-    "0.4 Hz, with a damping ratio of 0.001": 3 * [hinges(0.4, 0.4, 0.001)],
-    "0.4 Hz, scored every 0.1 s": [{"steps.attitude_s": 0.1}],
-    "0.25 Hz": 3 * [hinges(0.25, 0.25)],
-    "0.2 Hz": 3 * [hinges(0.2, 0.2)],
+    "0.5 Hz, as shipped": 20 * [{}],
+    "0.3 to 1 Hz": [hinges(hz, hz) for hz in (0.3, 0.33, 0.36, 0.4, 0.45, 0.55, 0.6, 0.7, 0.85, 1)],
+    "One panel at 0.45 Hz and the other at 0.55": [hinges(0.45, 0.55), hinges(0.55, 0.45)],
+    "0.5 Hz, with a damping ratio of 0.001": 4 * [hinges(0.5, 0.5, 0.001)],
+    "0.5 Hz, scored every 0.1 s": [{"steps.attitude_s": 0.1}],
+    "0.25 Hz": 4 * [hinges(0.25, 0.25)],
+    "0.2 Hz": 4 * [hinges(0.2, 0.2)],
 }
 
 

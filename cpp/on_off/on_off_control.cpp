@@ -124,10 +124,6 @@ bool OnOffControlTask::pose_problem(Time now) {
     return false;
   }
   burn_left_s_ = thrusters->burn_left_s - to_seconds(now - thrusters->time_ns);
-  ringing_share_ = burn_left_s_ > 0.0
-                       ? 1.0
-                       : ringing_share_ * p.ringing_time_s / (p.ringing_time_s + period_s());
-  if (ringing_share_ < 1e-3) ringing_share_ = 0.0;
   const Vector3& rate_bound = burn_left_s_ > 0.0 ? p.burn_rate_bound_rad_s : p.rate_bound_rad_s;
   const bool is_unsure = (torque->rate_sigma_rad_s.array() > rate_bound.array()).any();
   unsure_.raise_at_onset(is_unsure, now);
@@ -177,7 +173,6 @@ void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
   constexpr double kRampLead = 2.0;  // s
   constexpr double kRampEndShare = 0.9;
   constexpr double kLeastShare = 0.7;
-  constexpr double kRingingShare = 0.25;
 
   const auto& p = params();
   problem_.angle_bound_rad = p.angle_share * p.angle_bound_rad;
@@ -190,10 +185,7 @@ void OnOffControlTask::set_bounds(const Vector3& rate_sigma_rad_s) {
   // At the rate allowed in drift, an axis that a fault has thrown far out would take days to
   // return.
   const auto is_lost = problem_.start.angle.array().abs() > kLostShare * p.angle_bound_rad.array();
-  // The estimate is that of a rigid body, so it leaves out what the burn's switchings have rung.
-  const Vector3 calm = backed_off(p.rate_share, p.rate_bound_rad_s);
-  const Vector3 ringing = (calm - ringing_share_ * p.ringing_rad_s).cwiseMax(kRingingShare * calm);
-  const Vector3 drift = is_lost.select(burn, ringing);
+  const Vector3 drift = is_lost.select(burn, backed_off(p.rate_share, p.rate_bound_rad_s));
   const bool follows_braking = p.ramp_braking_share > 0.0 && burn_left_s_ > 0.0;
   const Vector3 slope =
       follows_braking ? Vector3(p.ramp_braking_share * least_net_braking()) : Vector3::Zero();

@@ -81,13 +81,7 @@ SK_PARAMETERS(
     (double, ramp_braking_share, "", "",
      "The ramp begins early enough to be followed with this share of the net braking; 0 for "
      "ramp_s alone",
-     between(0.0, 1.0).or_default(0.0).since(2)),
-    (Vector3, ringing_rad_s, "rad/s", "body",
-     "The rate with which flexible parts may still shake the body when a burn ends. The bound "
-     "outside burns is then lower by this, but keeps at least a quarter of its size",
-     non_negative().or_default(0.0).since(2)),
-    (double, ringing_time_s, "s", "", "The time constant with which that ringing dies away",
-     positive().or_default(100.0).since(2)));
+     between(0.0, 1.0).or_default(0.0).since(2)));
 
 class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
  public:
@@ -134,8 +128,6 @@ class OnOffControlTask final : public TaskWith<OnOffControlParameters> {
   PerActuator gains_ = PerActuator::Ones();
   Vector3 axis_gains_ = Vector3::Ones();
   double burn_left_s_ = 0.0;
-  /// The share of `ringing_rad_s` that is allowed for now.
-  double ringing_share_ = 0.0;
   bool is_outside_ = false;
   bool is_steering_back_ = false;
 };

@@ -31,12 +31,12 @@ def test_a_burn_rings_the_panels_at_their_frequency_and_the_bounds_hold():
     together = np.diff(flexing["north_mrad"] + flexing["south_mrad"])[cut_off:][:400]
     hz = np.fft.rfftfreq(20_000, 0.5)[np.abs(np.fft.rfft(together, 20_000)).argmax()]
     # Bending together, they move the hub along their normal and do not turn it.
-    assert hz == pytest.approx(0.4 / np.sqrt(1 - 0.75 * 60 / 2000), rel=2e-3)
+    assert hz == pytest.approx(0.5 / np.sqrt(1 - 0.75 * 60 / 2000), rel=2e-3)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("seed", "settings"), [(11, {}), (12, as_built(frequency_hz=0.32, damping_ratio=0.003))]
+    ("seed", "settings"), [(11, {}), (12, as_built(frequency_hz=0.4, damping_ratio=0.003))]
 )
 def test_the_week_meets_every_requirement(seed, settings):
     run = sil.run(MISSION, seed=seed, settings=settings)
