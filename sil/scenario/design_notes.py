@@ -41,7 +41,7 @@ def _unstable_loops(scenario: Scenario) -> Iterator[str]:
         is_triple = [isinstance(one, list) and len(one) == 3 for one in (angle_gains, rate_gains)]
         if not (angle_gains and rate_gains and all(is_triple)):
             continue
-        from sil.scenario.sampled_loop import Loop, is_stable
+        from sil.scenario.sampled_loop import Loop, is_stable  # Slow to import.
 
         tasks = _tasks_in_loop(scenario, name)
         period_s = max(one.period_s for one in tasks.values())

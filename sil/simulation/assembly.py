@@ -17,7 +17,7 @@ from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import OwnSensorSpec
 from sil.simulation import airframe
 from sil.simulation.fault_injection import build_faults
-from sil.simulation.loop import Vehicle
+from sil.simulation.spacecraft import Vehicle
 from sil.vehicle import gusts
 from sil.vehicle.actuators import KINDS, ByKind
 from sil.vehicle.actuators.base import SHARED_FIELDS, ActuatorKind

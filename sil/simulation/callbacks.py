@@ -16,7 +16,7 @@ from sil.numerics.kernels import Array
 from sil.numerics.streams import stream
 from sil.scenario.schema import Scenario
 from sil.scenario.user_tables import ForceSpec, OwnSensorSpec
-from sil.simulation.loop import Vehicle
+from sil.simulation.spacecraft import Vehicle
 from sil.vehicle.user_models import Force, Sensor, Truth
 
 _COPIED = {

@@ -15,7 +15,7 @@ from sil.environment.solar_radiation import sunlight
 from sil.numerics.kernels import compiled, kernel, records
 from sil.numerics.vectors import ZERO, add, add_scaled, store, vector
 from sil.simulation.flight import Flight
-from sil.simulation.loop import push, take_shape
+from sil.simulation.spacecraft import push, take_shape
 from sil.vehicle.actuators import ByKind
 from sil.vehicle.motion.plate_forces import Air, plate_loads
 from sil.vehicle.motion.substeps import parts_of
