@@ -97,7 +97,7 @@ def _hardware(scenario: Scenario) -> Idle:
     body, environment, torques = scenario.body, scenario.environment, scenario.environment.torques
     if not scenario.uses_propellant:
         yield ("body", "tank_radius_m"), "nothing uses the propellant"
-        if not scenario.has_sensor("mass") and not scenario.slosh:
+        if not scenario.has_sensor("mass"):
             yield ("body", "propellant_kg"), "nothing uses or measures the propellant"
     has_air = environment.drag and torques.aerodynamic and body.drag_area_m2
     if not (

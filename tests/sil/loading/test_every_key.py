@@ -13,6 +13,8 @@ from sil.scenario import as_built
 UNSETTLED = {"analysis.settle_days": 0}
 EARLY_BURN = {"orbit.node_deg": 8, "tasks.north_south": {"rest_s": 300, "burn_duration_s": 700}}
 NO_BUDGET = {"remove": ["analysis.budget_from_year", "analysis.paper", "requirements"]}
+CUBESAT = str(Path(__file__).parents[3] / "examples" / "cubesat.toml")
+SUNLIT = {"orbit.latitude_argument_deg": 170, "attitude.offset_deg": [10, 10, 10]}
 HOSTS = {
     "bare": (BARE, {"duration_days": 0.002}),
     "LEO": ("leo-stationkeeping", UNSETTLED | {"fly_days": 0.07}),
@@ -26,10 +28,7 @@ HOSTS = {
         UNSETTLED | {"fly_days": 1.5, "epoch_utc": "2001-11-10"},
     ),
     "formation": ("drag-free-formation-improved", UNSETTLED | NO_BUDGET | {"fly_days": 0.003}),
-    "cubesat": (
-        str(Path(__file__).parents[3] / "examples" / "cubesat.toml"),
-        UNSETTLED | {"fly_days": 0.003},
-    ),
+    "cubesat": (CUBESAT, UNSETTLED | SUNLIT | {"fly_days": 0.003}),
     "eventful": (EVENTFUL, {}),
     "phased": (PHASED, {}),
 }
@@ -66,7 +65,25 @@ PANEL = {"axis": [0, 1, 1], "position_m": [0, 2, 0], "mass_kg": 5, "length_m": 2
 PANEL |= {"solar_coefficient": 1.3, "solar_centre_m": [0, 2, 0]}
 GPS = BARE, {"sensors.gps": {"period_s": 1, "position_sigma_m": 1}}
 FLARE = "orbit-keeping", {"fly_days": 0.01, "epoch_utc": "2003-11-05T12:00:00"}
+TRACKER = BARE, {"sensors.star_tracker": {"period_s": 1, "attitude_sigma_mrad": 1}}
+NEARLY_EMPTY = (
+    CUBESAT,
+    HOSTS["cubesat"][1] | {"battery.initial_percent": 0, "loads.payload.power_W": 135},
+)
+ECLIPSED = CUBESAT, {"fly_days": 0.001}
+LIMB_IN_VIEW = (
+    CUBESAT,
+    HOSTS["cubesat"][1]
+    | {"sensors.fine_sun.half_angle_deg": 90, "attitude.offset_deg": [40, 0, 0]},
+)
 IN_SOME_FLIGHTS = {
+    "*.discharge_efficiency": (ECLIPSED, "battery.discharge_efficiency", 0.5),
+    "*.max_discharge_W": (ECLIPSED, "battery.max_discharge_W", 10),
+    "*.albedo_rejection": (LIMB_IN_VIEW, "sensors.fine_sun.albedo_rejection", 1),
+    "*.sun_exclusion_deg": (TRACKER, "sensors.star_tracker.sun_exclusion_deg", 180),
+    "*.earth_exclusion_deg": (TRACKER, "sensors.star_tracker.earth_exclusion_deg", 180),
+    "*.moon_exclusion_deg": (TRACKER, "sensors.star_tracker.moon_exclusion_deg", 180),
+    "*.reconnect_percent": (NEARLY_EMPTY, "battery.reconnect_percent", 0),
     "seed": (GPS, "seed", 2),
     "duration_days": (HOSTS["bare"], "duration_days", 0.003),
     "*.reentry_height_km": (HOSTS["bare"], "environment.reentry_height_km", 500),
