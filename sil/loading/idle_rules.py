@@ -118,6 +118,8 @@ def _surfaces(scenario: Scenario) -> Idle:
         if not getattr(body, f"{force}_area_m2"):
             keys += f"{force}_coefficient {force}_centre_m"
             yield from _each(("body",), keys, f"body.{force}_area_m2 is 0")
+        if not getattr(body, f"{force}_coefficient"):
+            yield ("body", f"{force}_area_m2"), f"body.{force}_coefficient is 0"
     is_turned = (environment.drag and torques.aerodynamic) or (
         environment.radiation_pressure and torques.solar
     )
