@@ -1,10 +1,10 @@
 """The Earth's shadow and solar radiation pressure."""
 
-from math import acos, asin, atan2, pi, sqrt
+from math import acos, asin, pi, sqrt
 
 from sil.environment.constants import ASTRONOMICAL_UNIT, SOLAR_PRESSURE, SUN_RADIUS, WGS84_RADIUS
 from sil.numerics.kernels import kernel
-from sil.numerics.vectors import Vector, cross, dot, norm, scale, subtract
+from sil.numerics.vectors import Vector, angle_between, dot, norm, scale, subtract
 
 
 @kernel
@@ -15,7 +15,7 @@ def lit_fraction(position: Vector, sun: Vector) -> float:
         return 1.0
     sun_size = asin(SUN_RADIUS / norm(to_sun))
     earth_size = asin(min(WGS84_RADIUS / norm(position), 1.0))
-    apart = atan2(norm(cross(position, to_sun)), -dot(position, to_sun))
+    apart = angle_between(scale(-1.0, position), to_sun)
     if apart >= sun_size + earth_size:
         return 1.0
     if apart <= abs(earth_size - sun_size):

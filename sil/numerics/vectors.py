@@ -92,6 +92,11 @@ def unit(v: Vector) -> Vector:
 
 
 @kernel
+def angle_between(a: Vector, b: Vector) -> float:
+    return atan2(norm(cross(a, b)), dot(a, b))
+
+
+@kernel
 def perpendicular(v: Vector) -> Vector:
     """Some unit vector at a right angle to the unit vector `v`."""
     return unit(cross(v, (1.0, 0.0, 0.0) if abs(v[0]) < 0.9 else (0.0, 1.0, 0.0)))

@@ -75,5 +75,6 @@ def _growth_per_s(plant: Array, loop: Loop, margin: float) -> float:
 
 def is_stable(craft: Structure, loop: Loop, margin: float) -> bool:
     """With its gains multiplied by `margin`."""
-    plants = (_plant(craft, is_turned) for is_turned in (False, True))
+    can_turn = any(panel.hinge and panel.normal is None for panel in craft.panels.values())
+    plants = (_plant(craft, is_turned) for is_turned in {False, can_turn})
     return all(_growth_per_s(plant, loop, margin) < _SLOWEST_GROWTH_PER_S for plant in plants)

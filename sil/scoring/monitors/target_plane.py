@@ -7,7 +7,7 @@ from fsw.declarations import Field
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS
 from sil.files.plots import Plot
 from sil.numerics.kernels import Array, compiled, kernel
-from sil.numerics.vectors import Matrix, Vector, apply, cross, dot, norm, vector
+from sil.numerics.vectors import Matrix, Vector, angle_between, apply, cross, dot, norm, vector
 from sil.scenario.schema import Scenario
 from sil.scoring.monitor import Batch, Monitor, peak_metric
 from sil.scoring.monitors.earth_fixed import earth_axes
@@ -47,7 +47,7 @@ def _measure(states: Array, targets: Array, of_date: Matrix, j2: float, out: Arr
         )
         wanted_node = targets[row].node_rad if targets[row].has_node else node
         own, wanted = _normal(inclination, node), _normal(targets[row].inclination_rad, wanted_node)
-        out[row, 0] = degrees(atan2(norm(cross(own, wanted)), dot(own, wanted)))
+        out[row, 0] = degrees(angle_between(own, wanted))
         out[row, 1] = degrees(inclination - targets[row].inclination_rad)
         out[row, 2] = degrees((node - wanted_node + pi) % tau - pi)
         out[row, 3] = degrees(node % tau)

@@ -1,4 +1,4 @@
-from math import asin, atan2, inf, radians
+from math import asin, inf, radians
 from typing import Any
 
 from pydantic import Field
@@ -10,11 +10,9 @@ from sil.files.spec import Misalignment
 from sil.numerics.kernels import Layout, Row, kernel, outlined_kernel
 from sil.numerics.vectors import (
     Quaternion,
-    Vector,
     add,
+    angle_between,
     conjugate,
-    cross,
-    dot,
     multiply,
     norm,
     quaternion,
@@ -99,11 +97,6 @@ STAR_TRACKER: Layout = [
 ]
 
 
-@kernel
-def _angle(a: Vector, b: Vector) -> float:
-    return atan2(norm(cross(a, b)), dot(a, b))
-
-
 @outlined_kernel
 def _is_blinded(tracker: Row, scene: Scene, q_sensor_from_inertial: Quaternion) -> bool:
     """Neither the Sun nor the Moon blinds it from behind the Earth."""
@@ -111,11 +104,11 @@ def _is_blinded(tracker: Row, scene: Scene, q_sensor_from_inertial: Quaternion) 
     position, sun = vector(scene.body.position), sky_position(scene, SUN)
     nadir, earth_size = scale(-1.0, position), asin(min(WGS84_RADIUS / norm(position), 1.0))
     to_moon = subtract(sky_position(scene, MOON), position)
-    by_sun = _angle(boresight, subtract(sun, position)) < tracker.exclusion[0]
+    by_sun = angle_between(boresight, subtract(sun, position)) < tracker.exclusion[0]
     by_sun = by_sun and lit_fraction(position, sun) > 0.0
-    by_earth = _angle(boresight, nadir) - earth_size < tracker.exclusion[1]
-    by_moon = _angle(boresight, to_moon) < tracker.exclusion[2]
-    by_moon = by_moon and _angle(to_moon, nadir) > earth_size
+    by_earth = angle_between(boresight, nadir) - earth_size < tracker.exclusion[1]
+    by_moon = angle_between(boresight, to_moon) < tracker.exclusion[2]
+    by_moon = by_moon and angle_between(to_moon, nadir) > earth_size
     tracker.looks += 1
     tracker.blind_looks += by_sun or by_earth or by_moon
     tracker.blindings[0] += by_sun

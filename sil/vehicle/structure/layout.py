@@ -1,11 +1,11 @@
 """The parts of a spacecraft taken together: its named faces, and its inertia."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import pi
 from typing import NamedTuple, Protocol
 
 from fsw.support.spelling import hint
-from sil.numerics.vectors import ZERO, Vector, outer_inertia, subtract, vector
+from sil.numerics.vectors import ZERO, add_point_inertia, vector
 from sil.vehicle.body import BodySpec
 from sil.vehicle.structure.joints import SloshSpec, SpringSpec
 from sil.vehicle.structure.panels import PanelSpec
@@ -72,12 +72,7 @@ def springs_of(craft: Structure) -> dict[tuple[str, ...], tuple[SpringSpec, floa
     return springs | {("slosh", name): (one, one.mass_kg) for name, one in craft.slosh.items()}
 
 
-def point_inertia(mass_kg: float, position_m: Vector, about: Vector = ZERO) -> list[list[float]]:
-    arm = subtract(position_m, about)
-    return [[mass_kg * outer_inertia(arm, i, j) for j in range(3)] for i in range(3)]
-
-
-def summed(matrices: Iterable[list[list[float]]]) -> list[list[float]]:
+def summed(matrices: Iterable[Sequence[Sequence[float]]]) -> list[list[float]]:
     parts = list(matrices)
     return [[sum(part[i][j] for part in parts) for j in range(3)] for i in range(3)]
 
@@ -85,8 +80,10 @@ def summed(matrices: Iterable[list[list[float]]]) -> list[list[float]]:
 def mean_inertia(craft: Structure) -> list[list[float]]:
     """Of the whole spacecraft at rest, about the body's origin."""
     panels = (panel.mean_inertia() for panel in craft.panels.values())
-    slosh = (point_inertia(one.mass_kg, vector(one.position_m)) for one in craft.slosh.values())
-    return summed([craft.body.inertia_kg_m2, *panels, *slosh])
+    slosh = (ZERO, ZERO, ZERO)
+    for one in craft.slosh.values():
+        slosh = add_point_inertia(slosh, one.mass_kg, vector(one.position_m))
+    return summed([craft.body.inertia_kg_m2, *panels, slosh])
 
 
 class Sphere(NamedTuple):
