@@ -7,7 +7,6 @@
 #include "bindings/bindings.hpp"
 #include "interface/task_types.hpp"
 #include "messages/modes.hpp"
-#include "messages/sensors.hpp"
 
 namespace stationkeep {
 namespace {
@@ -92,12 +91,6 @@ void bind_declarations(py::module_& module) {
     return py::make_tuple(record_data(Event::describe()), record_data(Command::describe()),
                           record_data(TaskTiming::describe()),
                           record_data(FrameTiming::describe()));
-  });
-  // Sensors publish these whether or not a built-in task reads them.
-  module.def("sensor_records", [] {
-    return py::make_tuple(record_data(CoarseSunSignals::describe()),
-                          record_data(SunDirection::describe()),
-                          record_data(PowerReading::describe()));
   });
   module.def("mode_names", [] { return kModeNames; });
   module.def("command_events", [] { return event_data(Commander()); });

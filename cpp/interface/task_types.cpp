@@ -7,10 +7,12 @@
 #include "actuators/thruster_manager.hpp"
 #include "actuators/wheel_manager.hpp"
 #include "arbiters/burn_arbiter.hpp"
+#include "arbiters/burn_gate.hpp"
 #include "arbiters/priority_arbiter.hpp"
 #include "arbiters/thrust_arbiter.hpp"
 #include "attitude/attitude_control.hpp"
 #include "attitude/momentum_dumping.hpp"
+#include "attitude/sun_safe_mode.hpp"
 #include "attitude/thruster_attitude.hpp"
 #include "formation/drag_free.hpp"
 #include "formation/formation_control.hpp"
@@ -23,14 +25,17 @@
 #include "keeping/reference_orbit.hpp"
 #include "modes/mode_manager.hpp"
 #include "modes/phase_sequencer.hpp"
+#include "modes/power_manager.hpp"
 #include "navigation/attitude_navigation.hpp"
 #include "navigation/gyro_navigation.hpp"
 #include "navigation/mean_elements.hpp"
 #include "navigation/navigation.hpp"
+#include "navigation/orbit_broadcast.hpp"
 #include "navigation/orbit_presets.hpp"
 #include "navigation/receiver_orbit.hpp"
 #include "navigation/wheel_momentum.hpp"
 #include "on_off/on_off_control.hpp"
+#include "pointing/activities.hpp"
 #include "pointing/reference_attitude.hpp"
 #include "pointing/yaw_steering.hpp"
 #include "predictive/predictive_control.hpp"
@@ -81,6 +86,11 @@ constexpr std::array kTaskTypes{
     type_named<AttitudeArbiterTask>("attitude_arbiter"),
     type_named<TorqueArbiterTask>("torque_arbiter"),
     type_named<DipoleArbiterTask>("dipole_arbiter"),
+    type_named<ActivitiesTask>("activities"),
+    type_named<BurnGateTask>("burn_gate"),
+    type_named<SunSafeModeTask>("sun_safe_mode"),
+    type_named<PowerManagerTask>("power_manager"),
+    type_named<OrbitBroadcastTask>("orbit_broadcast"),
 };
 
 }  // namespace

@@ -55,7 +55,7 @@ SK_PARAMETERS(
     CrossTrackParameters,
     "Raises the mean inclination and node to the reference's with short burns across the track. It "
     "never lowers them, and has no meaning near the equator.",
-    (Integer, thruster, "", "", "The thruster whose force is along body -Y or +Y",
+    (Integer, thruster, "", "body Y", "The thruster whose force is along body -Y or +Y",
      index_into("thrusters")),
     (Vector<2>, inclination_window_rad, "rad", "",
      "Inclination burns stop when the error is below the first value, and start when it is above "

@@ -21,10 +21,11 @@ double room_m(const DriftConditions& conditions, const Drift& drift) {
 /// How far ahead the spacecraft gets, if a burn at full thrust is lit after `wait_s`.
 double front_m(const DriftConditions& conditions, const Drift& drift, double wait_s) {
   const double drag = conditions.drag_m_s2, most = conditions.limits.max_m_s2;
-  const double coast_s = wait_s + conditions.limits.start_up_time_s;
+  const double coast_s = wait_s + conditions.limits.start_up_time_s + conditions.limits.wait_s;
   const double rate = drift.rate_m_s + 3.0 * drag * coast_s;
+  const double mean = conditions.limits.duty * most;
   // The drag may rise by half during a long burn.
-  const double spare = std::max({most - 1.5 * drag, 0.25 * (most - drag), 0.01 * most});
+  const double spare = std::max({mean - 1.5 * drag, 0.25 * (mean - drag), 0.01 * most});
   // A burn that reverses the rate may add this much to the swing.
   const double orbit_rate = conditions.orbit_rate_rad_s;
   const double swing_m = 4.0 * std::clamp(rate / 3.0, 0.0, most / orbit_rate) / orbit_rate;

@@ -47,6 +47,11 @@ void OrbitKeepingTask::step(Time now) {
     return;
   }
   inputs.limits.min_on_time_s = std::max(inputs.limits.min_on_time_s, period_s());
+  if (const auto* available = availability_.fresh(now, p.max_age_s)) {
+    inputs.limits.start_up_time_s += std::max(available->slew_s, 0.0);
+    inputs.limits.duty = std::clamp(available->duty, 0.01, 1.0);
+    inputs.limits.wait_s = std::max(available->wait_s, 0.0);
+  }
   const auto* state = thrusters_.fresh(now, p.max_age_s);
   inputs.last_thrust_m_s2 = state != nullptr
                                 ? state->thrust_N[static_cast<int>(p.thruster)] / mass_kg
@@ -64,7 +69,7 @@ void OrbitKeepingTask::warn(Time now, const OrbitKeepingLaw::Inputs& inputs, dou
   growth_watch_.add(now, std::abs(along_m), inputs.box_m, orbit_s);
   DragEstimate drag = inputs.drag;
   if (along_m > inputs.box_m) drag.sigma_m_s2 = 0.0;  // The error bears out even a rough estimate.
-  thrust_watch_.judge_drag(now, drag, mass_kg, forward_.max_thrust_N());
+  thrust_watch_.judge_drag(now, drag, mass_kg, inputs.limits.duty * forward_.max_thrust_N());
   // A weak drag takes a day to measure, and is not judged until it fails to stop a return.
   if (along_m < -0.8 * inputs.box_m) {
     const double margin = to_seconds(now - started_) < 86'400.0 ? inputs.drag.sigma_m_s2 : 0.0;

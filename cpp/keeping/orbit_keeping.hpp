@@ -4,6 +4,7 @@
 
 #include "keeping/forward_thrust.hpp"
 #include "keeping/orbit_keeping_law.hpp"
+#include "messages/activities.hpp"
 #include "parts/element_inputs.hpp"
 #include "parts/orbit_watch.hpp"
 
@@ -13,7 +14,8 @@ SK_PARAMETERS(
     OrbitKeepingParameters,
     "Keeps the spacecraft in a box along the track of the reference orbit, against the drag, and "
     "holds the eccentricity with the same thrust. It serves throttled and on/off thrusters, uses "
-    "the box to save ignitions, and has no gains. It does not control the orbit's plane.",
+    "the box to save ignitions, and has no gains. Behind a `burn_gate`, it allows for the slew, "
+    "the battery and the other activities. It does not control the orbit's plane.",
     (Integer, thruster, "", "", "The thruster whose force is along body +X",
      index_into("thrusters")),
     (double, box_m, "m", "", "Half-width of the box along the track", between(1.0, 1e6)),
@@ -37,6 +39,7 @@ class OrbitKeepingTask final : public TaskWith<OrbitKeepingParameters> {
   ElementInputs elements_{*this};
   Input<DragEstimate> drag_{*this, "drag_estimate"};
   Input<ThrusterState> thrusters_{*this, "thruster_state", Role::reads_if_connected};
+  Input<ThrustAvailability> availability_{*this, "thrust_availability", Role::reads_if_connected};
   ForwardThrust forward_{*this, Role::reads_if_connected};
   ThrustWatch thrust_watch_{*this};
   GrowthWatch growth_watch_{*this};

@@ -111,7 +111,7 @@ double OrbitKeepingLaw::feed_back(const Inputs& inputs, const DriftConditions& c
   const Vector<4> gains =
       in_track_gains(rate, std::min(kLoopPhase / loop_s, kMostBandwidth * rate));
   // Drag alone brakes a return from ahead, and the spare thrust one from behind.
-  const double spare = std::clamp(limits.max_m_s2 - drag, 0.1 * drag, 2.0 * drag);
+  const double spare = std::clamp(limits.duty * limits.max_m_s2 - drag, 0.1 * drag, 2.0 * drag);
   const double braking = kBrakingShare * (drift.phase_m > 0.0 ? drag : spare);
   Vector<4> error = inputs.error_m;
   error[0] -= rate_bias_m_s_ / (1.5 * rate);

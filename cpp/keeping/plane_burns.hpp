@@ -32,7 +32,7 @@ SK_PARAMETERS(
     PlaneBurnsParameters,
     "Holds the inclination and the node together, with one cross-track burn in an orbit. One "
     "thruster corrects errors of either sign, at any inclination.",
-    (Integer, thruster, "", "", "The thruster whose force is along body -Y or +Y",
+    (Integer, thruster, "", "body Y", "The thruster whose force is along body -Y or +Y",
      index_into("thrusters")),
     (double, threshold_m, "m", "",
      "Burns are made while the greatest cross-track error in an orbit is above this", positive()),

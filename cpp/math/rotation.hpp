@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -46,6 +47,19 @@ inline constexpr double kPi = std::numbers::pi;
   if (sine == 0.0) return Vector3::Zero();
   const double angle = 2.0 * std::atan2(sine, std::abs(q_new_from_old.w()));
   return (-std::copysign(angle, q_new_from_old.w()) / sine) * q_new_from_old.vec();
+}
+
+/// The rotation vector of the shortest turn from one unit vector to another.
+[[nodiscard]] inline Vector3 shortest_turn(const Vector3& from, const Vector3& to) {
+  const Vector3 axis = from.cross(to);
+  const double angle = std::atan2(axis.norm(), from.dot(to));
+  return angle *
+         (axis.norm() > 1e-12 ? Vector3(axis.normalized()) : Vector3(from.unitOrthogonal()));
+}
+
+/// Near 0 and half a turn it is good to only 1e-8 rad.
+[[nodiscard]] inline double angle_between_units(const Vector3& a, const Vector3& b) {
+  return std::acos(std::clamp(a.dot(b), -1.0, 1.0));
 }
 
 }  // namespace stationkeep

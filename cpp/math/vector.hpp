@@ -15,6 +15,12 @@ using Matrix3 = Eigen::Matrix3d;
   return value * value;
 }
 
+/// The same direction, with a norm of at most `most`.
+[[nodiscard]] inline Vector3 within_norm(const Vector3& v, double most) {
+  const double norm = v.norm();
+  return norm > most ? Vector3((most / norm) * v) : v;
+}
+
 /// The matrix [v x], for which [v x] w = v x w.
 [[nodiscard]] inline Matrix3 cross_matrix(const Vector3& v) {
   Matrix3 matrix;

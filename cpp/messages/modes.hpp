@@ -12,7 +12,7 @@ enum class Mode : std::uint8_t {
   detumble,  ///< The attitude actuators stop the body's rotation.
   acquire,   ///< The body turns to its target and holds it, without orbit thrust.
   mission,   ///< The body points, and every thruster may fire.
-  safe       ///< Only the magnetorquers work, on the magnetometer alone.
+  safe       ///< The magnetorquers work, and so do the wheels under a `sun_safe_mode`.
 };
 
 inline constexpr std::array kModeNames{"standby", "detumble", "acquire", "mission", "safe"};
@@ -25,6 +25,12 @@ inline constexpr std::array kModeNames{"standby", "detumble", "acquire", "missio
 SK_MESSAGE(ModeStatus, "The mode that every task is to follow.",
            (Integer, mode, "", "", "0 standby, 1 detumble, 2 acquire, 3 mission, 4 safe"),
            (Integer, goal, "", "", "The number of the mode last commanded; at first, mission"));
+
+SK_MESSAGE(SunSafeStatus, "What the safe mode on the Sun sees and does.",
+           (Integer, state, "", "",
+            "0 standing by, 1 detumbling, 2 pointing with the wheels, 3 spinning without them"),
+           (Vector3, to_sun, "", "body", "Unit vector to the Sun; zero if it sees no Sun"),
+           (Vector3, rate_rad_s, "rad/s", "body", "The rate, from the Sun and the magnetic field"));
 
 SK_NOTICE(AttitudeAuthority,
           "What a controller's actuators can still do. It is sent when that changes.",

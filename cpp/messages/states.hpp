@@ -63,6 +63,9 @@ SK_MESSAGE(AttitudeTarget, "The attitude that guidance wants.",
            (Vector<4>, q_target_from_inertial, "", "target from GCRF", "Attitude"),
            (Vector3, rate_rad_s, "rad/s", "target", "Inertial rate of the target frame"));
 
+SK_MESSAGE(TargetAcceleration, "How the attitude target's rate changes, for feed-forward.",
+           (Vector3, acceleration_rad_s2, "rad/s^2", "target", "Its mean over the coming step"));
+
 SK_MESSAGE(WheelMomentum, "The angular momentum stored in the wheels.",
            (Vector3, momentum_N_m_s, "N m s", "body", "Sum over the wheels"));
 

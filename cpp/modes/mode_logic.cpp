@@ -10,7 +10,8 @@ bool ModeLogic::set_goal(Mode goal) {
 }
 
 std::optional<ModeLogic::Change> ModeLogic::update(Time now, const Condition& condition) {
-  is_able_ = condition.rate_rad_s && condition.authority != Authority::none;
+  is_able_ =
+      condition.rate_rad_s && condition.authority != Authority::none && !condition.is_battery_low;
   const auto change = decide(now, condition);
   is_newly_commanded_ = false;
   if (!change || change->mode == mode_) return {};
@@ -23,6 +24,7 @@ std::optional<ModeLogic::Change> ModeLogic::update(Time now, const Condition& co
 
 std::optional<ModeLogic::Change> ModeLogic::decide(Time now, const Condition& condition) {
   if (!controls_attitude(goal_)) return Change{goal_, Cause::commanded};
+  if (condition.is_battery_low) return Change{Mode::safe, Cause::low_battery};
   const double spent_s = to_seconds(now - entered_);
   const bool has_authority = condition.authority != Authority::none;
   if (!condition.rate_rad_s || !has_authority) {

@@ -33,6 +33,7 @@ class ModeLogic {
     std::optional<double> position_3sigma_m;
     Authority authority = Authority::full;
     bool is_saturated = false;
+    bool is_battery_low = false;
   };
 
   enum class Cause : std::uint8_t {
@@ -45,7 +46,8 @@ class ModeLogic {
     poor_navigation,
     poor_pointing,
     saturated,
-    partial_authority
+    partial_authority,
+    low_battery
   };
 
   struct Change {

@@ -39,6 +39,7 @@ void ModeManagerTask::step(Time now) {
 
 const EventSource& ModeManagerTask::event_for(ModeLogic::Cause cause, Time now) {
   if (cause == ModeLogic::Cause::no_authority && authority_.is_connected()) return no_authority_;
+  if (cause == ModeLogic::Cause::low_battery) return low_battery_;
   const auto* phase = phase_.latest();
   const bool is_new_phase = phase != nullptr && phase->cause != 0 &&
                             to_seconds(now - phase->time_ns) <= params().max_age_s + period_s();
@@ -69,6 +70,8 @@ ModeLogic::Condition ModeManagerTask::condition(Time now) {
   if (const auto* orbit = recent(orbit_, now, params().max_age_s)) {
     condition.position_3sigma_m = 3.0 * orbit->position_sigma_m.maxCoeff();
   }
+  const auto* power = recent(power_, now, params().max_age_s);
+  condition.is_battery_low = power != nullptr && power->is_low != 0;
   judge_attitude(now, condition);
   judge_actuators(condition);
   return condition;

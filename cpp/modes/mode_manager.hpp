@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/task.hpp"
+#include "messages/power.hpp"
 #include "messages/states.hpp"
 #include "modes/mode_logic.hpp"
 #include "parts/actuator_tables.hpp"
@@ -13,7 +14,8 @@ SK_PARAMETERS(
     ModeManagerParameters,
     "Chooses among standby, detumble, acquire, mission and safe mode. Attitude control needs a "
     "rate, and authority from wheels, thrusters or any other actuators. Only mission mode allows "
-    "orbit thrust. Without an attitude estimate it judges only the navigation, and warns of that "
+    "orbit thrust. A low battery leads to safe mode. Without an attitude estimate it judges only "
+    "the navigation, and warns of that "
     "unless the attitude is ideal.",
     (double, tumbling_rate_rad_s, "rad/s", "", "A body that turns faster is detumbled",
      positive().or_default(0.0175)),
@@ -64,6 +66,7 @@ class ModeManagerTask final : public TaskWith<ModeManagerParameters> {
   Input<WheelHealth> wheels_{*this, "wheel_health", Role::reads_if_connected};
   Input<AttitudeAuthority> authority_{*this, "attitude_authority", Role::reads_if_connected};
   Input<MissionPhase> phase_{*this, "mission_phase", Role::reads_if_connected};
+  Input<PowerStatus> power_{*this, "power_status", Role::reads_if_connected};
   Output<ModeStatus> status_{*this, "mode"};
   CommandHandler<&ModeManagerTask::set_goal> commanding_{*this, "mode", 1};
   /// In the order of `ModeLogic::Cause`.
@@ -96,6 +99,8 @@ class ModeManagerTask final : public TaskWith<ModeManagerParameters> {
   EventSource unjudged_{*this, "pointing_not_judged",
                         "Thrust is allowed wherever the body points: there is no attitude_estimate",
                         Severity::warning};
+  EventSource low_battery_{*this, "mode_low_battery", "To {modes} mode: the battery is low",
+                           Severity::warning};
 
   ModeLogic logic_;
 };

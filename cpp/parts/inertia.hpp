@@ -19,4 +19,9 @@ namespace stationkeep {
   return "inertia_kg_m2 must be symmetric, with principal moments above zero";
 }
 
+/// No principal moment is greater than this, by Gershgorin's theorem.
+[[nodiscard]] inline double moment_bound(const Matrix3& inertia) {
+  return inertia.cwiseAbs().rowwise().sum().maxCoeff();
+}
+
 }  // namespace stationkeep

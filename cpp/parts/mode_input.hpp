@@ -15,6 +15,8 @@ class ModeInput {
 
   explicit ModeInput(Task& task) : status_(task, "mode", Role::reads_if_connected) {}
 
+  [[nodiscard]] bool is_connected() const { return status_.is_connected(); }
+
   /// Mission in a core without modes. Standby if the mode manager has been silent for `max_age_s`
   /// and for three of its own steps.
   [[nodiscard]] Mode current(Time now, double max_age_s) {

@@ -1,17 +1,12 @@
 #include "transfer/site_passes.hpp"
 
+#include "astro/geodesy.hpp"
 #include "math/rotation.hpp"
 
 namespace stationkeep {
 
 Vector3 above_site(double latitude_rad, double longitude_rad, double radius_m) {
-  constexpr double kEquator = 6378137.0;  // m, of WGS 84.
-  constexpr double kEccentricitySquared = 6.69437999014e-3;
-  const double sine = std::sin(latitude_rad), cosine = std::cos(latitude_rad);
-  const Vector3 up(cosine * std::cos(longitude_rad), cosine * std::sin(longitude_rad), sine);
-  // The site's vertical meets the axis here, below the centre.
-  const double normal = kEquator / std::sqrt(1.0 - kEccentricitySquared * sine * sine);
-  const Vector3 foot(0.0, 0.0, -kEccentricitySquared * normal * sine);
+  const auto [up, foot, length] = site_vertical(latitude_rad, longitude_rad);
   return (foot + (radius_m - foot.dot(up)) * up).normalized();
 }
 

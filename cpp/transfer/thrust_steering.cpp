@@ -6,12 +6,8 @@ namespace stationkeep {
 
 Quaternion turned_to(const Quaternion& q_body_from_frame, const Vector3& force,
                      const Vector3& direction) {
-  const Vector3 wanted = q_body_from_frame * direction;
-  const Vector3 axis = force.cross(wanted);
-  const double angle = std::atan2(axis.norm(), force.dot(wanted));
-  const Vector3 unit =
-      axis.norm() > 1e-12 ? Vector3(axis.normalized()) : Vector3(force.unitOrthogonal());
-  return (turn_axes(angle * unit) * q_body_from_frame).normalized();
+  const Vector3 turn = shortest_turn(force, q_body_from_frame * direction);
+  return (turn_axes(turn) * q_body_from_frame).normalized();
 }
 
 // A critically damped loop of the second order, whose rate is limited.

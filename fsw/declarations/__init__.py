@@ -150,11 +150,10 @@ def task_types() -> dict[str, TaskType]:
 
 @cache
 def messages() -> dict[str, Record]:
-    """Every message that the executive, a built-in task or a sensor reads or writes, by name."""
+    """Every message that the executive or a built-in task reads or writes, by name."""
     used = [port.message for task in task_types().values() for port in task.ports]
     used = [record for record in used if record.name]
-    own, sensed = (map(_record, data) for data in (_core.own_records(), _core.sensor_records()))
-    return {record.name: record for record in [*own, *used, *sensed]}
+    return {record.name: record for record in [*map(_record, _core.own_records()), *used]}
 
 
 @cache

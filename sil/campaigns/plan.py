@@ -19,6 +19,7 @@ from sil.loading.idle_keys import as_notes, idle_changes
 from sil.loading.loader import Loaded, load_layers
 from sil.numerics.streams import stream
 from sil.scenario import as_built
+from sil.scenario.as_flown import with_derived
 from sil.scenario.dispersions import Dispersion, numbers_in, parse
 from sil.vehicle.body import ASYMMETRY
 
@@ -64,7 +65,7 @@ class Plan:
 
     def __init__(self, loaded: Loaded, runs: int | None) -> None:
         self._loaded, scenario = loaded, loaded.scenario
-        self._nominal = scenario.model_dump(exclude_none=True)
+        self._nominal = with_derived(scenario)
         self.dispersions = {
             key: self._parsed(key, text) for key, text in scenario.dispersions.items()
         }

@@ -22,7 +22,6 @@ MAX_FILES = 16
 
 Key = tuple[str, ...]
 
-_OTHER_PATHS = [("ground", "sites")]
 _PORTS = ("mode", "burn_request", "thrust_request", "thruster_status")
 RETIRED_TABLE = ("tasks", "thruster_manager", "topics")
 """The first release's scenarios disconnect ports here, so a user's file may remove those keys."""
@@ -262,7 +261,8 @@ def remove_key(base: MutableMapping[str, Any], dotted: str) -> bool:
 
 
 def is_path(key: Key) -> bool:
-    return (key[-1].endswith("_file") or key in _OTHER_PATHS) and key[0] != "dispersions"
+    has_sites = key == ("ground", "sites") or key[-3::2] == ("activities", "sites")
+    return (key[-1].endswith("_file") or has_sites) and key[0] != "dispersions"
 
 
 def anchor_paths(base: MutableMapping[str, Any], layer: Layer) -> None:

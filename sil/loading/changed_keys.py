@@ -6,8 +6,10 @@ from sil.files.layers import Key, flatten, split_key
 from sil.files.spec import Spec
 from sil.loading.loader import Loaded
 from sil.scenario import as_built
+from sil.scenario.derived.values import superseded_defaults
 from sil.scenario.schema import Scenario
 from sil.scenario.shipped import is_shipped
+from sil.scenario.tasks import TaskSpec
 
 REQUIRED = object()
 """What a key would have had if it has no default."""
@@ -28,6 +30,10 @@ def _default(scenario: Scenario, key: Key) -> Any:
     field = type(table).model_fields.get(key[-1]) if isinstance(table, Spec) else None
     if field is not None and key[0] == as_built.NAME:
         return getattr(table, key[-1])
+    if isinstance(table, TaskSpec) and key[-1] in superseded_defaults(
+        table, has_activities=scenario.has_activities
+    ):
+        return None
     return REQUIRED if field is None or field.is_required() else field.default
 
 

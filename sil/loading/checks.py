@@ -11,6 +11,7 @@ from sil.files.layers import Key
 from sil.files.problems import Problem
 from sil.files.spec import Unread
 from sil.ground.agents import ground_problems
+from sil.loading.activity_checks import activity_problems, derivation_problems
 from sil.loading.fault_checks import fault_problems
 from sil.loading.phase_checks import phase_problems, priority_problems, requirement_problems
 from sil.loading.spares import spare_problems
@@ -34,10 +35,17 @@ MOST_HELD_BACK = 100_000
 def conflicts(scenario: Scenario) -> Iterator[Problem]:
     of_hardware = _hardware, structure_problems
     checks = _orbit, _timing, wiring_problems, *of_hardware, ground_problems, fault_problems
-    of_tasks = _names_in_tasks, _orders, phase_problems, priority_problems
+    of_tasks = _names_in_tasks, _orders, phase_problems, priority_problems, activity_problems
+    is_sound = True
     for check in (*checks, _unmanaged_devices, spare_problems, *of_tasks, _analysis, _as_built):
-        with suppress(Unread):
-            yield from check(scenario)
+        try:
+            for problem in check(scenario):
+                is_sound = False
+                yield problem
+        except Unread:
+            is_sound = False
+    if is_sound:
+        yield from derivation_problems(scenario)
 
 
 def _as_built(scenario: Scenario) -> Iterator[Problem]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sil.files.layers import Key
 from sil.files.spec import Spec
+from sil.scenario.activities import by_priority
 from sil.scenario.schema import Scenario
 from sil.scenario.user_tables import OwnSensorSpec
 from sil.vehicle.structure.layout import SURFACE_TABLES, faces_of, has_plates
@@ -147,6 +148,8 @@ def _power(scenario: Scenario) -> Idle:
         for name in () if scenario.battery else getattr(scenario, table):
             if table != "sensors" or name in scenario.built_in_sensors:
                 yield from _each((table, name), keys, "there is no battery")
+    for name in () if scenario.writers_of("LoadSwitches") else scenario.loads:
+        yield ("loads", name, "essential"), "no task switches the loads"
     if not scenario.cells:
         keys = "charge_efficiency max_charge_W reconnect_percent"
         yield from _each(("battery",), keys, "no solar cells charge it")
@@ -155,6 +158,21 @@ def _power(scenario: Scenario) -> Idle:
     for name, sensor in scenario.sensors.items():
         if sensor.type == "magnetometer" and not scenario.magnetorquers:
             yield ("sensors", name, "mounting", "position_m"), "there is no magnetorquer to feel"
+
+
+def _activities(scenario: Scenario) -> Idle:
+    """An activity without conditions leaves no time for those below it, unless a cone bars it."""
+    always: str | None = None
+    for name, one in by_priority(scenario.activities).items():
+        if always:
+            yield ("activities", name), f'"{always}" goes before it, and has no conditions'
+        elif one.first_target == "thrust" and not scenario.writers_of("BurnNeed"):
+            yield ("activities", name), "no orbit law asks for thrust"
+        charges = one.min_charge_percent, one.max_charge_percent
+        has_limits = one.light != "any" or one.phases or one.places or charges != (None, None)
+        is_lasting = one.first_target not in ("thrust", "spacecraft", "guidance")
+        if is_lasting and not (has_limits or scenario.keep_out):
+            always = always or name
 
 
 def _unread_sensors(scenario: Scenario) -> Idle:
@@ -170,7 +188,7 @@ def _unread_sensors(scenario: Scenario) -> Idle:
 
 def idle_by_rule(scenario: Scenario) -> dict[Key, str]:
     idle: dict[Key, str] = {}
-    of_hardware = _hardware, _surfaces, _power, _unread_sensors
+    of_hardware = _hardware, _surfaces, _power, _activities, _unread_sensors
     for rules in (_environment, _rotation, *of_hardware, _within_tables):
         for key, reason in rules(scenario):
             idle.setdefault(key, reason)

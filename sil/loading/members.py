@@ -18,7 +18,7 @@ from sil.vehicle.sensors import cross_link
 
 OWN_TABLES = (
     *("orbit", "attitude", *as_built.TABLES, as_built.NAME),
-    *("forces", "tasks", "phases", "faults", "commands", "metrics"),
+    *("forces", "tasks", "activities", "keep_out", "phases", "faults", "commands", "metrics"),
 )
 
 

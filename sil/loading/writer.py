@@ -12,16 +12,18 @@ from sil.files.layers import Layer, anchor_paths, overlay
 from sil.files.run_folder import RESOLVED_HEADING
 from sil.files.textfile import write_new
 from sil.loading.loader import load
+from sil.scenario.as_flown import as_flown
 from sil.scenario.schema import Scenario
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
 
-_ORDERED_SECTIONS = {"tasks", "phases", *ACTUATOR_KINDS, "faults", "commands"}
+_ORDERED_SECTIONS = {"tasks", "activities", "phases", *ACTUATOR_KINDS, "faults", "commands"}
 
 
-def resolved_text(scenario: Scenario, *, as_flown: bool = False) -> str:
+def resolved_text(scenario: Scenario, *, is_flown: bool = False) -> str:
     """Every key, defaults included, so that a later change of a default cannot change the run. Only
-    `as_flown` replaces an orbit file by its state, since a campaign may vary the epoch."""
-    keys = scenario.as_flown() if as_flown else scenario.model_dump(exclude_none=True)
+    `is_flown` fixes the derived values and an orbit file's state, since a campaign may vary what
+    they come from."""
+    keys = as_flown(scenario) if is_flown else scenario.model_dump(exclude_none=True)
     return RESOLVED_HEADING + tomlkit.dumps(keys)
 
 

@@ -19,13 +19,15 @@ _MODE_COLOURS = {
 _PHASE, _FAULT, _ROUTINE, _WARNING = "#5b8fa8", "#444444", "#1f6fb2", "#d9480f"
 
 
-def _bars(name: str, row: str, spans: list[tuple[float, float]], colour: str) -> dict[str, Any]:
+def bars(
+    name: str, row: str, spans: list[tuple[float, float]], colour: str, mark_px: int = 2
+) -> dict[str, Any]:
     # A mark at the start shows a span that is too short for the line.
     return {
         "name": name,
         "mode": "lines+markers",
         "line": {"width": 10, "color": colour},
-        "marker": {"symbol": "line-ns", "size": 10, "line": {"width": 2, "color": colour}},
+        "marker": {"symbol": "line-ns", "size": 10, "line": {"width": mark_px, "color": colour}},
         "x": [x for span in spans for x in (*span, None)],
         "y": [y for _ in spans for y in (row, row, None)],
         "hovertemplate": f"{name}, %{{x:.5g}}<extra></extra>",
@@ -46,13 +48,13 @@ def _modes(
         if end > start:
             spans[names[mode]].append((start / unit_s, end / unit_s))
     for name in sorted(spans, key="mission".__ne__):  # Short stays are drawn over long ones.
-        yield _bars(name, "mode", spans[name], _MODE_COLOURS[name])
+        yield bars(name, "mode", spans[name], _MODE_COLOURS[name])
 
 
 def _phases(timeline: Timeline) -> Iterator[dict[str, Any]]:
     for name, start_s, end_s in timeline.phases:
         span = start_s / timeline.unit[1], end_s / timeline.unit[1]
-        yield _bars(name, f"phase {name}", [span], _PHASE) | {"showlegend": False}
+        yield bars(name, f"phase {name}", [span], _PHASE) | {"showlegend": False}
 
 
 def _faults(faults: Mapping[str, Any], timeline: Timeline) -> Iterator[dict[str, Any]]:
@@ -62,7 +64,7 @@ def _faults(faults: Mapping[str, Any], timeline: Timeline) -> Iterator[dict[str,
         if start < timeline.length_s:
             span = start / timeline.unit[1], end / timeline.unit[1]
             label = f"{fault['device'].strip()}: {fault['type']}"
-            yield _bars(label, f"fault {name}", [span], _FAULT) | {"showlegend": False}
+            yield bars(label, f"fault {name}", [span], _FAULT) | {"showlegend": False}
 
 
 def _marks(events: list[Event], timeline: Timeline) -> Iterator[dict[str, Any]]:

@@ -12,7 +12,7 @@ from sil.files.plots import Chart, Plot
 from sil.numerics.kernels import Array
 from sil.reports.curves import Curve
 
-_COLOURS = ("#1f6fb2", "#e08214", "#2c9a63", "#b8408f", "#17a2b8", "#8c564b", "#9a9a1a", "#6b6b6b")
+COLOURS = ("#1f6fb2", "#e08214", "#2c9a63", "#b8408f", "#17a2b8", "#8c564b", "#9a9a1a", "#6b6b6b")
 _LIMIT, _GOAL, _PAPER, _BOUND = "#c0262d", "#7a4fa3", "#555555", "#222222"
 
 
@@ -65,7 +65,7 @@ def _points(curve: Curve, timeline: Timeline, sign: float = 1.0) -> dict[str, di
 def _traces(plot: Plot, curves: dict[str, Curve], timeline: Timeline) -> Iterator[dict[str, Any]]:
     for index, (column, label) in enumerate(plot.lines.items()):
         if len(curves[column].values):
-            colour = _COLOURS[index % len(_COLOURS)]
+            colour = COLOURS[index % len(COLOURS)]
             yield {
                 "name": label,
                 "mode": "markers" if plot.as_points else "lines",
@@ -188,7 +188,7 @@ def spectrum_figure(
             "x": packed(np.array(spectrum["hz"])),
             "y": packed(np.array(densities)),
         }
-        for label, densities, colour in zip(labels, spectrum["densities"], _COLOURS, strict=False)
+        for label, densities, colour in zip(labels, spectrum["densities"], COLOURS, strict=False)
     ]
     if (limit := requirements.get(spectrum["limit"], {}).get("max")) is not None:
         line = {"width": 2, "color": _LIMIT, "dash": "dash"}
@@ -223,7 +223,7 @@ def chart_figure(chart: Chart, requirements: Mapping[str, Mapping[str, Any]]) ->
             "x": packed(np.array(chart.x)),
             "y": packed(np.array(values)),
         }
-        for (label, values), colour in zip(chart.lines.items(), _COLOURS, strict=False)
+        for (label, values), colour in zip(chart.lines.items(), COLOURS, strict=False)
     ]
     plot, span = Plot(chart.title, chart.unit, {}, chart.limits), (chart.x[0], chart.x[-1])
     traces += [_level_trace(plot, *level, [span]) for level in _levels(plot, requirements, "")]
@@ -256,4 +256,4 @@ def histogram_figure(
             if limit is not None and edges[0] - reach <= limit <= edges[-1] + reach
         ],
     }
-    return {"title": title, "data": [bars | {"marker": {"color": _COLOURS[0]}}], "layout": layout}
+    return {"title": title, "data": [bars | {"marker": {"color": COLOURS[0]}}], "layout": layout}

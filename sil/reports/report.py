@@ -9,6 +9,7 @@ from sil.environment.constants import DAY_S
 from sil.environment.timescales import format_utc
 from sil.files.plots import Chart
 from sil.files.stored_run import StoredRun, events_in
+from sil.reports.activity_figure import activity_figures
 from sil.reports.curves import curves_of
 from sil.reports.event_figure import event_figures
 from sil.reports.figures import Timeline, chart_figure, figures, spectrum_figure
@@ -68,7 +69,10 @@ def render(run: StoredRun) -> str:
     timelines = [
         figure | {"title": f"{craft}: {figure['title']}"} if craft else figure
         for craft, log in run.log.by_spacecraft().items()
-        for figure in event_figures(events_in(log), log.about, timeline_of(run, craft))
+        for figure in (
+            *activity_figures(log, timeline_of(run, craft)),
+            *event_figures(events_in(log), log.about, timeline_of(run, craft)),
+        )
     ]
     return page(
         "report",

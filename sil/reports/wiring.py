@@ -1,5 +1,5 @@
-"""What `sil show` prints: the schedule, who writes and reads each topic, the phases, and the
-hardware as built."""
+"""What `sil show` prints: the schedule, who writes and reads each topic, the phases and the
+activities, the derived values, and the hardware as built."""
 
 from collections import defaultdict
 from math import gcd
@@ -13,11 +13,13 @@ from sil.loading.changed_keys import changed_keys
 from sil.loading.idle_keys import as_notes, idle_changes
 from sil.loading.loader import Loaded
 from sil.reports.summary_text import stated
+from sil.reports.tuning import tuning_tables
 from sil.scenario.as_built import differences
 from sil.scenario.design_notes import design_notes
 from sil.scenario.phases import PhaseEndSpec
 from sil.scenario.schema import UPLOADS, Scenario
 from sil.vehicle.actuators import COMMANDS
+from sil.vehicle.power import SWITCH_TOPIC
 
 
 def _schedule(scenario: Scenario) -> Table:
@@ -67,6 +69,7 @@ def _topics(scenario: Scenario) -> Table:
                 readers[topic].append(name if topic in writers else f"{name}*")
     for topic in COMMANDS:
         readers[topic].append("the actuators")
+    readers[SWITCH_TOPIC].append("the loads")
     table, messages = plain_table("Topic"), {t: m.name for t, m in scenario.topics.items()}
     for heading in ("Message", "Written by", "Read by"):
         table.add_column(heading, overflow="fold")
@@ -109,10 +112,15 @@ def show_wiring(loaded: Loaded) -> None:
         out.print(heading, style="bold")
         out.print("", _schedule(member), "", _topics(member), sep="\n")
         out.print("* It runs before the writer, so it reads an earlier frame's message.\n")
-        for table in (_unconnected(member), _phases(member), _as_built(member)):
+        for table in (
+            _unconnected(member),
+            _phases(member),
+            *tuning_tables(member),
+            _as_built(member),
+        ):
             if table.row_count:
                 out.print(table, "", sep="\n")
-    read = [note for one in scenario.members.values() for note in one.orbit_notes]
+    read = [note for one in scenario.members.values() for note in one.orbit_notes + one.site_notes]
     read += [note for one in scenario.members.values() for note in design_notes(one)]
     idle = as_notes(idle_changes(scenario, changed_keys(loaded)))
     for note in filter(None, dict.fromkeys([*read, scenario.ground.remark, *idle])):

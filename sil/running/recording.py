@@ -16,6 +16,7 @@ from sil.loading.idle_keys import as_notes, idle_changes
 from sil.numerics.kernels import Array
 from sil.numerics.thinning import keep_samples
 from sil.running.untried_keys import UntriedKeys, untried
+from sil.scenario.as_flown import as_flown
 from sil.scenario.commands import timeline
 from sil.scoring.scorer import Scorer
 from sil.simulation.fleet import Fleet
@@ -74,7 +75,7 @@ class _Part:
         """All that is needed to build the same core again."""
         core = self.flight.core
         return {
-            "scenario": self.flight.scenario.as_flown(),
+            "scenario": as_flown(self.flight.scenario),
             "frame_period_ns": core.frame_period_ns,
             "inputs": core.inputs,
             "tasks": [vars(task) for task in core.tasks],
@@ -170,7 +171,7 @@ class Recording:
         plots += [plot for part in self._parts.values() for plot in part.flight.plots]
         return {
             "stationkeep": version("stationkeep"),
-            "scenario": self._scenario.as_flown(),
+            "scenario": as_flown(self._scenario),
             "epoch_ns": self._epoch_ns,
             "replayable": self._replayable,
             **cores.get("", {"spacecraft": cores}),

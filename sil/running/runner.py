@@ -121,7 +121,7 @@ def fly(
         with announcing_compilation(on_compile):
             flight.prepare()
             recording.prepare()
-        scenario_text = resolved_text(flight.scenario, as_flown=True)
+        scenario_text = resolved_text(flight.scenario, is_flown=True)
         with _noting_interrupts(flight):
             folder = claim()
             started = time.process_time()

@@ -10,7 +10,7 @@ from sil.files.layers import Key
 from sil.ground.agents.tour import guidance
 from sil.loading.changed_keys import REQUIRED, Change
 from sil.numerics.kernels import Array
-from sil.scenario.flight_tasks import flight_tasks
+from sil.scenario.design import Underivable
 from sil.scoring.monitors.budget import allocator_of
 from sil.simulation.assembly import task_setups
 from sil.simulation.flight import Flight
@@ -28,7 +28,7 @@ class _Shadow:
     def __init__(self, flight: Flight, task: str, parameter: str, before: object) -> None:
         scenario, table = flight.scenario, flight.scenario.tasks[task]
         tables = scenario.tasks | {task: table.model_validate(dict(table) | {parameter: before})}
-        tasks = flight_tasks(tables, scenario.phases, scenario.inputs, scenario.device_lists)
+        tasks = scenario.with_added(tables)
         self._core = core = Core(task_setups(scenario, tasks), scenario.inputs)
         changed = {name for name in tasks if tasks[name] != scenario.flight_tasks.get(name)}
         written = [one.topic for one in core.wiring if one.task in changed and one.port.writes]
@@ -69,7 +69,7 @@ class UntriedKeys:
                 self.watched.add(key)
                 try:
                     self._shadows[key] = _Shadow(flight, name, own[2], change.before)
-                except (CoreError, ValidationError):
+                except (CoreError, Underivable, ValidationError):
                     continue  # The flight could not even start with the earlier value.
         self.watched |= self._unfired.keys()
 

@@ -5,48 +5,20 @@ so nothing is stated twice. Errors of scale, alignment and injection are never p
 kind of actuator brings its own entries.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
-from sil.environment.orbit_spec import OrbitSpec, RepeatingSpec
-from sil.environment.settings import EnvironmentSpec
-from sil.scenario.formation import FormationSpec
+from sil.environment.orbit_spec import RepeatingSpec
+from sil.scenario import activity_tables
+from sil.scenario.derived.values import derived_value, left_to_derive
+from sil.scenario.design import Design
+from sil.scenario.steered_thruster import is_orbit_law, thrusters_for_laws
 from sil.vehicle.actuators import KINDS
 from sil.vehicle.actuators.base import DataSheetEntry
-from sil.vehicle.body import AttitudeSpec
-from sil.vehicle.sensors.base import SensorSpec
 from sil.vehicle.sensors.receiver import ReceiverSpec
-from sil.vehicle.structure.layout import Structure, mean_inertia
-
-
-class Design(Structure, Protocol):
-    """The parts of a scenario from which the data sheet is drawn."""
-
-    @property
-    def epoch_ns(self) -> int: ...
-
-    @property
-    def craft(self) -> str: ...
-
-    @property
-    def orbit(self) -> OrbitSpec: ...
-
-    @property
-    def attitude(self) -> AttitudeSpec: ...
-
-    @property
-    def environment(self) -> EnvironmentSpec: ...
-
-    @property
-    def sensors(self) -> Mapping[str, SensorSpec]: ...
-
-    @property
-    def tasks(self) -> Mapping[str, object]: ...
-
-    @property
-    def formation(self) -> FormationSpec | None: ...
+from sil.vehicle.structure.layout import mean_inertia
 
 
 def _of_actuators(table: str, entry: DataSheetEntry, scenario: Design) -> Any:
@@ -56,7 +28,11 @@ def _of_actuators(table: str, entry: DataSheetEntry, scenario: Design) -> Any:
 def _gravity_coefficients(scenario: Design) -> Any:
     from sil.environment.gravity import egm96
 
-    degree = max(getattr(task, "gravity_degree", 0) for task in scenario.tasks.values())
+    key = "gravity_degree"
+    degree = max(
+        derived_value(scenario, task, key) if key in left_to_derive(task) else getattr(task, key, 0)
+        for task in scenario.tasks.values()
+    )
     return egm96(degree, degree).tolist()
 
 
@@ -65,14 +41,21 @@ def _of_table(value: Callable[[Any], Any], otherwise: Any) -> Callable[[Design],
 
 
 @dataclass(frozen=True)
-class _OfReceiver:
-    """A key of the receiver that a task reads on its port `gps`."""
+class _OfSensor:
+    """An entry for the sensor that a task reads on one port."""
 
-    key: str
+    port: str
+    value: Callable[[Design, str], Any]
 
-    def __call__(self, scenario: Design, sensor: str = "gps") -> Any:
-        default = ReceiverSpec.model_fields[self.key].default
-        return getattr(scenario.sensors.get(sensor), self.key, default)
+    def __call__(self, scenario: Design, sensor: str | None = None) -> Any:
+        return self.value(scenario, self.port if sensor is None else sensor)
+
+
+def _of_receiver(key: str) -> _OfSensor:
+    default = ReceiverSpec.model_fields[key].default
+    return _OfSensor(
+        "gps", lambda scenario, name: getattr(scenario.sensors.get(name), key, default)
+    )
 
 
 DATA_SHEET: dict[str, Callable[[Design], Any]] = {
@@ -86,10 +69,12 @@ DATA_SHEET: dict[str, Callable[[Design], Any]] = {
     "reference_origin_s": _of_table(lambda table: table.origin_ns / 1e9, 0.0),
     "formation_distance_m": lambda s: s.formation.distance_m if s.formation else 1.0,
     "formation_side": lambda s: s.formation.side_of(s.craft) if s.formation else 0,
-    "gps_correlated_sigma_m": _OfReceiver("correlated_sigma_m"),
-    "gps_correlation_s": _OfReceiver("correlation_s"),
+    "gps_correlated_sigma_m": _of_receiver("correlated_sigma_m"),
+    "gps_correlation_s": _of_receiver("correlation_s"),
     "inertia_kg_m2": mean_inertia,
     "gravity_coefficients": _gravity_coefficients,
+    "sun_sensor_normals": _OfSensor("coarse_sun", activity_tables.sun_sensor_normals),
+    **activity_tables.ENTRIES,
     **{
         name: partial(_of_actuators, table, entry)
         for table, kind in KINDS.items()
@@ -98,9 +83,11 @@ DATA_SHEET: dict[str, Callable[[Design], Any]] = {
 }
 
 
-def told(scenario: Design, name: str, topics: Mapping[str, str]) -> Any:
-    """The value of an entry, for a task whose table names these topics."""
-    entry = DATA_SHEET[name]
-    if isinstance(entry, _OfReceiver):
-        return entry(scenario, topics.get("gps", "gps"))
+def told(scenario: Design, name: str, task: Any) -> Any:
+    """The value of an entry for one task."""
+    entry, of_thrusters = DATA_SHEET[name], KINDS["thrusters"].data_sheet
+    if isinstance(entry, _OfSensor):
+        return entry(scenario, task.topics.get(entry.port))
+    if name in of_thrusters and is_orbit_law(task.declaration):
+        return of_thrusters[name](thrusters_for_laws(scenario))
     return entry(scenario)

@@ -1,8 +1,9 @@
 """All the tasks that a core flies: the scenario's own, and those that their tables call for.
 
 Tasks that want the same request topic get an arbiter, a request that nothing reads gets its
-manager, and phases get their sequencer. Each is an ordinary task, so it flies on a node and replays
-as any other. A table with a mistake is passed over here, and the scenario's checks report it.
+manager, a burn activity gets its gate, and phases get their sequencer. Each is an ordinary task, so
+it flies on a node and replays as any other. A table with a mistake is passed over here, and the
+scenario's checks report it.
 """
 
 import sys
@@ -22,6 +23,15 @@ SEQUENCER = "phase_sequencer"
 ATTITUDE_TOPIC = "attitude_target"
 MANAGERS = {"magnetorquers": "magnetorquer_manager"}
 """By table of actuators, the manager that is added unless the scenario has its own."""
+GATE = "burn_gate"
+INTERPOSED = {
+    ATTITUDE_TOPIC: "guidance_attitude",
+    "thrust_request": "wanted_thrust",
+    "burn_request": "wanted_burn",
+}
+"""A task that writes one of these topics and has a port of the other name stands between the topic
+and its other writers, whose messages go to that port."""
+_SAFE_PRIORITY = 1001
 
 Tasks = dict[str, TaskSpec]
 
@@ -57,8 +67,15 @@ def phases_of(phases: Mapping[str, MissionPhaseSpec], task: str) -> set[str]:
 
 
 def rank(phases: Mapping[str, MissionPhaseSpec], name: str, task: TaskSpec) -> tuple[int, bool]:
-    """At equal priority, a task that a phase puts in charge goes before one that always runs."""
-    return task.stated_priority or 0, bool(phases_of(phases, name))
+    """At equal priority, a task that a phase puts in charge goes before one that always runs. A
+    safe mode goes before all, unless it has a priority."""
+    is_safe_mode = any(
+        p.writes and p.message.name == "SunSafeStatus" for p in task.declaration.ports
+    )
+    priority = (
+        _SAFE_PRIORITY * is_safe_mode if task.stated_priority is None else task.stated_priority
+    )
+    return priority, bool(phases_of(phases, name))
 
 
 def named_thrusters(task: TaskSpec, by_default: Mapping[str, Iterable[str]]) -> set[str]:
@@ -72,10 +89,17 @@ def named_thrusters(task: TaskSpec, by_default: Mapping[str, Iterable[str]]) -> 
     return named
 
 
+def _is_interposed(task: TaskSpec, topic: str) -> bool:
+    ports = task.declaration.ports
+    writes = any(p.writes and task.topics.get(p.name, p.name) == topic for p in ports)
+    return writes and any(not p.writes and p.name == INTERPOSED.get(topic) for p in ports)
+
+
 def _writers(tasks: Tasks, topic: str) -> list[tuple[str, Port]]:
     return [
         (name, port)
         for name, task in tasks.items()
+        if not _is_interposed(task, topic)
         for port in task.declaration.ports
         if port.writes and task.topics.get(port.name, port.name) == topic
     ]
@@ -116,12 +140,19 @@ def flight_tasks(
     phases: Mapping[str, MissionPhaseSpec],
     inputs: Mapping[str, Record],
     devices: Mapping[str, Collection[str]],
+    *,
+    turns_to_burn: bool = False,
 ) -> Tasks:
     """In the order in which they run. `devices` has the names in each table of actuators, and in
     each of the data sheet's lists of thrusters."""
     tasks = {name: stated[name] for name in dict.fromkeys([*running_order(stated), *stated])}
     for contest in contests(tasks, phases):
         tasks = _with_arbiter(tasks, contest, devices)
+    if turns_to_burn:
+        tasks = _with_gate(tasks)
+    for topic, port in INTERPOSED.items():
+        if any(_is_interposed(task, topic) for task in tasks.values()):
+            tasks = _redirected(tasks, _writers(tasks, topic), port)
     for table, manager in MANAGERS.items():
         if devices[table]:
             tasks = _with_manager(tasks, task_types()[manager], stated, inputs)
@@ -142,14 +173,28 @@ def _added(tasks: Tasks, kind: str, after: Collection[str], **keys: Any) -> Task
     return dict(items)
 
 
+def _redirected(tasks: Tasks, ports: Iterable[tuple[str, Port]], topic: str) -> Tasks:
+    return tasks | {
+        name: tasks[name].model_copy(update={"topics": tasks[name].topics | {port.name: topic}})
+        for name, port in ports
+    }
+
+
+def _with_gate(tasks: Tasks) -> Tasks:
+    """Unless the scenario has its own, or nothing asks for thrust."""
+    requests = [port.name for port in task_types()[GATE].ports if port.name in INTERPOSED]
+    laws = [name for topic in requests for name, _ in _writers(tasks, topic)]
+    pointing = [name for name, task in tasks.items() if _is_interposed(task, ATTITUDE_TOPIC)]
+    has_own = any(_is_interposed(task, topic) for task in tasks.values() for topic in requests)
+    return _added(tasks, GATE, [*laws, *pointing]) if laws and pointing and not has_own else tasks
+
+
 def _with_arbiter(tasks: Tasks, contest: Contest, devices: Mapping[str, Collection[str]]) -> Tasks:
-    tasks, topics, claims = dict(tasks), dict[str, str](), []
+    topics, claims = dict[str, str](), []
     inputs = input_ports(contest.arbiter, "request")
     for number, (name, port) in enumerate(contest.ports):
         own = f"{name}.{port.name}"
-        tasks[name] = tasks[name].model_copy(
-            update={"topics": tasks[name].topics | {port.name: own}}
-        )
+        tasks = _redirected(tasks, [(name, port)], own)
         topics |= dict.fromkeys(inputs[number : number + 1], own)
         named = named_thrusters(tasks[name], devices)
         claims += [[number + 1, at] for at, one in enumerate(devices["thrusters"]) if one in named]

@@ -14,9 +14,7 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-class SiteSpec(Spec):
-    """A place on the WGS 84 ellipsoid."""
-
+class PlaceSpec(Spec):
     name: Annotated[str, AfterValidator(_printable)] = Field(
         min_length=1, max_length=MAX_NAME, description="The site's name, for the report"
     )
@@ -24,11 +22,26 @@ class SiteSpec(Spec):
         ge=-90, le=90, description="The geodetic latitude, positive to the north"
     )
     longitude_deg: float = Field(ge=-180, le=360, description="The longitude, positive to the east")
+    place: str = Field("", exclude=True)
+    """Its file and line, if it came from one."""
+
+
+class SiteSpec(PlaceSpec):
+    """A place on the WGS 84 ellipsoid."""
+
     after_days: float | None = Field(
         None, ge=0, le=3660, description="Passes before this time from the epoch do not count"
     )
-    place: str = Field("", exclude=True)
-    """Its file and line, if it came from one."""
+
+
+def with_sites_read(table: Any) -> Any:
+    """A table whose `sites` is a path, with the file's sites and a `remark` on how it was read."""
+    if not isinstance(table, dict) or not isinstance(table.get("sites"), str):
+        return table
+    from sil.scenario.sites.reading import read_sites
+
+    sites, remarks = read_sites(Path(table["sites"]))
+    return {**table, "sites": [site._asdict() for site in sites], "remark": " ".join(remarks)}
 
 
 class PhaseSpec(Spec):
@@ -123,12 +136,7 @@ class GroundSpec(Spec):
     @model_validator(mode="before")
     @classmethod
     def _read_file(cls, table: Any) -> Any:
-        if not isinstance(table, dict) or not isinstance(table.get("sites"), str):
-            return table
-        from sil.scenario.sites.reading import read_sites
-
-        sites, remarks = read_sites(Path(table["sites"]))
-        return {**table, "sites": [site._asdict() for site in sites], "remark": " ".join(remarks)}
+        return with_sites_read(table)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

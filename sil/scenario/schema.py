@@ -18,10 +18,20 @@ from sil.environment.orbit_spec import ORBIT_TYPES, OrbitSpec
 from sil.environment.settings import EnvironmentSpec, UtcText
 from sil.environment.timescales import parse_utc
 from sil.files.spec import ChosenBy, Repeats, Seconds, Spec
+from sil.scenario.activities import (
+    ACTIVITY_TYPES,
+    MAX_ACTIVITIES,
+    MAX_KEEP_OUTS,
+    ActivitySpec,
+    KeepOutSpec,
+    by_priority,
+    numbered_sites,
+)
 from sil.scenario.analysis import MAX_DAYS, AnalysisSpec, RequirementSpec
 from sil.scenario.as_built import TABLES as HARDWARE_TABLES
 from sil.scenario.as_built import built_tables
 from sil.scenario.commands import COMMAND_TYPES, CommandSpec, DeclaredCommand
+from sil.scenario.derived.values import superseded_defaults
 from sil.scenario.devices import TABLES
 from sil.scenario.dispersions import Dispersions
 from sil.scenario.faults import FAULT_TYPES, FaultSpec, fault_spec
@@ -29,6 +39,7 @@ from sil.scenario.flight_tasks import flight_tasks
 from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec
 from sil.scenario.phases import MissionPhaseSpec, phase_order
+from sil.scenario.steered_thruster import steered_thruster
 from sil.scenario.tasks import NAME_PATTERN, TaskSpec, own_task_spec, task_spec
 from sil.scenario.user_tables import ForceSpec, MetricSpec, OwnSensorSpec, own_spec
 from sil.vehicle.actuators import KINDS as ACTUATOR_KINDS
@@ -59,16 +70,20 @@ UPLOADS = {"earth_orientation": "EarthOrientation", "commands": "Command"}
 """The topics that the ground writes, and their messages."""
 
 
-def _typed_by_name(tables: Any) -> Any:
+def _typed_by_name(tables: Any, implying: str | None = None) -> Any:
+    """A table that has the key `implying` takes its type from that instead."""
     if not isinstance(tables, dict):
         return tables
     return {
-        name: {"type": name, **table} if isinstance(table, dict) else table
+        name: {"type": name, **table}
+        if isinstance(table, dict) and implying not in table
+        else table
         for name, table in tables.items()
     }
 
 
-_TYPED_BY_NAME = BeforeValidator(_typed_by_name)
+_TYPED_BY_NAME = BeforeValidator(lambda tables: _typed_by_name(tables))
+_TYPED_BY_TARGET = BeforeValidator(lambda tables: _typed_by_name(tables, "target"))
 Name = Annotated[str, Field(pattern=f"^{NAME_PATTERN}$")]
 Orbit = Annotated[
     OrbitSpec,
@@ -86,6 +101,10 @@ Sensor = Annotated[
 Task = Annotated[TaskSpec, ChosenBy("type", task_types(), task_spec, own_task_spec)]
 Force = Annotated[ForceSpec, ChosenBy("type", (), None, partial(own_spec, ForceSpec))]
 Metric = Annotated[MetricSpec, ChosenBy("type", (), None, partial(own_spec, MetricSpec))]
+Activity = Annotated[
+    ActivitySpec,
+    ChosenBy("type", ACTIVITY_TYPES, ACTIVITY_TYPES.__getitem__, implied={"target": "point"}),
+]
 Fault = Annotated[FaultSpec, ChosenBy("type", FAULT_TYPES, fault_spec)]
 Command = Annotated[
     CommandSpec,
@@ -191,6 +210,10 @@ class Scenario(_WithActuators):
     )
     forces: Annotated[dict[Name, Force], _TYPED_BY_NAME] = Field({}, max_length=MAX_OWN)
     tasks: Annotated[dict[Name, Task], _TYPED_BY_NAME] = Field({}, max_length=MAX_TASKS)
+    activities: Annotated[dict[Name, Activity], _TYPED_BY_TARGET] = Field(
+        {}, max_length=MAX_ACTIVITIES
+    )
+    keep_out: dict[Name, KeepOutSpec] = Field({}, max_length=MAX_KEEP_OUTS)
     phases: dict[Name, MissionPhaseSpec] = Field({}, max_length=MAX_PHASES)
     faults: dict[Name, Fault] = Field({}, max_length=MAX_FAULTS)
     commands: dict[Name, Command] = Field({}, max_length=MAX_COMMANDS)
@@ -213,6 +236,19 @@ class Scenario(_WithActuators):
         if isinstance(data, dict) and (data.get("plates") or data.get("boxes")) and "body" in data:
             return {**data, "body": without_sphere(data["body"])}
         return data
+
+    @model_validator(mode="after")
+    def _leave_open_what_derives(self) -> Self:
+        for name, task in self.tasks.items():
+            superseded = superseded_defaults(task, has_activities=self.has_activities)
+            if left_out := [key for key in superseded if key not in task.model_fields_set]:
+                self.tasks[name] = task.model_copy(update=dict.fromkeys(left_out))
+        return self
+
+    @property
+    def has_activities(self) -> bool:
+        """Whether it has, or any of its spacecraft."""
+        return bool(self.activities) or any("activities" in t for t in self.spacecraft.values())
 
     def as_member(self, craft: str) -> Self:
         self._craft = craft
@@ -242,22 +278,6 @@ class Scenario(_WithActuators):
         """The scenario with the hardware as built, for the truth and the metrics alone."""
         return self.model_copy(update={**built_tables(self), "as_built": {}})
 
-    def as_flown(self) -> dict[str, Any]:
-        """Every key, as a run stores them. An orbit from a file is the state that was read."""
-        data = self.model_dump(exclude_none=True)
-        orbits = {name: one.orbit.as_flown(self.epoch_ns) for name, one in self.members.items()}
-        if self.orbit.type != "file" and all(orbits[n] is m.orbit for n, m in self.members.items()):
-            return data
-        dumps = {name: orbit.model_dump(exclude_none=True) for name, orbit in orbits.items()}
-        data["orbit"] = next(iter(dumps.values()))
-        for name, table in data["spacecraft"].items():
-            others = [key for key in table.get("remove", []) if key.partition(".")[0] != "orbit"]
-            # In the order in which the loader writes them, so that a second run logs the same.
-            own = {**table, "orbit": dumps[name]}
-            ordered = {key: own[key] for key in data if key in own}
-            data["spacecraft"][name] = {"remove": [*others, "orbit"], **ordered}
-        return data
-
     @property
     def orbit_notes(self) -> list[str]:
         """Where an orbit from a file came from, and what was then done to it."""
@@ -269,6 +289,11 @@ class Scenario(_WithActuators):
                 "formation.start_distance_m = 0 if the file has the spacecraft apart already.",
             ]
         return notes
+
+    @property
+    def site_notes(self) -> list[str]:
+        """How the activities' files of sites were read."""
+        return [note for one in self.activities.values() if (note := getattr(one, "remark", ""))]
 
     @property
     def left_out(self) -> list[tuple[str, str]]:
@@ -350,7 +375,11 @@ class Scenario(_WithActuators):
     def flight_tasks(self) -> dict[str, TaskSpec]:
         """Those of the tables, and the arbiters, managers and sequencer that they call for, in the
         order in which they run."""
-        return flight_tasks(self.tasks, self.phases, self.inputs, self.device_lists)
+        return self.with_added(self.tasks)
+
+    def with_added(self, tasks: dict[str, TaskSpec]) -> dict[str, TaskSpec]:
+        turns = steered_thruster(self) is not None
+        return flight_tasks(tasks, self.phases, self.inputs, self.device_lists, turns_to_burn=turns)
 
     @cached_property
     def wiring(self) -> list[Connection]:
@@ -377,6 +406,8 @@ class Scenario(_WithActuators):
             "modes": list(MODES),
             "phases": self.phase_names,
             "sites": [site.name for site in self.ground.sites],
+            "activities": list(by_priority(self.activities)),
+            "activity_sites": [site.name for _, site in numbered_sites(self.activities)],
         }
 
     @property

@@ -1,6 +1,6 @@
 """The scenario's table for a flight task, derived from the task's declaration in the core."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import cache
 from math import isfinite
 from typing import Annotated, Any, ClassVar, Protocol, TypeVar
@@ -11,6 +11,7 @@ from fsw import CoreError, declarations
 from fsw.plugins.task_types import task_type
 from sil.files.spec import Seconds, Spec
 from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.derived.values import RULES
 
 NAME_PATTERN = r"[A-Za-z][A-Za-z0-9_]{0,39}"
 
@@ -45,7 +46,9 @@ class TaskSpec(Spec):
         return None if self.declaration.parameters.field_named("priority") else self.priority
 
 
-def _parameter(field: declarations.Field, *, has_data_sheet: bool) -> tuple[Any, Any]:
+def _parameter(
+    field: declarations.Field, *, has_data_sheet: bool, is_derived: bool
+) -> tuple[Any, Any]:
     """The annotation and the default."""
     lowest = {"gt" if field.excludes_lowest else "ge": field.lowest}
     bounds: dict[str, Any] = {
@@ -64,14 +67,18 @@ def _parameter(field: declarations.Field, *, has_data_sheet: bool) -> tuple[Any,
 
     if has_data_sheet and field.name in DATA_SHEET:
         return kind | None, None
+    if is_derived:
+        kind = kind | None
     if field.default is None:
-        return kind, ...
+        return kind, None if is_derived else ...
     default = [int(value) if field.is_integer else value for value in field.default]
     return kind, default if field.is_table or field.columns > 1 else default[0]
 
 
-def with_parameters(table: type[Table], declared: declarations.Record) -> type[Table]:
-    """The table, with a key for each parameter."""
+def with_parameters(
+    table: type[Table], declared: declarations.Record, derived: Container[str] = ()
+) -> type[Table]:
+    """The table, with a key for each parameter. Those that can be derived may be None."""
     fields: dict[str, Any] = {}
     for field in declared.fields:
         if field.name != "priority" and (
@@ -80,12 +87,14 @@ def with_parameters(table: type[Table], declared: declarations.Record) -> type[T
             or hasattr(table, field.name)
         ):
             raise CoreError(f'the name "{field.name}" is taken. Choose another')
-        fields[field.name] = _parameter(field, has_data_sheet=table is TaskSpec)
+        fields[field.name] = _parameter(
+            field, has_data_sheet=table is TaskSpec, is_derived=field.name in derived
+        )
     return create_model(declared.name, __base__=table, **fields)
 
 
-def _spec_of(declared: declarations.TaskType) -> type[TaskSpec]:
-    spec = with_parameters(TaskSpec, declared.parameters)
+def _spec_of(declared: declarations.TaskType, derived: Container[str] = ()) -> type[TaskSpec]:
+    spec = with_parameters(TaskSpec, declared.parameters, derived)
     spec.declaration = declared
     spec.key_aliases = {one.alias: one.name for one in declared.parameters.fields if one.alias}
     return spec
@@ -93,7 +102,7 @@ def _spec_of(declared: declarations.TaskType) -> type[TaskSpec]:
 
 @cache
 def task_spec(name: str) -> type[TaskSpec]:
-    return _spec_of(task_type(name))
+    return _spec_of(task_type(name), RULES.get(name, ()))
 
 
 def own_task_spec(name: str, code_file: str) -> tuple[str, type[TaskSpec]]:

@@ -140,6 +140,6 @@ def parts(scenario: Scenario, actuators: ByKind) -> Parts:
 
 
 def battery(scenario: Scenario) -> Array:
-    constant_W = sum(one.power_W for one in scenario.built_in_sensors.values())
-    constant_W += sum(one.power_W for one in scenario.loads.values())
-    return records(BATTERY, [scenario.battery.record(constant_W)] if scenario.battery else [])
+    sensors_W = sum(one.power_W for one in scenario.built_in_sensors.values())
+    loads = list(scenario.loads.values())
+    return records(BATTERY, [scenario.battery.record(sensors_W, loads)] if scenario.battery else [])

@@ -11,8 +11,10 @@ from fsw.declarations import layout, messages
 from sil.numerics.kernels import Array, Row, records
 from sil.numerics.vectors import vector
 from sil.scenario.datasheet import told
+from sil.scenario.derived.values import derived_values
 from sil.scenario.devices import Device
 from sil.scenario.schema import Scenario
+from sil.scenario.steered_thruster import is_orbit_law, thruster_for_law, thrusters_for_laws
 from sil.scenario.tasks import TaskSpec
 from sil.scenario.user_tables import OwnSensorSpec
 from sil.simulation import airframe
@@ -53,11 +55,15 @@ def _reads_commands(task: TaskSpec) -> bool:
 
 
 def _task_setup(scenario: Scenario, name: str, task: TaskSpec) -> TaskSetup:
-    parameters = {}
+    parameters, derived = {}, derived_values(scenario, task)
     for field in task.declaration.parameters.fields:
-        value = getattr(task, field.name)
+        value = derived.get(field.name, getattr(task, field.name))
         if value is None:
-            value = told(scenario, field.name, task.topics)
+            value = told(scenario, field.name, task)
+        elif field.devices == "thrusters" and not field.is_table and is_orbit_law(task.declaration):
+            value = list(thrusters_for_laws(scenario)).index(
+                thruster_for_law(scenario, field, value)
+            )
         elif field.devices:
             if field.devices == "thrusters" and field.is_table and _reads_commands(task):
                 spares = [n for n, one in scenario.thrusters.items() if one.spare_for in value]

@@ -35,7 +35,7 @@ from sil.simulation.fault_injection import idle_faults
 from sil.simulation.watches import Watches
 from sil.vehicle.actuators import KINDS, ByKind
 from sil.vehicle.motion.limits import FASTEST_TURN_RAD, MOST_RAD_IN_A_TICK, step_advice
-from sil.vehicle.power import POWER_COLUMNS
+from sil.vehicle.power import POWER_COLUMNS, SWITCH_TOPIC
 from sil.vehicle.sensors import sensor_notes
 from sil.vehicle.structure.layout import has_plates
 
@@ -98,6 +98,7 @@ class Flight:
             connection.address,
             ByKind(*(connection.open_output(kind.topic, kind.message) for kind in KINDS.values())),
             connection.open_output("attitude_target", messages()["AttitudeTarget"]),
+            connection.open_output(SWITCH_TOPIC, messages()["LoadSwitches"]),
             self._watches.records,
         )
         self._callbacks = Callbacks(scenario.built, self.vehicle, self.core)
@@ -246,6 +247,7 @@ class Flight:
             *(f'Fault "{name}" touched nothing in the time flown.' for name in idle),
             *self.core.notes(),
             *self.scenario.orbit_notes,
+            *self.scenario.site_notes,
             *self._world.notes(self.seconds),
             *magnetic.coverage_notes(self.time_ns),
             *(f'The log lacks {count} messages of "{name}".' for name, count in lost.items()),

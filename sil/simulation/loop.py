@@ -25,7 +25,7 @@ from sil.vehicle.motion.limits import FASTEST_TURN_RAD
 from sil.vehicle.motion.orbit import begin_arc, note_sun_and_air, translate
 from sil.vehicle.motion.surroundings import disturbance_torque, watch_lag
 from sil.vehicle.outputs import Output, read_message
-from sil.vehicle.power import settle, supply
+from sil.vehicle.power import settle, supply, switch_loads
 from sil.vehicle.sensors import sample_sensors
 from sil.vehicle.sensors.base import Scene
 
@@ -90,6 +90,7 @@ class Link(NamedTuple):
     commands: ByKind
     """The `Output` that commands each kind of actuator."""
     attitude_target: Output
+    load_switches: Output
     watches: Array
 
 
@@ -112,6 +113,8 @@ def _take_commands(vehicle: Vehicle, link: Link, read: int, time_ns: int) -> Non
     body = vehicle.body[0]
     while body.is_ideal and read_message(link.attitude_target, link.core, read):
         body.bad_commands += take_target(body, link.attitude_target[1][0], time_ns)
+    while body.has_battery and read_message(link.load_switches, link.core, read):
+        switch_loads(vehicle.battery[0], link.load_switches[1][0])
     body.bad_commands += take_commands(vehicle.actuators, link.commands, link.core, read)
 
 

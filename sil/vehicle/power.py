@@ -1,5 +1,6 @@
-"""The power system: solar cells, a battery, constant loads, and what the devices draw."""
+"""The power system: solar cells, a battery, loads, and what the devices draw."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import Annotated, Any
 
@@ -10,6 +11,8 @@ from sil.files.spec import Kind, Spec
 from sil.numerics.kernels import Array, Layout, Row, kernel, outlined_kernel
 from sil.numerics.vectors import dot, vector
 
+MAX_LOADS = 64
+SWITCH_TOPIC = "load_switches"
 _JOULES_IN_W_H = 3600.0
 NOTHING, THRUSTERS, EVERYTHING = range(3)
 """What has been refused power, or is kept off the battery."""
@@ -17,6 +20,24 @@ CHARGE, GENERATED, DRAWN, REFUSED, POWER_COLUMNS = range(5)
 """What is noted for each tick. The charge is that at its start, as a share of the capacity."""
 
 Watts = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class LoadSpec(Spec):
+    """A load, such as a computer, a radio or a heater. It is always on, unless the task
+    `power_manager` switches it."""
+
+    power_W: Watts = Field(description="What it draws while it is on")
+    essential: Annotated[bool, Kind.CHOICE] = Field(
+        True, description="If false, it is switched off in safe mode and at a low charge"
+    )
+    during: Annotated[list[str], Kind.CHOICE] = Field(
+        [],
+        max_length=32,
+        description="Activities. It is then on only while the body is on target for one of them",
+    )
+
+    def idle_keys(self) -> dict[str, str]:
+        return {"essential": "safe mode ends its activities anyway"} if self.during else {}
 
 
 class BatterySpec(Spec):
@@ -40,8 +61,9 @@ class BatterySpec(Spec):
         description="What it has failed to supply stays off the battery until it has this charge",
     )
 
-    def record(self, constant_W: float) -> dict[str, Any]:
+    def record(self, sensors_W: float, loads: Sequence[LoadSpec]) -> dict[str, Any]:
         capacity = _JOULES_IN_W_H * self.capacity_W_h
+        constant_W = sensors_W + sum(one.power_W for one in loads if not one.during)
         return {
             "capacity": capacity,
             "charge": 0.01 * self.initial_percent * capacity,
@@ -52,6 +74,8 @@ class BatterySpec(Spec):
             "max_discharge": self.max_discharge_W or inf,
             "constant_power": constant_W,
             "drawn": constant_W,
+            "sensor_power": sensors_W,
+            "load_power": [*(one.power_W for one in loads), *MAX_LOADS * [0.0]][:MAX_LOADS],
         }
 
 
@@ -59,6 +83,8 @@ BATTERY: Layout = [
     *((name, "f8") for name in ("capacity", "charge", "reconnect_charge")),
     *((name, "f8") for name in ("charge_efficiency", "discharge_efficiency")),
     *((name, "f8") for name in ("max_charge", "max_discharge", "constant_power")),
+    ("sensor_power", "f8"),
+    ("load_power", "f8", MAX_LOADS),
     ("generated", "f8"),
     ("drawn", "f8"),  # In the last tick.
     ("reserved", "f8"),  # What the actuators other than thrusters drew of that.
@@ -84,10 +110,12 @@ class CellsSpec(Spec):
     )
 
 
-class LoadSpec(Spec):
-    """A constant load, such as a computer, a radio or a heater."""
-
-    power_W: Watts = Field(description="What it draws")
+@outlined_kernel
+def switch_loads(battery: Row, switches: Row) -> None:
+    """The change holds from the next tick."""
+    battery.constant_power = battery.sensor_power
+    for load in range(MAX_LOADS):
+        battery.constant_power += battery.load_power[load] * ((switches.on >> load) & 1)
 
 
 @outlined_kernel

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from sil.scenario.schema import Scenario
 from sil.scoring.monitor import Monitor
 from sil.scoring.monitors import (
+    activities,
     bounds,
     budget,
     consistency,
@@ -33,6 +34,7 @@ def monitors_for(scenario: Scenario) -> list[Monitor]:
     """The monitors that apply, in the order of the report."""
     modules = (
         user_metrics,
+        activities,
         overflight,
         transfer,
         target_plane,

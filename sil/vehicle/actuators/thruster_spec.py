@@ -210,6 +210,9 @@ DATA_SHEET: dict[str, DataSheetEntry] = {
         lambda thruster: STANDARD_GRAVITY * (thruster.heater or thruster).specific_impulse_s
     ),
     "thruster_slews_N_s": _derived(lambda thruster: 1e-3 * (thruster.slew_mN_s or 0.0)),
+    "thruster_powers_W": _derived(
+        lambda t: t.power_at_max_W + (t.heater.power_W if t.heater else 0)
+    ),
     "thruster_min_on_times_s": of_each("min_on_time_s"),
     "thruster_start_up_times_s": of_each("start_up_time_s"),
     "thruster_min_off_times_s": of_each("min_off_time_s"),

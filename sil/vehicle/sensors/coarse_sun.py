@@ -9,7 +9,7 @@ from sil.environment.albedo import earthshine
 from sil.files.problems import Problem
 from sil.files.spec import Direction, ImperfectSpec, Kind
 from sil.numerics.kernels import Layout, Row, outlined_kernel
-from sil.numerics.vectors import ZERO, conjugate, cross, dot, rotate, subtract, unit, vector
+from sil.numerics.vectors import ZERO, Vector, conjugate, cross, dot, rotate, subtract, unit, vector
 from sil.vehicle.draws import draw
 from sil.vehicle.faults import ErrorForm
 from sil.vehicle.sensors.base import Craft, DeviceSensorSpec, Scene, SensorModel, view_of_sun
@@ -75,11 +75,25 @@ class CoarseSunSpec(ImperfectSpec, DeviceSensorSpec):
             "gain": self.gain,
         }
 
+    def _own_normals(self, craft: Craft) -> list[Vector]:
+        """In body axes, of the photodiodes that are on no plate."""
+        to_body = conjugate((self.mounting or UNMOUNTED).attitude(faces_of(craft)))
+        return [rotate(to_body, vector(one)) for one in self.normals or [list(BORESIGHT)]]
+
+    def fixed_normals(self, craft: Craft) -> list[Vector]:
+        """Of each photodiode, in body axes; zero for one on a panel that tracks the Sun."""
+        faces, panels = faces_of(craft), list(craft.panels.values())
+        carried = [
+            ZERO if face.is_moving and panels[face.panel].normal is None else face.normal
+            for face in map(faces.__getitem__, faces_named(faces, self.plates_used()))
+        ]
+        return [*carried, *self._own_normals(craft)][: self.channels(craft)]
+
     def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
         faces, count = faces_of(craft), self.channels(craft)
         plates = [list(faces).index(name) for name in faces_named(faces, self.plates_used())]
         to_body = conjugate((self.mounting or UNMOUNTED).attitude(faces))
-        normals = [rotate(to_body, vector(one)) for one in self.normals or [list(BORESIGHT)]]
+        normals = self._own_normals(craft)
         return {
             "albedo": craft.environment.earth_albedo,
             "count": count,

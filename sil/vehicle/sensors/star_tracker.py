@@ -65,11 +65,18 @@ class StarTrackerSpec(DeviceSensorSpec):
 
     has_direction = True
 
-    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
+    def exclusions_deg(
+        self, design: MountingSpec
+    ) -> tuple[float | None, float | None, float | None]:
+        """From the Sun, the Earth's limb and the Moon, if the design mounts it so."""
         is_aimed = design.boresight is not None or design.plate is not None
         stated = self.sun_exclusion_deg, self.earth_exclusion_deg, self.moon_exclusion_deg
         pairs = zip(stated, _USUAL_EXCLUSIONS_DEG, strict=True)
-        angles_deg = [usual if own is None and is_aimed else own for own, usual in pairs]
+        sun, earth, moon = (usual if own is None and is_aimed else own for own, usual in pairs)
+        return sun, earth, moon
+
+    def fitted(self, craft: Craft, design: MountingSpec) -> dict[str, Any]:
+        angles_deg = self.exclusions_deg(design)
         return {
             "can_be_blinded": any(angle is not None for angle in angles_deg),
             "exclusion": [-inf if angle is None else radians(angle) for angle in angles_deg],
