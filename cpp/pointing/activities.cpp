@@ -212,14 +212,21 @@ void ActivitiesTask::review(const Sky& sky) {
   forecast_.update(sky);
   prepare(sky);
   ActivitySchedule::Choice choice = schedule_.choose(outlook(), choice_);
-  shut_.raise_at_onset(schedule_.shut_activity() >= 0, sky.time, schedule_.shut_activity());
-  if (burn_ >= 0) burn_free_s_ = schedule_.free_s(outlook(), burn_, choice_);
+  watch_cones(sky);
+  if (burn_ >= 0) burn_free_s_ = schedule_.free_s(outlook(), burn_, choice);
   if (is_burning() && need_.is_firing != 0 && choice.activity != burn_) {
     burn_free_s_ = 0.0;  // That ends the thrust, and the body waits for its least on-time.
     choice = {burn_, -1, schedule_.aim_of(burn_, -1), choice_.until};
   }
   if (!choice.is_same_as(choice_) || (is_burning() && need_.request != served_request_)) {
     take_up(choice, sky);
+    return;
+  }
+  // A cone has come in the way, so the body is to wait where it has passed.
+  if (choice.aim.waits_until >
+      std::max(choice_.aim.waits_until, sky.time) + from_seconds(2.0 * forecast_.step_s())) {
+    choice_ = choice;
+    plan(sky);
     return;
   }
   if (choice.activity >= 0) {
@@ -244,22 +251,38 @@ void ActivitiesTask::take_up(const ActivitySchedule::Choice& choice, const Sky& 
   }
   if (choice.site >= 0) site_chosen_.raise(sky.time, choice.site);
   served_request_ = need_.request;
-  is_on_target_ = false;
   offered_s_ = stay_s_ = longest_stay_s_ = 0.0;
-  const Time until = choice.activity < 0 ? forecast_.ahead().back().time : choice.until;
-  course_ =
-      planner_.plan({choice_.aim, until, sky, forecast_, cones_, limits_}, course_.slew.command)
-          .course;
+  plan(sky);
+}
+
+SlewPlanner::Problem ActivitiesTask::problem(const Sky& sky) const {
+  const Time until = choice_.activity < 0 ? forecast_.ahead().back().time : choice_.until;
+  return {choice_.aim, until, sky, forecast_, cones_, limits_};
+}
+
+void ActivitiesTask::plan(const Sky& sky) {
+  course_ = planner_.plan(problem(sky), course_.slew.command).course;
+  is_on_target_ = false;
   next_check_ = next_review_;
 }
 
+void ActivitiesTask::watch_cones(const Sky& sky) {
+  const int shut = schedule_.shut_activity();
+  shut_.raise_at_onset(shut >= 0, sky.time, shut);
+  if (is_on_target_) schedule_.activity(choice_.activity).barred_s = 0.0;
+  if (shut < 0) return;
+  const double orbit_s = 2.0 * kPi * sky.orbit.position_m.norm() / sky.orbit.velocity_m_s.norm();
+  double& barred_s = schedule_.activity(shut).barred_s;
+  const bool was_short = barred_s < orbit_s;
+  barred_s += to_seconds(next_review_ - sky.time);
+  if (was_short && barred_s >= orbit_s) always_shut_.raise(sky.time, shut);
+}
+
 void ActivitiesTask::check_course(const Sky& sky) {
-  const Time until = choice_.activity < 0 ? forecast_.ahead().back().time : choice_.until;
-  const SlewPlanner::Problem problem{choice_.aim, until, sky, forecast_, cones_, limits_};
-  const SlewPlanner::Cost cost = planner_.judge(problem, course_);
+  const SlewPlanner::Cost cost = planner_.judge(problem(sky), course_);
   // A thruster cannot be turned away at once. The schedule ends a burn that a cone will shut.
   if (cost.hard_s > 0.0 && need_.is_firing == 0) {
-    const SlewPlanner::Plan other = planner_.plan(problem, course_.slew.command);
+    const SlewPlanner::Plan other = planner_.plan(problem(sky), course_.slew.command);
     if (other.cost.hard_s < 0.5 * cost.hard_s) course_ = other.course;
   }
   const bool is_slewing = course_.slew.left_rad > cones_.margin_rad();

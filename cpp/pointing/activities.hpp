@@ -73,10 +73,13 @@ class ActivitiesTask final : public TaskWith<ActivitiesParameters> {
   void prepare(const Sky& sky);
   void review(const Sky& sky);
   void take_up(const ActivitySchedule::Choice& choice, const Sky& sky);
+  void plan(const Sky& sky);
+  void watch_cones(const Sky& sky);
   void check_course(const Sky& sky);
   void judge(const Sky& sky, Mode mode, const AttitudeEstimate* estimate);
   void publish(Time now);
   [[nodiscard]] ActivitySchedule::Outlook outlook() const;
+  [[nodiscard]] SlewPlanner::Problem problem(const Sky& sky) const;
   [[nodiscard]] bool is_burning() { return choice_.activity >= 0 && choice_.activity == burn_; }
 
   ModeInput mode_{*this};
@@ -94,8 +97,11 @@ class ActivitiesTask final : public TaskWith<ActivitiesParameters> {
   EventSource started_{*this, "activity_started", "Turning to {activities}"};
   EventSource site_chosen_{*this, "site_chosen", "The site is {activity_sites}"};
   EventSource idle_{*this, "no_activity", "No activity is flown"};
-  EventSource shut_{*this, "activity_kept_out", "A keep-out cone bars {activities} at present",
-                    Severity::warning};
+  EventSource shut_{*this, "activity_kept_out", "A keep-out cone bars {activities} at present"};
+  EventSource always_shut_{
+      *this, "activity_never_clear",
+      "A keep-out cone has barred {activities} for as long as an orbit, without a turn on target",
+      Severity::warning};
   EventSource inside_{*this, "inside_keep_out",
                       "The target attitude has gone {} rad into a keep-out cone",
                       Severity::warning};

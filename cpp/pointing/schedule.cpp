@@ -22,7 +22,7 @@ bool read_target(const Vector<7>& row, Vector3& axis, Target& target) {
 
 /// Whether some roll keeps the aim out of the hard cones.
 bool has_room(const Aim& aim, const Sky& sky, const KeepOut& cones) {
-  const Vector3 direction = aim.target.direction(sky).value;
+  const Vector3 direction = aim.direction(sky).value;
   const Quaternion attitude = turn_axes(-shortest_turn(aim.axis, direction));
   return cones.arcs(attitude, direction, sky).has_room();
 }
@@ -78,9 +78,8 @@ Aim ActivitySchedule::aim_of(int activity, int site) const {
 bool ActivitySchedule::holds(int activity, int site, const Sky& sky) const {
   const Activity& one = activities_[static_cast<std::size_t>(activity)];
   if (one.light != 0 && sky.is_sunlit() != (one.light > 0)) return false;
-  if (site < 0) return true;
-  const Vector<2> sines = sites_[static_cast<std::size_t>(site)].place.elevation_sines(sky);
-  return sines[0] >= one.min_elevation_sine && sines[1] >= one.min_sun_elevation_sine;
+  return site < 0 || sites_[static_cast<std::size_t>(site)].place.sees(sky, one.min_elevation_sine,
+                                                                       one.min_sun_elevation_sine);
 }
 
 // Only a pass cannot wait. For the rest, the time of an average slew is early enough.
@@ -115,10 +114,16 @@ std::optional<ActivitySchedule::Choice> ActivitySchedule::opening_at(const Outlo
     }
     std::size_t first = start, end = start;
     while (first > 0 && start - first < run_up && is_open(first - 1)) --first;
+    if (site < 0 && activities_[static_cast<std::size_t>(activity)].light == 0)
+      end = skies.size() - 1;
     while (end + 1 < skies.size() && holds(activity, site, skies[end])) ++end;
     if (first > 0) {
       aim.waits_until = skies[first].time;
       aim.waiting_direction = aim.target.direction(skies[first]).value;
+      // The cones move, and may cover that direction meanwhile.
+      for (std::size_t at = 0; at < first; at += 4) {
+        if (!is_open(at)) return {};
+      }
     }
     return Choice{activity, site, aim, skies[end].time, static_cast<double>(start) * step_s};
   }
@@ -143,7 +148,7 @@ std::optional<ActivitySchedule::Choice> ActivitySchedule::opening(const Outlook&
       std::acos(0.99 * kEarthRadius / (radius + 0.1 * travel_m) * std::cos(elevation));
   const double least_cosine =
       std::cos(std::min(view - elevation + 1.2 * travel_m / radius + 0.02, kPi));
-  const Vector3 overhead = sky.q_inertial_from_earth.conjugate() * -sky.nadir;
+  const Vector3 overhead = sky.earth_fixed_m / radius;
 
   std::optional<Choice> kept, next;
   for (int site = 0; site < std::ssize(sites_); ++site) {
@@ -173,7 +178,7 @@ ActivitySchedule::Choice ActivitySchedule::choose(const Outlook& outlook, const 
   return {};
 }
 
-double ActivitySchedule::free_s(const Outlook& outlook, int number, const Choice& current) {
+double ActivitySchedule::free_s(const Outlook& outlook, int number, const Choice& chosen) {
   const auto skies = outlook.forecast.ahead();
   const double horizon_s = SkyForecast::kAhead * outlook.forecast.step_s();
   const int shut = shut_activity_;
@@ -181,9 +186,14 @@ double ActivitySchedule::free_s(const Outlook& outlook, int number, const Choice
   double free = own && activity(number).is_charge_met && activity(number).is_in_phase
                     ? to_seconds(own->until - skies[0].time)
                     : 0.0;
+  // While no thrust is wanted, only whether it would be free at all matters.
+  if (!activity(number).is_ready) {
+    shut_activity_ = shut;
+    return chosen.activity >= 0 && chosen.activity < number ? 0.0 : free;
+  }
   for (int higher = 0; higher < number && free > 0.0; ++higher) {
     const auto due =
-        activity(higher).is_ready ? opening(outlook, higher, current, horizon_s) : std::nullopt;
+        activity(higher).is_ready ? opening(outlook, higher, chosen, horizon_s) : std::nullopt;
     if (due) free = std::clamp(due->wait_s - lead_s(outlook, higher), 0.0, free);
   }
   shut_activity_ = shut;

@@ -39,6 +39,8 @@ struct Activity {
   bool is_ready = false;
   bool is_charge_met = false;
   bool is_in_phase = true;
+  /// For how long a hard cone has barred it since it was last on target.
+  double barred_s = 0.0;
 
   [[nodiscard]] bool has_sites() const {
     return aim.target.kind == Target::Kind::site || aim.second.kind == Target::Kind::site;
@@ -81,7 +83,7 @@ class ActivitySchedule {
   }
   [[nodiscard]] Choice choose(const Outlook& outlook, const Choice& current);
   /// How long this activity could run from now, before its conditions end or a higher one is due.
-  [[nodiscard]] double free_s(const Outlook& outlook, int number, const Choice& current);
+  [[nodiscard]] double free_s(const Outlook& outlook, int number, const Choice& chosen);
   /// The first activity that the last `choose` passed over because of a hard cone, or -1.
   [[nodiscard]] int shut_activity() const { return shut_activity_; }
 

@@ -39,6 +39,9 @@ void Sky::derive() {
   to_sun = (sun_m - orbit.position_m).normalized();
   to_moon = (moon_m - orbit.position_m).normalized();
   nadir = -orbit.position_m.normalized();
+  const Matrix3 earth_from_inertial = q_inertial_from_earth.conjugate().toRotationMatrix();
+  earth_fixed_m = earth_from_inertial * orbit.position_m;
+  earth_fixed_to_sun = earth_from_inertial * to_sun;
   earth_radius_rad = std::asin(std::min(kEarthRadius / orbit.position_m.norm(), 1.0));
   sun_height_rad = angle_between_units(to_sun, nadir) - earth_radius_rad;
   moon_height_rad = angle_between_units(to_moon, nadir) - earth_radius_rad;
@@ -48,12 +51,6 @@ GroundSite::GroundSite(double latitude_rad, double longitude_rad, double height_
   const SiteVertical vertical = site_vertical(latitude_rad, longitude_rad);
   up = vertical.up;
   position_m = vertical.foot_m + (vertical.length_m + height_m) * up;
-}
-
-Vector<2> GroundSite::elevation_sines(const Sky& sky) const {
-  const Vector3 zenith = sky.q_inertial_from_earth * up;
-  const Vector3 sight = sky.orbit.position_m - sky.q_inertial_from_earth * position_m;
-  return {zenith.dot(sight) / sight.norm(), zenith.dot(sky.to_sun)};
 }
 
 MovingVector Target::direction(const Sky& sky) const {

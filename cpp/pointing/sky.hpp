@@ -27,6 +27,8 @@ struct Sky {
   Vector3 to_sun = Vector3::Zero();
   Vector3 to_moon = Vector3::Zero();
   Vector3 nadir = Vector3::Zero();
+  Vector3 earth_fixed_m = Vector3::Zero();
+  Vector3 earth_fixed_to_sun = Vector3::Zero();
   double earth_radius_rad = 0.0;
   /// The angles of their centres above the Earth's limb.
   double sun_height_rad = 0.0;
@@ -42,8 +44,12 @@ struct GroundSite {
   GroundSite() = default;
   GroundSite(double latitude_rad, double longitude_rad, double height_m);
 
-  /// The sines of the spacecraft's elevation and of the Sun's.
-  [[nodiscard]] Vector<2> elevation_sines(const Sky& sky) const;
+  /// Whether the sines of the spacecraft's elevation and of the Sun's are at least these.
+  [[nodiscard]] bool sees(const Sky& sky, double least_sine, double least_sun_sine) const {
+    const Vector3 sight = sky.earth_fixed_m - position_m;
+    return up.dot(sky.earth_fixed_to_sun) >= least_sun_sine &&
+           up.dot(sight) >= least_sine * sight.norm();
+  }
 
   Vector3 position_m = Vector3::Zero();
   Vector3 up = Vector3::UnitZ();

@@ -2,6 +2,7 @@
 /// Pointing by two vectors. Its equations are in docs/internals/activities.md.
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "pointing/keep_out.hpp"
@@ -16,7 +17,7 @@ struct Aim {
   /// With none, the body rolls only as far as the cones demand.
   Target second;
   /// Until this time the first axis waits along `waiting_direction`, where its target will be then.
-  Time waits_until = 0;
+  Time waits_until = std::numeric_limits<Time>::min();
   Vector3 waiting_direction = Vector3::UnitZ();
   /// Whether it stays on its side of a soft cone, even where the other side has become better.
   bool is_steady = false;
