@@ -32,19 +32,25 @@ void SunSafeModeTask::step(Time now) {
     observer_.restart(now, wheels_.stored_N_m_s());
     began_ = saw_sun_ = now;
     failing_s_ = 0.0;
-    has_found_sun_ = has_given_up_ = false;
+    has_found_sun_ = false;
+    given_up_at_.reset();
   }
   observe(now, field);
   state_ = choose_state(now);
 
   const bool has_wheels = state_ == State::on_wheels;
-  torque_.publish(now, {has_wheels ? wheel_torque(now, mode == Mode::acquire) : Vector3::Zero()});
-  dipole_.publish(now,
-                  {field != nullptr ? dumping_dipole(momentum_error(), field->field_T, p.gain_per_s)
-                                    : Vector3::Zero()});
+  Vector3 torque = has_wheels ? wheel_torque(now, mode == Mode::acquire) : Vector3::Zero();
+  // Momentum that is left in the wheels would tilt the spin, so those that still work give it up.
+  if (state_ == State::spinning && !given_up_at_) torque = p.gain_per_s * wheels_.stored_N_m_s();
+  torque_.publish(now, {torque});
+  dipole_.publish(now, {field != nullptr ? dumping_dipole(-magnetic_torque(), field->field_T, 1.0)
+                                         : Vector3::Zero()});
   const auto to_sun = observer_.direction(VectorObserver::sun);
+  // Without any sight of the Sun nothing can be shown, and the other sensors may do better.
+  const bool is_unfinished = wheels_.is_usable() && !(has_wheels && has_found_sun_) &&
+                             to_seconds(now - saw_sun_) <= 3.0 * p.search_after_s;
   status_.publish(now, {static_cast<Integer>(state_), to_sun.value_or(Vector3::Zero()),
-                        observer_.rate_rad_s()});
+                        observer_.rate_rad_s(), is_unfinished});
 }
 
 // Outside safe mode it leaves the body to the gyro and the wheels if it has no field to go by.
@@ -102,6 +108,7 @@ void SunSafeModeTask::observe(Time now, const Stamped<MagneticField>* field) {
 
 SunSafeModeTask::State SunSafeModeTask::choose_state(Time now) {
   constexpr double kObserverSettled = 8.0;  // Time constants.
+  constexpr double kRetry = 10.0;           // About five orbits.
   constexpr double kOffSun = 0.6;           // rad
   const auto& p = params();
   const double momentum = observer_.momentum_N_m_s().norm();
@@ -109,7 +116,12 @@ SunSafeModeTask::State SunSafeModeTask::choose_state(Time now) {
       state_ != State::on_wheels) {
     return State::detumbling;
   }
-  if (!wheels_.is_usable() || has_given_up_) return State::spinning;
+  if (given_up_at_ && to_seconds(now - *given_up_at_) > kRetry * p.search_after_s) {
+    given_up_at_.reset();
+    failing_s_ = 0.0;
+    has_found_sun_ = false;
+  }
+  if (!wheels_.is_usable() || given_up_at_) return State::spinning;
   const double room = (state_ == State::on_wheels ? 0.8 : 0.5) * wheels_.capacity_N_m_s();
   if (momentum > room) return State::detumbling;
   if (const auto to_sun = observer_.direction(VectorObserver::sun)) {
@@ -117,9 +129,11 @@ SunSafeModeTask::State SunSafeModeTask::choose_state(Time now) {
     const bool is_off = angle_between_units(*to_sun, axis_) > kOffSun;
     failing_s_ = std::max(failing_s_ + (is_off ? period_s() : -period_s()), 0.0);
   }
-  has_given_up_ = failing_s_ > 3.0 * kPi / p.max_slew_rate_rad_s + 20.0 / p.bandwidth_rad_s;
-  if (has_given_up_) failed_.raise(now);
-  return has_given_up_ ? State::spinning : State::on_wheels;
+  if (failing_s_ <= 3.0 * kPi / p.max_slew_rate_rad_s + 20.0 / p.bandwidth_rad_s)
+    return State::on_wheels;
+  given_up_at_ = now;
+  failed_.raise(now);
+  return State::spinning;
 }
 
 Vector3 SunSafeModeTask::wheel_torque(Time now, bool seeks_stars) const {
@@ -131,7 +145,7 @@ Vector3 SunSafeModeTask::wheel_torque(Time now, bool seeks_stars) const {
     wanted = within_norm(p.bandwidth_rad_s / (2.0 * kDamping) * shortest_turn(axis_, *to_sun),
                          p.max_slew_rate_rad_s);
     // A slow roll about the Sun line sweeps a blinded star tracker across the sky.
-    if (seeks_stars) wanted += slow_rate * *to_sun;
+    if (seeks_stars) wanted = within_norm(wanted + slow_rate * *to_sun, p.max_slew_rate_rad_s);
   } else if (const double dark_s = to_seconds(now - saw_sun_); dark_s > p.search_after_s) {
     // A turn about an axis that itself wanders shows every direction to the sensors.
     const double wander = 0.13 * slow_rate * dark_s;
@@ -143,16 +157,26 @@ Vector3 SunSafeModeTask::wheel_torque(Time now, bool seeks_stars) const {
          rate.cross(observer_.momentum_N_m_s());
 }
 
-// Spinning, the momentum is steered to the Sun line, and in the body to the Sun axis.
-Vector3 SunSafeModeTask::momentum_error() const {
+// Spinning, the momentum is steered to the Sun line, and in the body to the Sun axis. The second
+// gain outruns the divergence of a spin about the intermediate axis. Those two alone would as soon
+// leave the body spinning backwards with its cells in the shade, which the third term rules out.
+Vector3 SunSafeModeTask::magnetic_torque() const {
+  const auto& p = params();
   const Vector3& momentum = observer_.momentum_N_m_s();
-  if (state_ != State::spinning) return momentum;
-  const Vector3 spin = params().spin_rate_rad_s * (inertia_ * axis_) + wheels_.stored_N_m_s();
-  const auto to_sun = observer_.direction(VectorObserver::sun);
-  // In eclipse the rate about the field is not seen, so a spin that is about right is left alone.
-  if (!to_sun)
-    return (momentum - spin).norm() > spin.norm() ? Vector3(momentum - spin) : Vector3::Zero();
-  return momentum - 0.5 * (spin + turn_axes(-shortest_turn(axis_, *to_sun)) * spin);
+  if (state_ != State::spinning) return -p.gain_per_s * momentum;
+  const Vector3 spin = p.spin_rate_rad_s * (inertia_ * axis_) + wheels_.stored_N_m_s();
+  const Vector3 excess = (momentum - spin).dot(axis_) * axis_, wobble = momentum - spin - excess;
+  const double body_gain = 1.5 * p.spin_rate_rad_s;
+  if (const auto to_sun = observer_.direction(VectorObserver::sun)) {
+    const Vector3 sunward = turn_axes(-shortest_turn(axis_, *to_sun)) * spin;
+    return -p.gain_per_s * (momentum - sunward) - body_gain * wobble +
+           squared(p.spin_rate_rad_s) * (inertia_ * axis_.cross(*to_sun));
+  }
+  // In eclipse the field's own turning looks like a small error, which is therefore left alone.
+  const auto beyond = [&](const Vector3& error) -> Vector3 {
+    return error - within_norm(error, 0.3 * spin.norm());
+  };
+  return -p.gain_per_s * beyond(excess) - body_gain * beyond(wobble);
 }
 
 }  // namespace stationkeep

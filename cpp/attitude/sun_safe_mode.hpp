@@ -53,8 +53,8 @@ class SunSafeModeTask final : public TaskWith<SunSafeModeParameters> {
   void observe(Time now, const Stamped<MagneticField>* field);
   [[nodiscard]] State choose_state(Time now);
   [[nodiscard]] Vector3 wheel_torque(Time now, bool seeks_stars) const;
-  /// The error of the angular momentum that the magnetorquers are to remove.
-  [[nodiscard]] Vector3 momentum_error() const;
+  /// The magnetorquers give the part of this that lies across the field.
+  [[nodiscard]] Vector3 magnetic_torque() const;
 
   ModeInput mode_{*this};
   SunSensors sensors_{*this};
@@ -84,7 +84,7 @@ class SunSafeModeTask final : public TaskWith<SunSafeModeParameters> {
   bool has_found_sun_ = false;
   /// How long the wheels have had the Sun in view without turning the body to it.
   double failing_s_ = 0.0;
-  bool has_given_up_ = false;
+  std::optional<Time> given_up_at_;
 };
 
 }  // namespace stationkeep

@@ -37,7 +37,11 @@ void VectorObserver::measure(Channel channel, const Vector3& direction, Time tim
   const double gap_s = to_seconds(time - std::exchange(track->measured_at, time));
   if (gap_s <= 0.0) return;
   const double pole = std::max(std::exp(-bandwidth_rad_s * gap_s), 0.3);
-  const Vector3 error = measured.cross(track->direction);
+  Vector3 error = measured.cross(track->direction);
+  // The field turns twice in an orbit, so it serves only for the rate that the Sun cannot show.
+  if (const auto& steadier = tracks_[sun]; channel == field && steadier) {
+    error = error.dot(steadier->direction) * steadier->direction;
+  }
   track->direction =
       (track->direction + (1.0 - pole * pole) * (measured - track->direction)).normalized();
   momentum_N_m_s_ += inertia_ * ((squared(1.0 - pole) / gap_s) * error);

@@ -30,7 +30,9 @@ SK_MESSAGE(SunSafeStatus, "What the safe mode on the Sun sees and does.",
            (Integer, state, "", "",
             "0 standing by, 1 detumbling, 2 pointing with the wheels, 3 spinning without them"),
            (Vector3, to_sun, "", "body", "Unit vector to the Sun; zero if it sees no Sun"),
-           (Vector3, rate_rad_s, "rad/s", "body", "The rate, from the Sun and the magnetic field"));
+           (Vector3, rate_rad_s, "rad/s", "body", "The rate, from the Sun and the magnetic field"),
+           (Integer, is_unfinished, "", "",
+            "1 while it has wheels that have not yet shown that they work, else 0"));
 
 SK_NOTICE(AttitudeAuthority,
           "What a controller's actuators can still do. It is sent when that changes.",

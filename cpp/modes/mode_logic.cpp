@@ -32,7 +32,8 @@ std::optional<ModeLogic::Change> ModeLogic::decide(Time now, const Condition& co
     return Change{Mode::safe, has_authority ? Cause::no_rate : Cause::no_authority};
   }
   if (controls_attitude(mode_)) return decide_active(now, condition);
-  if (mode_ == Mode::safe && spent_s < limits_.safe_dwell_s && !is_newly_commanded_) return {};
+  const bool must_stay = spent_s < limits_.safe_dwell_s || condition.is_safing;
+  if (mode_ == Mode::safe && must_stay && !is_newly_commanded_) return {};
   const bool is_calm = *condition.rate_rad_s <= limits_.calm_rad_s;
   return Change{is_calm && goal_ != Mode::detumble ? Mode::acquire : Mode::detumble,
                 Cause::progress};

@@ -34,6 +34,8 @@ class ModeLogic {
     Authority authority = Authority::full;
     bool is_saturated = false;
     bool is_battery_low = false;
+    /// A safe mode on the Sun has yet to show that the wheels work.
+    bool is_safing = false;
   };
 
   enum class Cause : std::uint8_t {

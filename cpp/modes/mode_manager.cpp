@@ -72,6 +72,8 @@ ModeLogic::Condition ModeManagerTask::condition(Time now) {
   }
   const auto* power = recent(power_, now, params().max_age_s);
   condition.is_battery_low = power != nullptr && power->is_low != 0;
+  const auto* safing = recent(safing_, now, params().max_age_s);
+  condition.is_safing = safing != nullptr && safing->is_unfinished != 0;
   judge_attitude(now, condition);
   judge_actuators(condition);
   return condition;

@@ -67,6 +67,7 @@ class ModeManagerTask final : public TaskWith<ModeManagerParameters> {
   Input<AttitudeAuthority> authority_{*this, "attitude_authority", Role::reads_if_connected};
   Input<MissionPhase> phase_{*this, "mission_phase", Role::reads_if_connected};
   Input<PowerStatus> power_{*this, "power_status", Role::reads_if_connected};
+  Input<SunSafeStatus> safing_{*this, "sun_safe_status", Role::reads_if_connected};
   Output<ModeStatus> status_{*this, "mode"};
   CommandHandler<&ModeManagerTask::set_goal> commanding_{*this, "mode", 1};
   /// In the order of `ModeLogic::Cause`.

@@ -310,7 +310,7 @@ void ActivitiesTask::judge(const Sky& sky, Mode mode, const AttitudeEstimate* es
            share * one.tolerance_rad;
   };
   const bool is_known =
-      estimate == nullptr || 3.0 * estimate->attitude_sigma_rad.maxCoeff() <= one.tolerance_rad;
+      estimate == nullptr || 4.0 * estimate->attitude_sigma_rad.maxCoeff() <= one.tolerance_rad;
   uncertain_.raise_at_onset(is_due && !is_known && (choice_.site >= 0 || is_burning()), sky.time,
                             choice_.activity);
   const bool has_arrived =

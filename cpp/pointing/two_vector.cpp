@@ -74,10 +74,12 @@ void TwoVectorFrame::advance(const Aim& aim, const Sky& sky, const KeepOut& cone
   }
   chosen_rad_ = goal.angle_rad;
 
-  // The slew that follows this frame needs some rate and acceleration of its own.
-  const double most_rate =
-      std::sqrt(std::max(squared(0.95 * limits.rate_rad_s) - first.rate.squaredNorm(), 0.0));
-  const double most_acceleration = 0.6 * limits.acceleration_rad_s2;
+  // The slew that follows this frame needs some rate and acceleration of its own. A brisk roll
+  // also disturbs the first axis, wherever the inertia is not as designed.
+  const double most_rate = std::min(
+      std::sqrt(std::max(squared(0.95 * limits.rate_rad_s) - first.rate.squaredNorm(), 0.0)),
+      (aim.is_steady ? 0.3 : 1.0) * limits.rate_rad_s);
+  const double most_acceleration = (aim.is_steady ? 0.15 : 0.6) * limits.acceleration_rad_s2;
   const double next_rate = goal.rate_rad_s + step_s * goal.acceleration_rad_s2 +
                            closing_rate(goal.angle_rad, most_acceleration, step_s);
   roll_acceleration_rad_s2_ =

@@ -19,7 +19,7 @@ struct Aim {
   /// Until this time the first axis waits along `waiting_direction`, where its target will be then.
   Time waits_until = std::numeric_limits<Time>::min();
   Vector3 waiting_direction = Vector3::UnitZ();
-  /// Whether it stays on its side of a soft cone, even where the other side has become better.
+  /// Whether it rolls gently, and stays on its side of a soft cone though the other is better.
   bool is_steady = false;
 
   [[nodiscard]] MovingVector direction(const Sky& sky) const {

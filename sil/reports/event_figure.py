@@ -26,7 +26,7 @@ def bars(
     return {
         "name": name,
         "mode": "lines+markers",
-        "line": {"width": 10, "color": colour},
+        "line": {"width": 10, "color": colour, "simplify": False},
         "marker": {"symbol": "line-ns", "size": 10, "line": {"width": mark_px, "color": colour}},
         "x": [x for span in spans for x in (*span, None)],
         "y": [y for _ in spans for y in (row, row, None)],

@@ -28,7 +28,7 @@ _TARGETS = (
     '"sun", "nadir", "velocity", "orbit_normal", "site", "inertial", "spacecraft" or "guidance"'
 )
 _LIGHT = 'Where the spacecraft must be: "sunlit", "eclipse" or "any"'
-_TOLERANCE = "It is on target only with the first axis this near, and known this well at 3 sigma"
+_TOLERANCE = "It is on target only with the first axis this near, and known this well at 4 sigma"
 _ELEVATION = "The spacecraft's least elevation at a site, without refraction"
 _DWELL = "How long the body must be on a site. A shorter pass is not counted"
 
