@@ -78,3 +78,10 @@ def formation_hour(tmp_path_factory):
         replayable=True,
         out=tmp_path_factory.mktemp("formation"),
     )
+
+
+@pytest.fixture(scope="session")
+def imager_run():
+    """A tumble, the Sun, slews, a pass and a burn."""
+    low = {"orbit.injection_error_m_s": [-0.05, 0, 0], "attitude.rate_deg_s": [1, -1, 1]}
+    return sil.run("cubesat-imager", days=0.15, settings=low, replayable=True)

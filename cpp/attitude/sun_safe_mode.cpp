@@ -157,26 +157,28 @@ Vector3 SunSafeModeTask::wheel_torque(Time now, bool seeks_stars) const {
          rate.cross(observer_.momentum_N_m_s());
 }
 
-// Spinning, the momentum is steered to the Sun line, and in the body to the Sun axis. The second
-// gain outruns the divergence of a spin about the intermediate axis. Those two alone would as soon
-// leave the body spinning backwards with its cells in the shade, which the third term rules out.
+// Spinning, one term steers the momentum to the Sun line, a second steers it to the Sun axis in the
+// body, and a third turns that axis to the Sun. The second must outrun the divergence of a spin
+// about the intermediate axis. Much more of it than this holds the body with its cells in the
+// shade.
 Vector3 SunSafeModeTask::magnetic_torque() const {
+  constexpr double kBodyGain = 4.5, kAngleGain = 0.12;
   const auto& p = params();
   const Vector3& momentum = observer_.momentum_N_m_s();
   if (state_ != State::spinning) return -p.gain_per_s * momentum;
   const Vector3 spin = p.spin_rate_rad_s * (inertia_ * axis_) + wheels_.stored_N_m_s();
   const Vector3 excess = (momentum - spin).dot(axis_) * axis_, wobble = momentum - spin - excess;
-  const double body_gain = 1.5 * p.spin_rate_rad_s;
-  if (const auto to_sun = observer_.direction(VectorObserver::sun)) {
-    const Vector3 sunward = turn_axes(-shortest_turn(axis_, *to_sun)) * spin;
-    return -p.gain_per_s * (momentum - sunward) - body_gain * wobble +
-           squared(p.spin_rate_rad_s) * (inertia_ * axis_.cross(*to_sun));
-  }
-  // In eclipse the field's own turning looks like a small error, which is therefore left alone.
-  const auto beyond = [&](const Vector3& error) -> Vector3 {
+  // The field's own turning looks like a small error of the rate, wherever the Sun cannot show
+  // that.
+  const auto past_dead_band = [&](const Vector3& error) -> Vector3 {
     return error - within_norm(error, 0.3 * spin.norm());
   };
-  return -p.gain_per_s * beyond(excess) - body_gain * beyond(wobble);
+  const auto to_sun = observer_.direction(VectorObserver::sun);
+  const Vector3 in_body = past_dead_band(excess) + (to_sun ? wobble : past_dead_band(wobble));
+  if (!to_sun) return -kBodyGain * p.gain_per_s * in_body;
+  const Vector3 sunward = turn_axes(-shortest_turn(axis_, *to_sun)) * spin;
+  return -p.gain_per_s * (momentum - sunward + kBodyGain * in_body) +
+         kAngleGain * squared(p.spin_rate_rad_s) * (inertia_ * axis_.cross(*to_sun));
 }
 
 }  // namespace stationkeep

@@ -69,7 +69,15 @@ def count_allocations(folder, probe_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="the probe replaces glibc's malloc")
 @pytest.mark.parametrize(
     "flight",
-    ["eventful_run", "geo_ignition", "booked_burns", "kept_box", "formation_hour", "phased_run"],
+    [
+        "eventful_run",
+        "geo_ignition",
+        "booked_burns",
+        "kept_box",
+        "formation_hour",
+        "phased_run",
+        "imager_run",
+    ],
 )
 def test_the_core_allocates_nothing_after_start_up(flight, request, tmp_path, monkeypatch):
     folder = request.getfixturevalue(flight).folder

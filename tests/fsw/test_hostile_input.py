@@ -112,3 +112,14 @@ def test_a_lasting_fault_of_one_input_is_one_event_for_each_reader(
             message[field][...] = value
 
     assert 1 <= fly(leo_day, spoil)[1].count(said) <= 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_activities_and_the_safe_mode_command_nothing_bad_and_recover(imager_run, seed):
+    out, _ = fly(imager_run, spoiler(seed), frames=2500)
+    assert (np.abs(out["wheel_command"]["torque_N_m"]) <= 7e-3).all()
+    assert (np.abs(out["magnetorquer_command"]["dipole_A_m2"]) <= 1).all()
+    assert np.isin(out["thruster_command"]["thrust_N"], [0, 3.5e-4]).all()
+    assert np.isfinite(out["attitude_target"]["q_target_from_inertial"]).all()
+    assert np.isfinite(out["torque_request"]["torque_N_m"][-1]).all()
+    assert np.isfinite(out["thrust_availability"]["duty"][-1])

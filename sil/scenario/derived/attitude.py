@@ -224,7 +224,7 @@ RULES: Rules = {
         "spin_rate_rad_s": Rule(
             _spin_rate, "The momentum that the magnetorquers give in a twentieth of an orbit"
         ),
-        "gain_per_s": Rule(lambda f: 4.0 * f.orbit_rate_rad_s, "Four times the orbit's rate"),
+        "gain_per_s": Rule(lambda f: 5.0 * f.orbit_rate_rad_s, "Five times the orbit's rate"),
         "search_after_s": Rule(lambda f: 1.25 * f.eclipse_s, "1.25 times the longest eclipse"),
     },
     "power_manager": {
