@@ -45,6 +45,10 @@ def names(run):
     return [event.name for event in run.events]
 
 
+def notes(run):
+    return " ".join(run.summary["notes"])
+
+
 def times_of(run, text):
     return [event.t_s for event in run.events if event.text.startswith(text)]
 

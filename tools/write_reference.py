@@ -22,9 +22,11 @@ from sil.environment.settings import AtmosphereSpec, EnvironmentSpec, GustsSpec,
 from sil.files.log_names import TRUE_STATE
 from sil.files.spec import Spec
 from sil.loading.loader import load
-from sil.scenario import analysis, schema
+from sil.scenario import activities, analysis, schema
 from sil.scenario.commands import COMMAND_TYPES, DeclaredCommand
 from sil.scenario.datasheet import DATA_SHEET
+from sil.scenario.derived.rule import Rule
+from sil.scenario.derived.values import RULES
 from sil.scenario.faults import FAULT_TYPES, size_keys
 from sil.scenario.formation import FormationSpec
 from sil.scenario.ground import GroundSpec, PhaseSpec, SiteSpec, SlotsSpec
@@ -53,6 +55,7 @@ MISSIONS = (
     "site-overflight",
     "predictive-orbit-control",
     "drag-free-formation",
+    "cubesat-imager",
     str(DOCS.parent / "examples" / "cubesat.toml"),
 )
 BOUND_WORDS = {"gt": "above", "ge": "from", "lt": "below", "le": "to"}
@@ -139,6 +142,13 @@ def scenario_page() -> Iterator[str]:
         yield from spec_section(f"`[{name}.NAME]`", kind.spec)
     yield from spec_section("`[thrusters.NAME.heater]`", HeaterSpec)
     yield from spec_section("`[tasks.NAME]`", TaskSpec)
+    shared = activities.ActivitySpec.model_fields
+    yield from spec_section("`[activities.NAME]`", activities.ActivitySpec)
+    for name, spec in activities.ACTIVITY_TYPES.items():
+        same = [key for key in shared if shared[key].default == spec.model_fields[key].default]
+        yield from spec_section(f'`[activities.NAME]` with `type = "{name}"`', spec, without=same)
+    yield from spec_section("A table in an activity's `sites`", activities.ActivitySiteSpec)
+    yield from spec_section("`[keep_out.NAME]`", activities.KeepOutSpec)
     yield from spec_section("`[phases.NAME]`", MissionPhaseSpec)
     yield from spec_section("`[phases.NAME.until]`", PhaseEndSpec)
     for name, spec in FAULT_TYPES.items():
@@ -186,13 +196,14 @@ def shape(field: declarations.Field) -> str:
     return f"list, each {'one ' if field.columns == 1 else ''}{row}" if field.is_table else row
 
 
-def parameter_row(field: declarations.Field) -> list[str]:
+def parameter_row(field: declarations.Field, rule: Rule | None = None) -> list[str]:
     if field.name in DATA_SHEET:
         default = "data sheet"
     elif field.default is None:
-        default = "required"
+        default = "derived" if rule else "required"
     else:
         default = "`[]`" if field.is_table else f"`{field.default[0]:g}`"
+        default += " or derived" * bool(rule)
     ends = ("above" if field.excludes_lowest else "from", field.lowest), ("to", field.highest)
     bounds = " ".join(
         f"{word} {end:g}" for word, end in ends if isfinite(end) and not field.devices
@@ -204,7 +215,9 @@ def parameter_row(field: declarations.Field) -> list[str]:
         default,
         bounds,
         "no" if field.is_fixed else "yes",
-        field.meaning + f". Also named `{field.alias}`" * bool(field.alias),
+        field.meaning
+        + f". Also named `{field.alias}`" * bool(field.alias)
+        + (f". Derived from: {rule.basis[0].lower()}{rule.basis[1:]}" if rule else ""),
     ]
 
 
@@ -247,7 +260,8 @@ def flight_page() -> Iterator[str]:
     yield (
         "A port joins the topic of its own name unless the task's `topics` says otherwise. Any "
         "task can also raise `queue_overflow` and `missed_release`. A default from the "
-        "[data sheet](scenarios.md#tasks-and-topics) applies in scenarios; a host that configures "
+        "[data sheet](scenarios.md#tasks-and-topics), or one that is [derived](derived-values.md), "
+        "applies in scenarios; a host that configures "
         "the core itself sets those parameters too, and gives a device by its number from 0."
     )
     tasks = declarations.task_types().values()
@@ -266,7 +280,8 @@ def flight_page() -> Iterator[str]:
         yield task.parameters.meaning
         yield table(["Port", "Role", "Message"], map(port_row, task.ports))
         headings = ["Parameter", "Shape", "Unit", "Default", "Range", "In flight", "Meaning"]
-        yield table(headings, map(parameter_row, task.parameters.fields))
+        rules = RULES.get(task.name, {})
+        yield table(headings, (parameter_row(f, rules.get(f.name)) for f in task.parameters.fields))
         yield events_table({n: text for n, text in task.events.items() if n not in shared})
         if task.commands:
             yield f"Commands: {', '.join(f'`{name}`' for name in task.commands)}."

@@ -5,19 +5,10 @@
 #include "astro/orbit_frames.hpp"
 #include "parts/attitude_error.hpp"
 #include "parts/inertia.hpp"
+#include "pointing/holding.hpp"
 
 namespace stationkeep {
 namespace {
-
-/// Holds an attitude in the orbit's frame.
-Aim holding(const Quaternion& q_inertial_from_body, const Sky& sky) {
-  Aim aim;
-  aim.target = {Target::Kind::nadir};
-  aim.second = {Target::Kind::frenet, Vector3::UnitY()};
-  aim.axis = q_inertial_from_body.conjugate() * sky.nadir;
-  aim.second_axis = q_inertial_from_body.conjugate() * aim.second.direction(sky).value;
-  return aim;
-}
 
 bool is_charge_met(const Activity& one, const PowerStatus* power, double hysteresis) {
   // With no reading, whatever needs charge waits, and whatever restores it runs.
@@ -244,7 +235,6 @@ void ActivitiesTask::take_up(const ActivitySchedule::Choice& choice, const Sky& 
   }
   choice_ = choice;
   if (choice.activity < 0) {
-    choice_.aim = holding(course_.slew.command.q_inertial_from_body, sky);
     idle_.raise(sky.time);
   } else {
     started_.raise(sky.time, choice.activity);
@@ -261,6 +251,9 @@ SlewPlanner::Problem ActivitiesTask::problem(const Sky& sky) const {
 }
 
 void ActivitiesTask::plan(const Sky& sky) {
+  if (choice_.activity < 0) {
+    choice_.aim = holding_clear(course_.slew.command.q_inertial_from_body, sky, forecast_, cones_);
+  }
   course_ = planner_.plan(problem(sky), course_.slew.command).course;
   is_on_target_ = false;
   next_check_ = next_review_;
@@ -279,6 +272,11 @@ void ActivitiesTask::watch_cones(const Sky& sky) {
 }
 
 void ActivitiesTask::check_course(const Sky& sky) {
+  if (choice_.activity < 0 && course_.slew.left_rad < cones_.margin_rad()) {
+    plan(sky);
+    next_check_ = sky.time + from_seconds(16.0 * forecast_.step_s());
+    return;
+  }
   const SlewPlanner::Cost cost = planner_.judge(problem(sky), course_);
   // A thruster cannot be turned away at once. The schedule ends a burn that a cone will shut.
   if (cost.hard_s > 0.0 && need_.is_firing == 0) {

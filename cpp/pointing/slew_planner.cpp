@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "pointing/detours.hpp"
+
 namespace stationkeep {
 namespace {
 
@@ -19,13 +21,6 @@ void add_cone_cost(PlanCost& cost, const SlewPlanner::Problem& problem, const Qu
       step_s * (kInMargin * std::max(margin - hard_rad, 0.0) + kInCone * std::max(-hard_rad, 0.0));
   const double cones_s = hard_s + (soft_rad < 0.0 ? soft_weight * step_s : 0.0);
   cost = {cost.total_s + cones_s, cost.cones_s + cones_s, cost.hard_s + hard_s};
-}
-
-/// Directions to the faces and the corners of a cube.
-Vector3 detour_direction(int number) {
-  if (number < 6) return (number < 3 ? 1.0 : -1.0) * Vector3::Unit(number % 3);
-  const auto sign = [number](int bit) { return ((number - 6) / bit) % 2 == 0 ? 1.0 : -1.0; };
-  return Vector3(sign(1), sign(2), sign(4)).normalized();
 }
 
 }  // namespace
@@ -91,19 +86,15 @@ SlewPlanner::Cost SlewPlanner::judge(const Problem& problem, const Course& cours
 }
 
 void SlewPlanner::try_waypoints(const Problem& problem, const Course& direct, Plan& best) {
-  constexpr int kDirections = 14;
-  constexpr std::array kDetours{0.5, 1.0, 1.6, 2.3, 3.0};  // rad
   trace(problem, direct.goal);
   const MovingFrame& command = direct.slew.command;
   const Quaternion middle =
       turned(command.q_inertial_from_body, 0.5 * command.turn_to(goals_[0].q_inertial_from_body));
-  for (const double detour : kDetours) {
-    for (int direction = 0; direction < kDirections; ++direction) {
-      Course course = direct;
-      course.slew.waypoint = turned(middle, detour * detour_direction(direction));
-      const Cost cost = fly(problem, course.slew, best.cost.total_s);
-      if (cost.total_s < best.cost.total_s) best = {course, cost};
-    }
+  for (int number = 0; number < kDetours; ++number) {
+    Course course = direct;
+    course.slew.waypoint = turned(middle, detour_rad(number));
+    const Cost cost = fly(problem, course.slew, best.cost.total_s);
+    if (cost.total_s < best.cost.total_s) best = {course, cost};
   }
 }
 

@@ -196,8 +196,11 @@ void PredictiveControlTask::retire_burns(double estimate_s) {
 
 void PredictiveControlTask::send_burns(Time now) {
   const double now_s = seconds(now), slack_s = 1e-3;
+  // A spacecraft that turns to burn must hear of it in time for the longest slew.
+  const auto* available = availability_.latest();
+  const double notice_s = available != nullptr ? 2.0 * available->slew_s + period_s() : 0.0;
   for (Booking& burn : law_.bookings.items()) {
-    const bool is_due = !burn.is_sent && burn.start_s <= now_s + slack_s;
+    const bool is_due = !burn.is_sent && burn.start_s <= now_s + notice_s + slack_s;
     if (is_due && !burn.is_frozen) burn.is_frozen = burn.is_news = true;
     const double delta_v = burn.delta_v_m_s;
     if (std::exchange(burn.is_news, false)) {
@@ -215,8 +218,9 @@ void PredictiveControlTask::send_burns(Time now) {
     }
     const int thruster = thruster_for(burn.is_across, delta_v);
     const double thrust = params().thruster_max_thrusts_N[thruster];
-    request_.publish(now, {thruster, thrust,
-                           std::min(mass_.kg() * std::abs(delta_v) / thrust, burn.duration_s)});
+    request_.publish(
+        now, {thruster, thrust, std::min(mass_.kg() * std::abs(delta_v) / thrust, burn.duration_s),
+              notice_s > 0.0 ? std::max(burn.start_s - now_s, 0.0) : 0.0});
   }
 }
 

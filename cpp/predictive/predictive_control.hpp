@@ -5,6 +5,7 @@
 
 #include "astro/gravity.hpp"
 #include "core/task.hpp"
+#include "messages/activities.hpp"
 #include "messages/sensors.hpp"
 #include "messages/states.hpp"
 #include "parts/mass_gauge.hpp"
@@ -193,6 +194,7 @@ class PredictiveControlTask final : public TaskWith<PredictiveControlParameters>
   Input<OrbitState> orbit_{*this, "orbit_estimate"};
   Input<EarthOrientation> earth_{*this, "earth_orientation"};
   MassGauge mass_{*this, Role::reads_if_connected};
+  Input<ThrustAvailability> availability_{*this, "thrust_availability", Role::reads_if_connected};
   Output<BurnRequest> request_{*this, "burn_request"};
   Output<BookedBurn> booked_{*this, "booked_burn"};
   Output<NodeReport> report_{*this, "node_report"};

@@ -67,7 +67,7 @@ def activity_figures(log: FlightLog, timeline: Timeline) -> Iterator[dict[str, A
     stretch_ns = int(2e9 * timeline.length_s / _FINEST) + 1
 
     def elapsed(times_ns: Array) -> Array:
-        return (times_ns - timeline.epoch_ns) / (1e9 * timeline.unit[1])
+        return np.asarray((times_ns - timeline.epoch_ns) / (1e9 * timeline.unit[1]))
 
     for piece in log.pieces(topics):
         rows = piece[_ACTIVITIES]

@@ -28,9 +28,10 @@ class _Shadow:
     def __init__(self, flight: Flight, task: str, parameter: str, before: object) -> None:
         scenario, table = flight.scenario, flight.scenario.tasks[task]
         tables = scenario.tasks | {task: table.model_validate(dict(table) | {parameter: before})}
-        tasks = scenario.with_added(tables)
-        self._core = core = Core(task_setups(scenario, tasks), scenario.inputs)
-        changed = {name for name in tasks if tasks[name] != scenario.flight_tasks.get(name)}
+        setups, flown = task_setups(scenario.with_tasks(tables)), flight.core.tasks
+        self._core = core = Core(setups, scenario.inputs)
+        # Other tasks change too, if their values derive from this parameter.
+        changed = {task} | {one.name for one in setups if one not in flown}
         written = [one.topic for one in core.wiring if one.task in changed and one.port.writes]
         self._readers = {
             topic: core.reader(topic, depth=flight.depths[topic])

@@ -375,11 +375,16 @@ class Scenario(_WithActuators):
     def flight_tasks(self) -> dict[str, TaskSpec]:
         """Those of the tables, and the arbiters, managers and sequencer that they call for, in the
         order in which they run."""
-        return self.with_added(self.tasks)
-
-    def with_added(self, tasks: dict[str, TaskSpec]) -> dict[str, TaskSpec]:
         turns = steered_thruster(self) is not None
-        return flight_tasks(tasks, self.phases, self.inputs, self.device_lists, turns_to_burn=turns)
+        return flight_tasks(
+            self.tasks, self.phases, self.inputs, self.device_lists, turns_to_burn=turns
+        )
+
+    def with_tasks(self, tasks: dict[str, TaskSpec]) -> Self:
+        other = self.model_copy(update={"tasks": tasks})
+        for cached in ("flight_tasks", "wiring", "built"):
+            vars(other).pop(cached, None)
+        return other
 
     @cached_property
     def wiring(self) -> list[Connection]:

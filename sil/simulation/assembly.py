@@ -1,6 +1,5 @@
 """Builds the truth's records and the flight core's tasks from a scenario."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -32,10 +31,9 @@ from sil.vehicle.sensors.mounting import UNMOUNTED, mounted
 from sil.vehicle.structure.layout import faces_of, has_plates
 
 
-def task_setups(scenario: Scenario, tasks: Mapping[str, TaskSpec] | None = None) -> list[TaskSetup]:
-    """The core's tasks, in the order in which they run; by default, the scenario's own."""
-    tasks = scenario.flight_tasks if tasks is None else tasks
-    return [_task_setup(scenario, name, task) for name, task in tasks.items()]
+def task_setups(scenario: Scenario) -> list[TaskSetup]:
+    """The core's tasks, in the order in which they run."""
+    return [_task_setup(scenario, name, task) for name, task in scenario.flight_tasks.items()]
 
 
 def _with_spares(scenario: Scenario, rows: Any) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from flights import rotation
-from imager import Truth, angle_deg, fly_activities, names, times_of, unit
+from imager import Truth, angle_deg, fly_activities, names, notes, times_of, unit
 
 ORBIT_S = 5680
 X, Y, Z = np.eye(3).tolist()
@@ -106,7 +106,9 @@ def towards(axis, inertial):
 )
 def test_a_slew_stays_within_the_wheels_torque_and_momentum(weak):
     wheels = {f"wheels.{name}": weak for name in "abcd"}
-    run = fly_activities(ORBIT_S, alternating(towards(Z, STAR), towards(Z, -unit(STAR))), wheels)
+    run = fly_activities(
+        ORBIT_S, alternating(towards(Z, STAR), towards(Z, -unit(STAR))), wheels, **NO_TRACKER_CONES
+    )
     truth, slewing = Truth(run), min(times_of(run, "Turning to"))
     assert angle_deg(truth.axis(Z), STAR).min() < 0.1 < 179.9 < angle_deg(truth.axis(Z), STAR).max()
     commands = run.topic("wheel_command")
@@ -145,7 +147,9 @@ def test_random_aims_keep_two_axes_out_of_the_sun_and_the_earth(seed):
     cones = {"keep_out.camera.sun_deg": 35, "orbit.node_deg": random.uniform(0, 360)}
     cones["keep_out.baffle"] = {"axis": baffle.tolist(), "sun_deg": 25, "earth_deg": 15}
     aims = [towards(unit(random.normal(size=3)).tolist(), random.normal(size=3)) for _ in range(3)]
-    run = fly_activities(2 * ORBIT_S, alternating(*aims[:2]) | {"other": aims[2]}, cones)
+    run = fly_activities(
+        2 * ORBIT_S, alternating(*aims[:2]) | {"other": aims[2]}, cones, **NO_TRACKER_CONES
+    )
     truth = Truth(run)
     in_shade = np.where(truth.is_sunlit, 0, 180)
     margins = np.min(
@@ -170,8 +174,9 @@ def test_an_activity_that_a_cone_always_bars_is_warned_of_and_the_next_is_flown(
         "up": {"axis": [0, 0, -1], "target": "nadir"},
     }
     run = fly_activities(1.3 * ORBIT_S, activities, {"keep_out.camera.earth_deg": 10})
-    assert not times_of(run, "Turning to down") and times_of(run, "Turning to up")
-    assert any("has barred down" in note for note in run.notes)
+    assert not times_of(run, "Turning to down")
+    assert times_of(run, "Turning to up")
+    assert "has barred down" in notes(run)
 
 
 def test_the_highest_priority_wins_and_then_the_first_in_the_file():
@@ -185,7 +190,7 @@ def test_the_highest_priority_wins_and_then_the_first_in_the_file():
 
 
 def test_a_pass_is_flown_and_counted_only_with_its_elevation_and_daylight(track):
-    sites = [track.ground_point(t_s) for t_s in (1000, 3500, 4200)]
+    sites = [track.ground_point(t_s) for t_s in (5000, 3300, 2600)]
     sites[2]["longitude_deg"] += 12  # It stays low.
     image = {"axis": Z, "sites": sites, "daylight": True, "min_elevation_deg": 50}
     run = fly_activities(ORBIT_S, {"image": image, "rest": NADIR})
@@ -236,10 +241,10 @@ def test_a_site_that_moves_too_fast_for_the_body_is_warned_of(track):
 
 
 def test_a_site_can_be_the_second_target(track):
-    site = track.ground_point(1500)
-    site["longitude_deg"] += 6
+    site = track.ground_point(2800)
+    site["longitude_deg"] += 7
     aim = {"axis": Z, "target": "nadir", "second_axis": X, "second_target": "site", "sites": [site]}
-    truth = Truth(fly_activities(2000, {"aim": aim}, **NO_TRACKER_CONES))
+    truth = Truth(fly_activities(3300, {"aim": aim}, **NO_TRACKER_CONES))
     sight, is_on = truth.site(site["latitude_deg"], site["longitude_deg"])[0], truth.on_target()
     least_deg = 90 - angle_deg(sight, -truth.position)
     assert is_on.sum() > 400
@@ -268,12 +273,14 @@ def test_one_spacecraft_points_at_another():
 
 def test_an_activity_can_follow_another_tasks_attitude():
     aim = {"axis": Z, "target": "guidance", "second_axis": X, "second_target": "guidance"}
-    truth = Truth(fly_activities(1500, {"aim": aim}, {"tasks.lvlh_attitude.period_s": 10}))
+    truth = Truth(
+        fly_activities(1500, {"aim": aim}, {"tasks.lvlh_attitude.period_s": 10}, **NO_TRACKER_CONES)
+    )
     assert angle_deg(truth.axis(Z), -truth.position)[truth.t_s > 900].max() < 0.05
     assert angle_deg(truth.axis(Y), -truth.normal)[truth.t_s > 900].max() < 0.05
 
 
 def test_with_no_activity_to_fly_the_body_holds_in_the_orbits_frame():
-    truth = Truth(fly_activities(1000, {"charge": {}}))
+    truth = Truth(fly_activities(550, {"charge": {}}, **NO_TRACKER_CONES))
     assert not truth.is_sunlit.any()
-    assert np.ptp(angle_deg(truth.axis(Z), truth.position)[truth.t_s > 300]) < 0.1
+    assert np.ptp(angle_deg(truth.axis(Z), truth.position)[truth.t_s > 100]) < 0.1

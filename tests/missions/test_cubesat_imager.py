@@ -34,8 +34,10 @@ def test_the_file_is_short_and_has_no_code_and_no_gains():
 def test_the_week_meets_its_requirements(week):
     metrics = week.metrics
     assert missed(week) == []
-    assert metrics["battery_min_percent"] >= 30 and metrics["along_track_max_m"] <= 2000
-    assert metrics["imaging_passes"] >= 20 and metrics["passes_imaged_percent"] >= 95
+    assert metrics["battery_min_percent"] >= 30
+    assert metrics["along_track_max_m"] <= 2000
+    assert metrics["imaging_passes"] >= 20
+    assert metrics["passes_imaged_percent"] >= 95
     assert metrics["imaging_error_max_deg"] <= 0.1
     assert metrics["delta_v_m_s"] == pytest.approx(metrics["drag_delta_v_m_s"], rel=0.1)
     assert metrics["passes_contacted_percent"] > 75

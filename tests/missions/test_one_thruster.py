@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from flights import missed
-from imager import Truth, angle_deg, fly, fly_activities, names, times_of, unit
+from imager import Truth, angle_deg, fly, fly_activities, names, notes, times_of, unit
 
 import sil
 
@@ -51,7 +51,8 @@ def test_the_burn_follows_the_direction_that_a_transfer_steers():
     truth = Truth(fly_activities(ORBIT_S, ACTIVITIES, changes, remove=["tasks.orbit_keeping"]))
     errors_deg = angle_deg(truth.axis(CANTED), -truth.velocity)[firing(truth)]
     assert len(errors_deg) > 2000
-    assert errors_deg.max() < 30 and np.median(errors_deg) < 4
+    assert errors_deg.max() < 30
+    assert np.median(errors_deg) < 4
 
 
 def booked(seconds, activities=ACTIVITIES, changes=None, **burn):
@@ -85,7 +86,7 @@ def test_a_booked_burn_that_the_battery_never_allows_is_dropped_with_a_warning()
     activities = ACTIVITIES | {"burn": {"min_charge_percent": 95}}
     run = booked(1500, activities, way=0, at_s=300, wait_s=0, duration_s=100)
     assert run.metrics["delta_v_m_s"] == 0
-    assert any("was dropped, whole or in part" in note for note in run.notes)
+    assert "was dropped, whole or in part" in notes(run)
 
 
 def test_a_burn_stops_at_its_least_charge_and_the_box_is_still_kept():
@@ -99,8 +100,12 @@ def test_a_burn_stops_at_its_least_charge_and_the_box_is_still_kept():
 
 
 def test_orbit_keeping_leaves_its_box_unless_it_is_told_how_little_thrust_it_can_have():
-    weak = {"cells.array.efficiency": 0.15, "battery.capacity_W_h": 60, "steps.telemetry_s": 60}
-    weak |= {"orbit.semi_major_axis_km": 6830, "analysis.settle_days": 0.25}
+    weak = {"cells.array.efficiency": 0.13, "battery.capacity_W_h": 100, "steps.telemetry_s": 60}
+    weak |= {
+        "orbit.semi_major_axis_km": 6830,
+        "epoch_utc": "2024-05-09",
+        "analysis.settle_days": 0.25,
+    }
     untold = {"tasks.orbit_keeping.topics.thrust_availability": ""}
     told_m, untold_m = (
         fly(3 * 86400, weak | more).metrics["along_track_max_m"] for more in ({}, untold)

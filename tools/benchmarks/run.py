@@ -22,6 +22,7 @@ PARTS = {
     "loop": beside_peers.closed_loop,
     "vehicle": beside_peers.vehicle,
     "orbit": beside_peers.orbit,
+    "imager": scaling.imager,
     "start": waiting.start_up,
     "scaling": scaling.tenfold,
 }

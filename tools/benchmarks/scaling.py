@@ -4,11 +4,12 @@ import tempfile
 from argparse import Namespace
 from statistics import median
 
-from measuring import LEO, SIL, Used, Verdicts, fly, measure
+from measuring import LEO, SIL, Used, Verdicts, fly, measure, statistics_of
 from tables import print_table
 
 MISSIONS = [LEO, "geo-pointing", "site-overflight", "predictive-orbit-control"]
 MISSIONS.append("drag-free-formation")
+IMAGER = "cubesat-imager"
 _FLAT = 1.1
 _LONG_REPEATS = 3
 
@@ -62,6 +63,16 @@ def workers(_: Namespace) -> Verdicts:
     rows = [[f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"] for one, two in pairs]
     print_table(["16 runs of 20 days on one worker, s", "On two", "Ratio"], rows)
     return {}
+
+
+def imager(options: Namespace) -> Verdicts:
+    fly(IMAGER, "--days", 0.01)
+    summaries, used = zip(*(fly(IMAGER) for _ in range(options.repeats)), strict=True)
+    loops_s, wholes_s = [one["loop_cpu_s"] for one in summaries], [one.cpu_s for one in used]
+    rows = [["The flight, scored and logged", *statistics_of(loops_s)]]
+    rows.append(["`sil run`, with start-up and the report", *statistics_of(wholes_s)])
+    print_table([f"A week of `{IMAGER}`", "CPU s, median", "Range"], rows)
+    return {f"The week in under 10 s of CPU: {median(wholes_s):.1f}": median(wholes_s) < 10}
 
 
 def missions(_: Namespace) -> Verdicts:

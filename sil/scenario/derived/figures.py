@@ -54,6 +54,13 @@ def weakest_reach(axes: Sequence[Sequence[float]], limits: Iterable[float]) -> f
     return min(limit / share for limit, share in zip(limits, shares, strict=True))
 
 
+def rate_window_of(task: Any) -> float:
+    """Zero for a task that averages no rate. Unless it is stated, a filter averages the gyro over
+    its period, but for no more than a second."""
+    stated = getattr(task, "rate_window_s", 0.0)
+    return float(min(task.period_s, 1.0) if stated is None else stated)
+
+
 class Figures:
     """For one task of a design. A figure that the design lacks raises `Underivable`."""
 
@@ -232,5 +239,5 @@ class Figures:
         design, tasks = self.design, self.loop_tasks
         gyros = (design.sensors.get(one.topic) for one in design.wiring if one.task in tasks)
         periods_s = [one.period_s for one in gyros if one and one.type == "gyro"]
-        windows_s = [getattr(task, "rate_window_s", None) or 0.0 for task in tasks.values()]
+        windows_s = map(rate_window_of, tasks.values())
         return float(max(design.step_ns / 1e9, *periods_s, *windows_s))

@@ -3,7 +3,7 @@
 from math import hypot, radians, sqrt
 
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS, MOON_MU
-from sil.scenario.derived.figures import Figures
+from sil.scenario.derived.figures import Figures, rate_window_of
 from sil.scenario.derived.rule import Rule, Rules, stated_or
 from sil.scenario.design import Underivable
 
@@ -101,6 +101,9 @@ _ATTITUDE = {
     "bias_sigma_rad_s": _of_gyro("bias_sigma_deg_h", radians(1.0) / 3600.0),
     "bias_time_constant_s": _of_gyro("bias_time_constant_s"),
 }
+_GYRO_FILTER = _ATTITUDE | {
+    "rate_window_s": Rule(lambda f: rate_window_of(f.task), "The period, up to a second")
+}
 _ORBIT = {
     "acceleration_noise_m_s_sqrt_s": Rule(
         _acceleration_noise, "The gravity and the other forces that the filter leaves out"
@@ -115,9 +118,9 @@ _DRAG = {
 }
 
 RULES: Rules = {
-    "navigation": {key: _ORBIT[key] for key in _ORBIT if key != "burn_thrusters"} | _ATTITUDE,
+    "navigation": {key: _ORBIT[key] for key in _ORBIT if key != "burn_thrusters"} | _GYRO_FILTER,
     "orbit_navigation": _ORBIT,
-    "gyro_navigation": _ATTITUDE,
+    "gyro_navigation": _GYRO_FILTER,
     "precise_navigation": _ORBIT | _DRAG,
     "orbit_filter": _ORBIT | _DRAG,
     "receiver_orbit": {

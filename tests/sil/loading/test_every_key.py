@@ -15,6 +15,8 @@ EARLY_BURN = {"orbit.node_deg": 8, "tasks.north_south": {"rest_s": 300, "burn_du
 NO_BUDGET = {"remove": ["analysis.budget_from_year", "analysis.paper", "requirements"]}
 CUBESAT = str(Path(__file__).parents[3] / "examples" / "cubesat.toml")
 SUNLIT = {"orbit.latitude_argument_deg": 170, "attitude.offset_deg": [10, 10, 10]}
+IMAGER = "cubesat-imager"
+IMAGING = {"fly_days": 0.004, "attitude.rate_deg_s": [0, 0, 0], "attitude.offset_deg": [180, 0, 0]}
 HOSTS = {
     "bare": (BARE, {"duration_days": 0.002}),
     "LEO": ("leo-stationkeeping", UNSETTLED | {"fly_days": 0.07}),
@@ -29,11 +31,13 @@ HOSTS = {
     ),
     "formation": ("drag-free-formation-improved", UNSETTLED | NO_BUDGET | {"fly_days": 0.003}),
     "cubesat": (CUBESAT, UNSETTLED | SUNLIT | {"fly_days": 0.003}),
+    "imager": (IMAGER, UNSETTLED | IMAGING),
     "eventful": (EVENTFUL, {}),
     "phased": (PHASED, {}),
 }
 ONLY = {
     "cubesat": [f"*{table}.*" for table in ("environment", *as_built.TABLES)],
+    "imager": ["tasks.*"],
     "ephemeris": ["sensors.orbit_upload.*", "tasks.ephemeris.*"],
     "eventful": ["faults.*", "commands.*"],
     "phased": ["phases.*", "commands.*"],

@@ -7,6 +7,7 @@ import pytest
 from flights import BARE, PHASED, scenario_with
 from hypothesis import given
 from hypothesis import strategies as st
+from imager import AT_REST
 
 import sil
 from sil.scenario.shipped import SCENARIOS
@@ -20,6 +21,7 @@ FLOWN = {
     "orbit-keeping": (0.1, {}),
     "leo-stationkeeping-improved": (0.05, {}),
     "geo-pointing-improved": (0.02, {}),
+    "cubesat-imager": (0.05, AT_REST),
     "single-target-full": (0.05, {}),
     "predictive-orbit-control-improved": (2, {}),
     "drag-free-formation": (
