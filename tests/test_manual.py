@@ -12,6 +12,7 @@ INDEX = ROOT / "docs" / "README.md"
 EQUATION_PAGES = [page for page in PAGES if "```math" in page.read_text()]
 TASKS_WITHOUT_EQUATIONS = {
     "mode_manager",
+    "orbit_broadcast",
     "phase_sequencer",
     *(f"{kind}_arbiter" for kind in ("attitude", "burn", "dipole", "thrust", "torque")),
 }

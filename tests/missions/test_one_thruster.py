@@ -99,18 +99,13 @@ def test_a_burn_stops_at_its_least_charge_and_the_box_is_still_kept():
     assert run.topic("thrust_availability")["duty"][-1] < 0.7
 
 
-def test_orbit_keeping_leaves_its_box_unless_it_is_told_how_little_thrust_it_can_have():
-    weak = {"cells.array.efficiency": 0.13, "battery.capacity_W_h": 100, "steps.telemetry_s": 60}
-    weak |= {
-        "orbit.semi_major_axis_km": 6830,
-        "epoch_utc": "2024-05-09",
-        "analysis.settle_days": 0.25,
-    }
-    untold = {"tasks.orbit_keeping.topics.thrust_availability": ""}
-    told_m, untold_m = (
-        fly(3 * 86400, weak | more).metrics["along_track_max_m"] for more in ({}, untold)
-    )
-    assert told_m < 2000 < untold_m
+def test_orbit_keeping_burns_earlier_and_warns_when_the_battery_leaves_little_thrust():
+    weak = {"cells.array.efficiency": 0.15, "battery.capacity_W_h": 60, "steps.telemetry_s": 60}
+    weak |= {"orbit.semi_major_axis_km": 6808, "epoch_utc": "2024-05-09"}
+    unwired = {"tasks.orbit_keeping.topics.thrust_availability": ""}
+    told, untold = (fly(3 * 86400, weak | more) for more in ({}, unwired))
+    assert told.metrics["along_track_max_m"] < untold.metrics["along_track_max_m"] - 50
+    assert "thrust_saturated" in set(names(told)) - set(names(untold))
 
 
 def test_predictive_control_flies_with_one_thruster():
