@@ -17,7 +17,7 @@ Refusal BurnGateTask::start(Time /*now*/) {
 void BurnGateTask::step(Time now) {
   constexpr double kLongestStarvation = 21'600.0;  // s
   const auto& p = params();
-  const auto* latest = window_.fresh(now, std::max(p.max_age_s, window_.writer_steps_s(3.0)));
+  const auto* latest = window_.current(now, p.max_age_s);
   const BurnWindow window = latest != nullptr ? BurnWindow(*latest) : BurnWindow{-1};
   if (window.slew_s > 0.0) slew_s_ = std::min(window.slew_s, 1e6);
   const auto* sent = command_.latest();
@@ -153,8 +153,7 @@ void BurnGateTask::follow(Time now, std::optional<Booking>& booking, const BurnW
 }
 
 Integer BurnGateTask::serve_thrust(Time now, const BurnWindow& window, bool is_booked) {
-  const auto* wanted =
-      wanted_thrust_.fresh(now, std::max(params().max_age_s, wanted_thrust_.writer_steps_s(3.0)));
+  const auto* wanted = wanted_thrust_.current(now, params().max_age_s);
   ThrustRequest passed;
   Integer chosen = -1;
   for (int request = 0; wanted != nullptr && request < kMaxActuators; ++request) {

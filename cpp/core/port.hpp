@@ -165,6 +165,11 @@ class Input : public Port {
                ? message
                : nullptr;
   }
+
+  /// As `fresh`, but a slower writer may take up to three of its own steps.
+  [[nodiscard]] const Stamped<Message>* current(Time now, double max_age_s) {
+    return fresh(now, std::max(max_age_s, writer_steps_s(3.0)));
+  }
 };
 
 /// Reads every message in order. When the queue overflows the oldest are lost, with an event.

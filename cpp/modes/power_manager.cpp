@@ -20,7 +20,8 @@ void PowerManagerTask::step(Time now) {
   const auto* status = activity_.fresh(now, activity_.writer_steps_s(3.0) + period_s());
   const bool is_active = status != nullptr && status->is_on_target != 0 && status->activity >= 0 &&
                          status->activity < 32;
-  const std::uint64_t active = is_active ? std::uint64_t{1} << status->activity : 0;
+  const std::uint64_t active =
+      is_active ? std::uint64_t{1} << static_cast<unsigned>(status->activity) : 0;
   std::uint64_t on = 0;
   bool has_shed = false;
   for (int load = 0; load < params().load_rules.rows(); ++load) {
@@ -28,7 +29,8 @@ void PowerManagerTask::step(Time now) {
     const auto activities = static_cast<std::uint64_t>(rule[1]);
     const bool is_shed = sheds && rule[0] == 0.0;
     has_shed |= is_shed;
-    if (!is_shed && (activities == 0 || (activities & active) != 0)) on |= std::uint64_t{1} << load;
+    if (!is_shed && (activities == 0 || (activities & active) != 0))
+      on |= std::uint64_t{1} << static_cast<unsigned>(load);
   }
   shed_.raise_at_onset(has_shed, now);
   const auto bits = static_cast<Integer>(on);

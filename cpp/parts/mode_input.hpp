@@ -21,7 +21,7 @@ class ModeInput {
   /// and for three of its own steps.
   [[nodiscard]] Mode current(Time now, double max_age_s) {
     if (!status_.is_connected()) return Mode::mission;
-    const auto* status = status_.fresh(now, std::max(max_age_s, status_.writer_steps_s(3.0)));
+    const auto* status = status_.current(now, max_age_s);
     const bool is_known =
         status != nullptr && status->mode >= 0 && status->mode < std::ssize(kModeNames);
     return is_known ? static_cast<Mode>(status->mode) : Mode::standby;

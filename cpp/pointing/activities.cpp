@@ -8,23 +8,10 @@
 #include "pointing/holding.hpp"
 
 namespace stationkeep {
-namespace {
-
-bool is_charge_met(const Activity& one, const PowerStatus* power, double hysteresis) {
-  // With no reading, whatever needs charge waits, and whatever restores it runs.
-  const double charge = power != nullptr ? power->state_of_charge : 0.0;
-  const double to_start = one.min_charge + std::min(hysteresis, 0.5 * (1.0 - one.min_charge));
-  const double to_end = one.max_charge + std::min(hysteresis, 0.5 * (1.0 - one.max_charge));
-  return (one.min_charge <= 0.0 || charge >= (one.is_charge_met ? one.min_charge : to_start)) &&
-         (one.max_charge >= 1.0 || charge <= (one.is_charge_met ? to_end : one.max_charge));
-}
-
-}  // namespace
 
 Refusal ActivitiesTask::start(Time /*now*/) {
   const auto& p = params();
   if (auto refusal = read_inertia(p.inertia_kg_m2.values, inertia_)) return refusal;
-  most_moment_kg_m2_ = moment_bound(inertia_);
   if (auto refusal =
           schedule_.configure(p.activity_aims, p.activity_conditions, p.activity_sites)) {
     return refusal;
@@ -74,8 +61,7 @@ void ActivitiesTask::step(Time now) {
   const Sky* sky = skies_.at(now, p.max_age_s, p.max_link_age_s);
   const AttitudeEstimate* estimate = nullptr;
   AttitudeEstimate carried;
-  if (const auto* latest =
-          estimate_.fresh(now, std::max(p.max_age_s, estimate_.writer_steps_s(3.0)));
+  if (const auto* latest = estimate_.current(now, p.max_age_s);
       latest != nullptr && latest->q_body_from_inertial.norm() > 0.5) {
     carried = *latest;
     carried.q_body_from_inertial =
@@ -88,7 +74,13 @@ void ActivitiesTask::step(Time now) {
     pause(now);
     return;
   }
-  set_limits(estimate);
+  wheels_.update();
+  limits_ = {p.max_slew_rate_rad_s, p.max_slew_acceleration_rad_s2};
+  if (wheels_.is_usable() && estimate != nullptr) {
+    const double momentum = (inertia_ * estimate->rate_rad_s + wheels_.stored_N_m_s()).norm();
+    limits_ = within_wheels(limits_, {wheels_.torque_N_m(), wheels_.capacity_N_m_s(), momentum},
+                            moment_bound(inertia_));
+  }
   if (!time_) begin(*sky, estimate);
   const double elapsed_s = to_seconds(now - time_.value_or(now));
   time_ = now;
@@ -127,27 +119,6 @@ void ActivitiesTask::begin(const Sky& sky, const AttitudeEstimate* estimate) {
   has_been_clear_ = false;
 }
 
-// The wheels must hold the spacecraft's own momentum and the slew's, and must also give the torque
-// that turns the first of those with the body.
-void ActivitiesTask::set_limits(const AttitudeEstimate* estimate) {
-  constexpr double kLeastShare = 0.1;
-  const auto& p = params();
-  limits_ = {p.max_slew_rate_rad_s, p.max_slew_acceleration_rad_s2};
-  wheels_.update();
-  if (!wheels_.is_usable() || estimate == nullptr) return;
-  const auto within = [](double allowed, double most) {
-    return allowed > kLeastShare * most ? std::min(allowed, most) : kLeastShare * most;
-  };
-  const double momentum = (inertia_ * estimate->rate_rad_s + wheels_.stored_N_m_s()).norm();
-  limits_.rate_rad_s =
-      within((0.85 * wheels_.capacity_N_m_s() - momentum) / most_moment_kg_m2_, limits_.rate_rad_s);
-  if (momentum > 0.0) {
-    limits_.rate_rad_s = within(0.4 * wheels_.torque_N_m() / momentum, limits_.rate_rad_s);
-  }
-  const double torque = 0.7 * wheels_.torque_N_m() - limits_.rate_rad_s * momentum;
-  limits_.acceleration_rad_s2 = within(torque / most_moment_kg_m2_, limits_.acceleration_rad_s2);
-}
-
 ActivitySchedule::Outlook ActivitiesTask::outlook() const {
   constexpr double kLongestPath = 1.4 * kPi;  // Half a turn, with a detour.
   const double ramp_s = limits_.rate_rad_s / limits_.acceleration_rad_s2;
@@ -160,12 +131,12 @@ ActivitySchedule::Outlook ActivitiesTask::outlook() const {
 
 void ActivitiesTask::prepare(const Sky& sky) {
   const auto& p = params();
-  const auto* power = power_.fresh(sky.time, std::max(p.max_age_s, power_.writer_steps_s(3.0)));
-  const auto* guidance =
-      guidance_.fresh(sky.time, std::max(p.max_age_s, guidance_.writer_steps_s(3.0)));
+  const auto* power = power_.current(sky.time, p.max_age_s);
+  const auto* guidance = guidance_.current(sky.time, p.max_age_s);
   const auto* phase = phase_.latest();
   const bool has_phase = phase != nullptr && phase->phase >= 0 && phase->phase < 32;
-  const std::uint64_t phase_bit = has_phase ? std::uint64_t{1} << phase->phase : 0;
+  const std::uint64_t phase_bit =
+      has_phase ? std::uint64_t{1} << static_cast<unsigned>(phase->phase) : 0;
   Quaternion q_frenet_from_guidance = Quaternion::Identity();
   if (guidance != nullptr) {
     q_frenet_from_guidance =
@@ -173,7 +144,8 @@ void ActivitiesTask::prepare(const Sky& sky) {
         from_scalar_first(carried_to(sky.time, *guidance).q_target_from_inertial).conjugate();
   }
   for (Activity& one : schedule_.activities()) {
-    one.is_charge_met = is_charge_met(one, power, p.charge_hysteresis);
+    // With no reading, whatever needs charge waits, and whatever restores it runs.
+    one.judge_charge(power != nullptr ? power->state_of_charge : 0.0, p.charge_hysteresis);
     one.is_in_phase = one.phases == 0 || (one.phases & phase_bit) != 0;
     one.is_ready = one.is_charge_met && one.is_in_phase;
     Aim& aim = one.aim;
@@ -194,8 +166,7 @@ void ActivitiesTask::prepare(const Sky& sky) {
 }
 
 void ActivitiesTask::review(const Sky& sky) {
-  const auto* need =
-      need_input_.fresh(sky.time, std::max(params().max_age_s, need_input_.writer_steps_s(3.0)));
+  const auto* need = need_input_.current(sky.time, params().max_age_s);
   const BurnNeed before = std::exchange(need_, need != nullptr ? BurnNeed(*need) : BurnNeed{-1});
   const bool is_news = before.request != need_.request || before.is_firing != need_.is_firing;
   if (sky.time < next_review_ && !is_news) return;
@@ -216,7 +187,8 @@ void ActivitiesTask::review(const Sky& sky) {
   // A cone has come in the way, so the body is to wait where it has passed.
   if (choice.aim.waits_until >
       std::max(choice_.aim.waits_until, sky.time) + from_seconds(2.0 * forecast_.step_s())) {
-    choice_ = choice;
+    choice_.aim = choice.aim;
+    choice_.until = choice.until;
     plan(sky);
     return;
   }

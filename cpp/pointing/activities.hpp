@@ -68,7 +68,6 @@ class ActivitiesTask final : public TaskWith<ActivitiesParameters> {
   [[nodiscard]] Refusal check_ports();
   void pause(Time now);
   void begin(const Sky& sky, const AttitudeEstimate* estimate);
-  void set_limits(const AttitudeEstimate* estimate);
   /// Brings each activity's targets and readiness up to date.
   void prepare(const Sky& sky);
   void review(const Sky& sky);
@@ -120,7 +119,6 @@ class ActivitiesTask final : public TaskWith<ActivitiesParameters> {
   SkyForecast forecast_;
   SlewPlanner planner_;
   Matrix3 inertia_ = Matrix3::Identity();
-  double most_moment_kg_m2_ = 1.0;
   SlewLimits limits_;
   /// The number of the activity that burns, or -1.
   int burn_ = -1;

@@ -22,12 +22,42 @@ bool read_target(const Vector<7>& row, Vector3& axis, Target& target) {
 
 /// Whether some roll keeps the aim out of the hard cones.
 bool has_room(const Aim& aim, const Sky& sky, const KeepOut& cones) {
+  if (!cones.has_hard()) return true;
   const Vector3 direction = aim.direction(sky).value;
   const Quaternion attitude = turn_axes(-shortest_turn(aim.axis, direction));
   return cones.arcs(attitude, direction, sky).has_room();
 }
 
+std::size_t steps_in(const SkyForecast& forecast, double seconds) {
+  return static_cast<std::size_t>(
+      std::min(seconds / forecast.step_s() + 1.0, SkyForecast::kAhead - 1.0));
+}
+
+/// Makes the aim wait for its target until the run-up to the step `start`. Returns false if a cone
+/// covers that direction meanwhile.
+bool wait_for(Aim& aim, const ActivitySchedule::Outlook& outlook, std::size_t start) {
+  const auto skies = outlook.forecast.ahead();
+  const std::size_t run_up = steps_in(outlook.forecast, outlook.run_up_s);
+  std::size_t first = start;
+  while (first > 0 && start - first < run_up && has_room(aim, skies[first - 1], outlook.cones))
+    --first;
+  if (first == 0) return true;
+  aim.waits_until = skies[first].time;
+  aim.waiting_direction = aim.target.direction(skies[first]).value;
+  for (std::size_t at = 0; at < first; at += 4) {
+    if (!has_room(aim, skies[at], outlook.cones)) return false;
+  }
+  return true;
+}
+
 }  // namespace
+
+void Activity::judge_charge(double charge, double hysteresis) {
+  const double to_start = min_charge + std::min(hysteresis, 0.5 * (1.0 - min_charge));
+  const double to_end = max_charge + std::min(hysteresis, 0.5 * (1.0 - max_charge));
+  is_charge_met = (min_charge <= 0.0 || charge >= (is_charge_met ? min_charge : to_start)) &&
+                  (max_charge >= 1.0 || charge <= (is_charge_met ? to_end : max_charge));
+}
 
 Refusal ActivitySchedule::configure(const Table<14>& aims, const Table<9>& conditions,
                                     const Table<4>& sites) {
@@ -94,37 +124,22 @@ std::optional<ActivitySchedule::Choice> ActivitySchedule::opening_at(const Outlo
                                                                      double reach_s) {
   const auto skies = outlook.forecast.ahead();
   const double step_s = outlook.forecast.step_s();
-  const auto steps_in = [&](double seconds) {
-    return static_cast<std::size_t>(std::min(seconds / step_s + 1.0, SkyForecast::kAhead - 1.0));
-  };
   Aim aim = aim_of(activity, site);
-  const std::size_t stop = steps_in(outlook.stop_s), run_up = steps_in(outlook.run_up_s);
-  const auto is_open = [&](std::size_t at) {
-    return !outlook.cones.has_hard() || has_room(aim, skies[at], outlook.cones);
-  };
-  for (std::size_t start = 0; start < steps_in(reach_s); ++start) {
+  const std::size_t stop = steps_in(outlook.forecast, outlook.stop_s);
+  for (std::size_t start = 0; start < steps_in(outlook.forecast, reach_s); ++start) {
     if (!holds(activity, site, skies[start])) continue;
     // There must be time to turn away before a cone shuts the aim.
     std::size_t shut = std::min(start + stop, skies.size() - 1) + 1;
-    while (shut > start && is_open(shut - 1)) --shut;
+    while (shut > start && has_room(aim, skies[shut - 1], outlook.cones)) --shut;
     if (shut > start) {
       if (start == 0 && shut_activity_ < 0) shut_activity_ = activity;
       start = shut - 1;
       continue;
     }
-    std::size_t first = start, end = start;
-    while (first > 0 && start - first < run_up && is_open(first - 1)) --first;
-    if (site < 0 && activities_[static_cast<std::size_t>(activity)].light == 0)
-      end = skies.size() - 1;
+    if (!wait_for(aim, outlook, start)) return {};
+    const bool is_endless = site < 0 && this->activity(activity).light == 0;
+    std::size_t end = is_endless ? skies.size() - 1 : start;
     while (end + 1 < skies.size() && holds(activity, site, skies[end])) ++end;
-    if (first > 0) {
-      aim.waits_until = skies[first].time;
-      aim.waiting_direction = aim.target.direction(skies[first]).value;
-      // The cones move, and may cover that direction meanwhile.
-      for (std::size_t at = 0; at < first; at += 4) {
-        if (!is_open(at)) return {};
-      }
-    }
     return Choice{activity, site, aim, skies[end].time, static_cast<double>(start) * step_s};
   }
   return {};

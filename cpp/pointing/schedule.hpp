@@ -42,6 +42,7 @@ struct Activity {
   /// For how long a hard cone has barred it since it was last on target.
   double barred_s = 0.0;
 
+  void judge_charge(double charge, double hysteresis);
   [[nodiscard]] bool has_sites() const {
     return aim.target.kind == Target::Kind::site || aim.second.kind == Target::Kind::site;
   }

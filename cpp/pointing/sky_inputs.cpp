@@ -17,7 +17,7 @@ const Cartesian& SkyInputs::Carried::at(Time now, const Cartesian& source, Time 
 const Sky* SkyInputs::at(Time now, double max_age_s, double max_link_age_s) {
   constexpr double kSeriesStep = 100.0;  // s; the Moon moves by 0.015 degrees meanwhile.
   constexpr double kMostVelocityError = 0.01;
-  const auto* orbit = orbit_.fresh(now, std::max(max_age_s, orbit_.writer_steps_s(3.0)));
+  const auto* orbit = orbit_.current(now, max_age_s);
   const auto* earth = earth_.latest();
   if (orbit == nullptr || earth == nullptr || orbit->position_m.norm() < 0.5 * kEarthRadius ||
       orbit->velocity_sigma_m_s.norm() >= kMostVelocityError * orbit->velocity_m_s.norm()) {

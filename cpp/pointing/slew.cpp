@@ -1,6 +1,22 @@
 #include "pointing/slew.hpp"
 
+#include <algorithm>
+
 namespace stationkeep {
+
+SlewLimits within_wheels(SlewLimits limits, const WheelRoom& wheels, double most_moment_kg_m2) {
+  const auto within = [](double allowed, double most) {
+    return allowed > 0.1 * most ? std::min(allowed, most) : 0.1 * most;
+  };
+  const auto [torque, capacity, momentum] = wheels;
+  const double by_momentum = (0.85 * capacity - momentum) / most_moment_kg_m2;
+  limits.rate_rad_s =
+      within(momentum > 0.0 ? std::min(by_momentum, 0.4 * torque / momentum) : by_momentum,
+             limits.rate_rad_s);
+  const double spare_N_m = 0.7 * torque - limits.rate_rad_s * momentum;
+  limits.acceleration_rad_s2 = within(spare_N_m / most_moment_kg_m2, limits.acceleration_rad_s2);
+  return limits;
+}
 
 void Slew::steer(const MovingFrame& goal, const SlewLimits& limits, double step_s) {
   constexpr double kWaypointRadius = 0.2;  // rad

@@ -20,7 +20,7 @@ class SlewPlanner {
   struct Problem {
     const Aim& aim;
     /// The aim does not matter after this.
-    Time until;
+    Time until = 0;
     const Sky& present;
     const SkyForecast& forecast;
     const KeepOut& cones;

@@ -58,7 +58,7 @@ def test_on_a_cortex_m7_no_flight_call_can_recurse_or_reach_the_heap(m7):
     )
     with pytest.raises(ValueError, match=r"recursive|indirect"):
         tool["stack"].deepest(functions, "sk_start")  # Which promises no such thing.
-    assert tool["sizes"](program)["flash"] < 512 * 1024
+    assert tool["sizes"](program)["flash"] < 1024 * 1024  # As most Cortex-M7 parts have.
 
 
 @needs(*M7_TOOLS, "qemu-system-arm")

@@ -69,11 +69,11 @@ def _flown_crossover(figures: Figures) -> float:
 
 
 def _slew_rate(figures: Figures) -> float:
-    capacity = figures.wheel_capacity_N_m_s
+    # Only the activities slow down by themselves while the wheels hold other momentum.
+    share = 0.7 if figures.task.type == "activities" else 0.4
+    capacity = share * figures.wheel_capacity_N_m_s
     by_actuators = (
-        0.4 * capacity / figures.most_moment_kg_m2
-        if capacity
-        else 0.3 * sqrt(figures.turning_rad_s2)
+        capacity / figures.most_moment_kg_m2 if capacity else 0.3 * sqrt(figures.turning_rad_s2)
     )
     by_period = 0.2 / float(figures.task.period_s)
     return min(0.85 * figures.tracker_rate_rad_s, by_actuators, by_period, _FASTEST_SLEW_RAD_S)
