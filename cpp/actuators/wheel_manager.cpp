@@ -43,7 +43,8 @@ const char* WheelManagerTask::tune() {
 void WheelManagerTask::step(Time now) {
   const auto& p = params();
   PerActuator stored = PerActuator::Zero();
-  if (const auto* speeds = speeds_.fresh(now, p.max_age_s)) {
+  const auto* speeds = speeds_.fresh(now, p.max_age_s);
+  if (speeds != nullptr) {
     watch_responses(now, *speeds);
     stored = momenta(*speeds);
     watch_saturation(now, stored);
@@ -56,6 +57,8 @@ void WheelManagerTask::step(Time now) {
       request != nullptr && !request->torque_N_m.isZero(0.0)) {
     command.torque_N_m = wheel_torques(wheels_, request->torque_N_m, stored,
                                        p.wheel_max_momenta_N_m_s, p.null_gain_per_s);
+    if (speeds != nullptr && p.friction_compensation > 0.0)
+      add_friction(command.torque_N_m, stored);
   }
   send(now, command.is_finite() ? command : WheelCommand{});
   health_.publish(
@@ -101,6 +104,23 @@ void WheelManagerTask::watch_responses(Time now, const Stamped<WheelSpeeds>& spe
   }
   impulses_N_m_s_ = -latest;
   read_at_ = speeds.time_ns;
+}
+
+// The dry friction takes the mean sign of the speed over the coming step.
+void WheelManagerTask::add_friction(PerActuator& torques_N_m,
+                                    const PerActuator& momenta_N_m_s) const {
+  const auto& p = params();
+  for (int wheel = 0; wheel < std::min(p.wheel_frictions.rows(), p.wheel_axes.rows()); ++wheel) {
+    const double before = momenta_N_m_s[wheel], after = before + period_s() * torques_N_m[wheel];
+    const double travel = std::abs(before) + std::abs(after);
+    if (travel == 0.0 || std::abs(before) >= p.wheel_max_momenta_N_m_s[wheel]) continue;
+    const double friction =
+        (before + after) * (value_or_zero(p.wheel_coulomb_frictions_N_m, wheel) / travel +
+                            0.5 * p.wheel_frictions[wheel][1] / p.wheel_inertias_kg_m2[wheel]);
+    const double most = p.wheel_max_torques_N_m[wheel];
+    torques_N_m[wheel] =
+        std::clamp(torques_N_m[wheel] + p.friction_compensation * friction, -most, most);
+  }
 }
 
 double WheelManagerTask::most_friction(int wheel, double speed_rad_s) const {

@@ -50,7 +50,12 @@ SK_PARAMETERS(
      non_negative().or_default().since(2)),
     (double, friction_margin, "", "",
      "A wheel may lose this many times its stated friction, and still count as responding",
-     between(0.0, 100.0).or_default(2.0).since(2)));
+     between(0.0, 100.0).or_default(2.0).since(2)),
+    (Table<1>, wheel_coulomb_frictions_N_m, "N m", "", "Each wheel's dry friction while it turns",
+     non_negative().or_default().since(2)),
+    (double, friction_compensation, "", "",
+     "The share of the stated friction that is added to each motor's torque",
+     between(0.0, 2.0).or_default(0.0).since(2)));
 
 SK_COMMAND(WheelHealthCommand, "Marks a wheel. One that is unhealthy is not driven.",
            (Integer, wheel, "", "", "Which wheel", index_into("wheels")), SK_HEALTHY);
@@ -66,6 +71,7 @@ class WheelManagerTask final : public TaskWith<WheelManagerParameters> {
   [[nodiscard]] Answer mark(const WheelHealthCommand& command, Time now);
   void send(Time now, const WheelCommand& command);
   void watch_responses(Time now, const Stamped<WheelSpeeds>& speeds);
+  void add_friction(PerActuator& torques_N_m, const PerActuator& momenta_N_m_s) const;
   [[nodiscard]] double most_friction(int wheel, double speed_rad_s) const;
   void give_up(Time now, std::size_t wheel);
   void watch_saturation(Time now, const PerActuator& momenta_N_m_s);

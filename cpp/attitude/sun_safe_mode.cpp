@@ -21,6 +21,7 @@ Refusal SunSafeModeTask::start(Time /*now*/) {
 void SunSafeModeTask::step(Time now) {
   const auto& p = params();
   const Mode mode = mode_.current(now, p.max_age_s);
+  field_.set_max_repeats(p.max_repeats);
   const auto* field = field_.fresh(now, p.max_age_s);
   if (field != nullptr && !std::isnormal(field->field_T.squaredNorm())) field = nullptr;
   if (!is_needed(now, mode, field != nullptr)) {

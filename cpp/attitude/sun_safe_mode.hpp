@@ -7,6 +7,7 @@
 #include "attitude/vector_observer.hpp"
 #include "messages/actuators.hpp"
 #include "parts/mode_input.hpp"
+#include "parts/shared_parameters.hpp"
 #include "parts/wheel_envelope.hpp"
 
 namespace stationkeep {
@@ -36,6 +37,7 @@ SK_PARAMETERS(
     (double, search_after_s, "s", "",
      "Without the Sun for this long, which must outlast an eclipse, the wheels search for it",
      time_span()),
+    SK_MAX_REPEATS,
     (double, max_age_s, "s", "", "Older inputs are ignored", time_span().or_default(30.0)));
 
 class SunSafeModeTask final : public TaskWith<SunSafeModeParameters> {

@@ -5,7 +5,8 @@
 namespace stationkeep {
 
 SK_MESSAGE(PowerStatus, "The battery, as the flight code judges it.",
-           (double, state_of_charge, "", "", "The smoothed charge, as a share of the capacity"),
+           (double, state_of_charge, "", "",
+            "The smoothed charge, as a share of the capacity; 0 while it is not known"),
            (Integer, is_low, "", "",
             "1 from a low charge until the battery has recovered, else 0"));
 

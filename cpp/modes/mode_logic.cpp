@@ -15,6 +15,10 @@ std::optional<ModeLogic::Change> ModeLogic::update(Time now, const Condition& co
   const auto change = decide(now, condition);
   is_newly_commanded_ = false;
   if (!change || change->mode == mode_) return {};
+  const bool has_lasted =
+      mode_ == Mode::mission && to_seconds(now - entered_) >= limits_.pointing_timeout_s;
+  if (has_lasted || mode_ == Mode::safe) tumbles_ = 0;
+  tumbles_ += change->cause == Cause::tumbling && limits_.pointing_timeout_s > 0.0 ? 1 : 0;
   mode_ = change->mode;
   entered_ = now;
   ready_since_.reset();
@@ -43,7 +47,9 @@ std::optional<ModeLogic::Change> ModeLogic::decide_active(Time now, const Condit
   const double rate = condition.rate_rad_s.value_or(0.0);
   if (mode_ > goal_) return Change{goal_, Cause::commanded};
   if (mode_ != Mode::detumble && rate > limits_.tumbling_rad_s) {
-    return Change{Mode::detumble, Cause::tumbling};
+    constexpr int kMostTumbles = 2;
+    return tumbles_ < kMostTumbles ? Change{Mode::detumble, Cause::tumbling}
+                                   : Change{Mode::safe, Cause::timed_out};
   }
   if (mode_ == Mode::mission) {
     const auto bar = bar_to_thrust(condition, 1.0);
@@ -53,7 +59,9 @@ std::optional<ModeLogic::Change> ModeLogic::decide_active(Time now, const Condit
   const bool is_failing = mode_ == Mode::detumble
                               ? rate > limits_.calm_rad_s
                               : condition.pointing_error_rad.value_or(0.0) > limits_.pointing_rad;
-  if (lasts(failing_since_, is_failing, now, limits_.timeout_s)) {
+  const bool has_own_timeout = mode_ == Mode::acquire && limits_.pointing_timeout_s > 0.0;
+  if (lasts(failing_since_, is_failing, now,
+            has_own_timeout ? limits_.pointing_timeout_s : limits_.timeout_s)) {
     return Change{Mode::safe, Cause::timed_out};
   }
   // Half of each limit, so that a figure near its limit does not switch the thruster on and off.

@@ -20,6 +20,7 @@ class ModeLogic {
     double settle_s = 0.0;
     double timeout_s = 0.0;
     double safe_dwell_s = 0.0;
+    double pointing_timeout_s = 0.0;
   };
 
   /// What the attitude actuators can do, whichever they are.
@@ -84,6 +85,8 @@ class ModeLogic {
   bool is_newly_commanded_ = false;
   bool is_able_ = true;
   Time entered_ = 0;
+  /// Since the last lasting stay in mission mode, or the last in safe mode.
+  int tumbles_ = 0;
   std::optional<Time> ready_since_;
   std::optional<Time> failing_since_;
 };

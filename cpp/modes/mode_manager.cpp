@@ -26,7 +26,8 @@ const char* ModeManagerTask::tune() {
     return "calm_rate_rad_s must be below tumbling_rate_rad_s";
   }
   logic_.set_limits({p.tumbling_rate_rad_s, p.calm_rate_rad_s, p.max_pointing_error_rad,
-                     p.max_position_3sigma_m, p.settle_s, p.timeout_s, p.safe_dwell_s});
+                     p.max_position_3sigma_m, p.settle_s, p.timeout_s, p.safe_dwell_s,
+                     p.pointing_timeout_s});
   return nullptr;
 }
 

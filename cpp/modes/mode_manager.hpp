@@ -39,7 +39,11 @@ SK_PARAMETERS(
     (double, max_age_s, "s", "",
      "Older inputs are ignored, unless their task has not had its next step yet",
      time_span().or_default(30.0)),
-    SK_IDEAL_ATTITUDE(0));
+    SK_IDEAL_ATTITUDE(0),
+    (double, pointing_timeout_s, "s", "",
+     "Above 0, pointing that fails for this long leads to safe mode, and so does a third tumble "
+     "without this long in mission mode between them",
+     time_span().or_default(0.0).since(2)));
 
 SK_COMMAND(ModeCommand, "Sets the mode to be reached and kept.",
            (Integer, mode, "", "", "The mode", index_into("modes")));

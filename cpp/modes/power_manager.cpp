@@ -41,9 +41,12 @@ void PowerManagerTask::judge_charge(Time now) {
   constexpr double kLargestStep = 0.1;  // A reading that is further off is a spike, or counts so.
   const auto& p = params();
   const auto* reading = reading_.fresh(now, p.max_age_s);
+  unknown_.raise_at_onset(reading == nullptr && reading_.is_due(now), now);
   if (reading == nullptr) {
+    // A low orbit decays in safe mode, so that must end even if no reading ever says so.
+    is_low_ = is_low_ && to_seconds(now - read_at_) < p.blind_recovery_s;
     charge_.reset();
-    is_low_ = false;  // Nothing could end it, and a low orbit decays in safe mode.
+    status_.publish(now, {0.0, is_low_});
     return;
   }
   double charge = charge_.value_or(std::clamp(reading->state_of_charge, 0.0, 1.0));

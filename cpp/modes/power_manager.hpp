@@ -23,8 +23,10 @@ SK_PARAMETERS(
      between(0.0, 4'294'967'295.0).or_default()),
     (double, smoothing_s, "s", "", "The time constant with which the readings are smoothed",
      time_span().or_default(60.0)),
-    (double, max_age_s, "s", "", "An older reading is stale, and the charge is then not judged",
-     time_span().or_default(300.0)));
+    (double, max_age_s, "s", "", "An older reading is stale", time_span().or_default(300.0)),
+    (double, blind_recovery_s, "s", "",
+     "Without readings, a low battery counts as recovered after this long",
+     time_span().or_default(43'200.0)));
 
 class PowerManagerTask final : public TaskWith<PowerManagerParameters> {
  public:
@@ -44,6 +46,9 @@ class PowerManagerTask final : public TaskWith<PowerManagerParameters> {
                    Severity::warning};
   EventSource recovered_{*this, "battery_recovered", "The state of charge has recovered to {}"};
   EventSource shed_{*this, "loads_shed", "The loads that are not essential are switched off"};
+  EventSource unknown_{*this, "charge_unknown",
+                       "The charge is not known, so activities that need a least charge wait",
+                       Severity::warning};
 
   std::optional<double> charge_;
   Time read_at_ = 0;

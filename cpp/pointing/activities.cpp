@@ -233,7 +233,7 @@ void ActivitiesTask::plan(const Sky& sky) {
 
 void ActivitiesTask::watch_cones(const Sky& sky) {
   const int shut = schedule_.shut_activity();
-  shut_.raise_at_onset(shut >= 0, sky.time, shut);
+  if (std::exchange(last_shut_, shut) != shut && shut >= 0) shut_.raise(sky.time, shut);
   if (is_on_target_) schedule_.activity(choice_.activity).barred_s = 0.0;
   if (shut < 0) return;
   const double orbit_s = 2.0 * kPi * sky.orbit.position_m.norm() / sky.orbit.velocity_m_s.norm();

@@ -132,6 +132,7 @@ class ActivitiesTask final : public TaskWith<ActivitiesParameters> {
   Integer served_request_ = -1;
   Time next_review_ = 0;
   Time next_check_ = 0;
+  int last_shut_ = -1;
   double burn_free_s_ = 0.0;
   bool is_on_target_ = false;
   /// For the present choice: how long its conditions have held, and the longest stay on target.

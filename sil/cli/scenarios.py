@@ -38,7 +38,11 @@ def show(scenario: ScenarioName, assignments: Assignments = None) -> None:
     """Check a scenario, and print its schedule and who reads and writes each topic."""
     from sil.reports.wiring import show_wiring
 
-    show_wiring(load_with_flags(scenario, assignments))
+    loaded = load_with_flags(scenario, assignments)
+    from sil.running.launch import check_cores  # Slow to import, and a refused file needs none.
+
+    check_cores(loaded)
+    show_wiring(loaded)
 
 
 @app.command()

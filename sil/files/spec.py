@@ -121,6 +121,10 @@ class ChosenBy:
             chosen, spec = stated.strip(), self.otherwise
         else:
             own = " One of your own needs a code_file." * bool(self.own_spec_of)
+            own += "".join(
+                f' A table with {other} is a "{one}".'
+                for other, one in (self.implied or {}).items()
+            )
             raise ValueError(f'unknown {self.key} "{stated}". {hint(stated, self.choices)}{own}')
         return spec, {**table, self.key: chosen}
 

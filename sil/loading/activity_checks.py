@@ -109,7 +109,11 @@ def derivation_problems(scenario: Scenario) -> Iterator[Problem]:
         except Underivable as lack:
             yield Problem(("activities", name), f"needs its axis, because {lack}")
             continue
-        if one.second_axis and are_parallel(axis, one.second_axis):
+        if (
+            one.second_axis
+            and not getattr(one, "axis", None)
+            and are_parallel(axis, one.second_axis)
+        ):
             shown = ", ".join(f"{part:.3g}" for part in axis)
             cause = f"is within {LEAST_APART_DEG} degrees of the line of the first axis, [{shown}]"
             yield Problem(("activities", name, "second_axis"), cause)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from sil.files.layers import Key
 from sil.files.spec import Spec
-from sil.scenario.activities import by_priority
 from sil.scenario.schema import Scenario
 from sil.scenario.user_tables import OwnSensorSpec
 from sil.vehicle.structure.layout import SURFACE_TABLES, faces_of, has_plates
@@ -161,18 +160,9 @@ def _power(scenario: Scenario) -> Idle:
 
 
 def _activities(scenario: Scenario) -> Idle:
-    """An activity without conditions leaves no time for those below it, unless a cone bars it."""
-    always: str | None = None
-    for name, one in by_priority(scenario.activities).items():
-        if always:
-            yield ("activities", name), f'"{always}" goes before it, and has no conditions'
-        elif one.first_target == "thrust" and not scenario.writers_of("BurnNeed"):
+    for name, one in scenario.activities.items():
+        if one.first_target == "thrust" and not scenario.writers_of("BurnNeed"):
             yield ("activities", name), "no orbit law asks for thrust"
-        charges = one.min_charge_percent, one.max_charge_percent
-        has_limits = one.light != "any" or one.phases or one.places or charges != (None, None)
-        is_lasting = one.first_target not in ("thrust", "spacecraft", "guidance")
-        if is_lasting and not (has_limits or scenario.keep_out):
-            always = always or name
 
 
 def _unread_sensors(scenario: Scenario) -> Idle:

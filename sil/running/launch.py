@@ -44,6 +44,13 @@ def ready(loaded: Loaded, node: str | None = None) -> Flight | Fleet:
     return Fleet(scenario, flights) if scenario.spacecraft else flights[""]
 
 
+def check_cores(loaded: Loaded) -> None:
+    """Starts each spacecraft's core and drops it, for what only a core can refuse."""
+    for craft, member in loaded.scenario.members.items():
+        with placing_refusals(loaded, craft):
+            Core(task_setups(member), member.inputs).start(member.epoch_ns)
+
+
 def node_parameters(loaded: Loaded, craft: str = "") -> str:
     members = loaded.scenario.members
     if craft not in members:

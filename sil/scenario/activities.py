@@ -96,7 +96,12 @@ class ActivitySpec(Spec):
         if self.second_target == self.first_target not in ("inertial", "guidance"):
             raise ValueError(f'both axes have the target "{self.second_target}"')
         if "site" in (self.first_target, self.second_target) and not self.places:
-            raise ValueError('needs sites, as in type = "point", to point at "site"')
+            own = "sites" in type(self).model_fields
+            raise ValueError(
+                "needs sites to point at"
+                if own
+                else 'only an "image", a "station" or a "point" has sites to point at'
+            )
         least, most = self.min_charge_percent, self.max_charge_percent
         if least is not None and most is not None and least + 10 >= most:
             raise ValueError("max_charge_percent must be over 10 points above min_charge_percent")
@@ -139,7 +144,8 @@ class SiteActivitySpec(ActivitySpec):
     sites: list[ActivitySiteSpec] = Field(
         [],
         max_length=MAX_SITES,
-        description="The path of a CSV, XLSX, KML, GeoJSON or WKT file, or a list of tables",
+        description="The path of a CSV, XLSX, KML, GeoJSON or WKT file, or a list of tables. A "
+        "target that is a site needs them",
     )
     min_elevation_deg: float = Field(0.0, ge=0, lt=90, description=_ELEVATION)
     daylight: bool = Field(False, description="Counts only the passes with daylight at the site")

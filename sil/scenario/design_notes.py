@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from math import gcd
 from typing import TYPE_CHECKING
 
+from sil.scenario.activity_notes import activity_notes
 from sil.scenario.derived.figures import Figures
 from sil.scenario.derived.values import derived_values
 from sil.scenario.schema import Scenario
@@ -73,4 +74,4 @@ def _forces_counted_twice(scenario: Scenario) -> Iterator[str]:
 
 
 def design_notes(scenario: Scenario) -> list[str]:
-    return [*_unstable_loops(scenario), *_forces_counted_twice(scenario)]
+    return [*_unstable_loops(scenario), *_forces_counted_twice(scenario), *activity_notes(scenario)]

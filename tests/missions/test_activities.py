@@ -284,3 +284,11 @@ def test_with_no_activity_to_fly_the_body_holds_in_the_orbits_frame():
     truth = Truth(fly_activities(550, {"charge": {}}, **NO_TRACKER_CONES))
     assert not truth.is_sunlit.any()
     assert np.ptp(angle_deg(truth.axis(Z), truth.position)[truth.t_s > 100]) < 0.1
+
+
+def test_compensating_the_wheels_friction_keeps_the_camera_on_its_site(track):
+    rubbing = {f"wheels.{name}.coulomb_friction_mN_m": 0.05 for name in "abcd"}
+    activities = {"image": {"axis": Z, "sites": [track.ground_point(1500)]}, "rest": NADIR}
+    off = {"tasks.wheel_manager.friction_compensation": 0}
+    kept, lost = (fly_activities(1800, activities, rubbing | more).metrics for more in ({}, off))
+    assert kept["imaging_error_max_deg"] < 0.1 < lost["imaging_error_max_deg"]

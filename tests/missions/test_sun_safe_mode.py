@@ -103,3 +103,21 @@ def test_spikes_in_the_charge_reading_do_not_cause_safe_mode():
     spikes = {"type": "spikes", "device": "power", "start_s": 30, "size_percent": 90}
     run = fly(ORBIT_S, AT_REST | {"faults.spikes": spikes | {"probability": 0.2}})
     assert "battery_low" not in names(run)
+
+
+def test_a_frozen_gyro_leads_to_the_sun_and_not_to_a_spin():
+    stuck = {"faults.stuck": {"type": "stuck", "device": "gyro", "start_s": 600}}
+    run = fly(ORBIT_S, AT_REST | THINNED | stuck)
+    assert run.metrics["body_rate_max_deg_s"] < 2
+    assert np.median(sun_angles_deg(run, 1500)) < 2
+
+
+def test_two_dead_wheels_lead_to_safe_mode():
+    assert times_of(fly(2 * ORBIT_S, AT_REST | THINNED | off("a", "b")), "To safe mode")
+
+
+def test_a_battery_that_was_low_stays_so_when_its_gauge_falls_silent():
+    silent = {"faults.silent": {"type": "off", "device": "power", "start_s": 100}}
+    run = fly(ORBIT_S, AT_REST | THINNED | silent | {"battery.initial_percent": 15})
+    assert run.topic("mode")["mode"][-1] == 4
+    assert "charge_unknown" in names(run)

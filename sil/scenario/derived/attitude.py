@@ -1,10 +1,10 @@
 """The gains and thresholds of attitude control, slews, modes and power.
 docs/internals/derived-values.md gives the reasons."""
 
-from math import inf, isfinite, radians, sqrt
+from math import inf, isfinite, radians, sqrt, tau
 
 from sil.scenario.derived.figures import Figures
-from sil.scenario.derived.rule import Rule, Rules, stated_or
+from sil.scenario.derived.rule import FROZEN_SENSORS, Rule, Rules, stated_or
 from sil.scenario.design import Underivable
 from sil.vehicle.structure.layout import springs_of
 
@@ -116,6 +116,11 @@ def _timeout(figures: Figures) -> float:
     return min(max(dumping_s, 3600.0), 21_600.0)
 
 
+def _pointing_timeout(figures: Figures) -> float:
+    slewing = figures.task_of_type("activities")
+    return 600.0 + tau / _own_slew_rate(slewing) if slewing else 0.0
+
+
 def _response_tolerance(figures: Figures) -> float:
     if not (wheels := figures.design.wheels.values()):
         raise Underivable("there are no wheels")
@@ -204,20 +209,26 @@ RULES: Rules = {
         "tumbling_rate_rad_s": Rule(_tumbling_rate, "1.6 times the slew rate"),
         "calm_rate_rad_s": Rule(_calm_rate, "0.005 rad/s, or less if the star tracker needs it"),
         "timeout_s": Rule(_timeout, "The magnetorquers' time to stop a tumble of 10 deg/s"),
+        "pointing_timeout_s": Rule(_pointing_timeout, "Ten minutes and a whole turn of slewing"),
     },
-    "momentum_dumping": {
+    "wheel_momentum": FROZEN_SENSORS,
+    "momentum_dumping": FROZEN_SENSORS
+    | {
         "gain_per_s": Rule(lambda f: 2.0 * f.orbit_rate_rad_s, "Twice the orbit's rate"),
         "safe_gain_N_m_s_rad": Rule(
             lambda f: 4.0 * f.orbit_rate_rad_s * min(f.moments_kg_m2),
             "Four times the orbit's rate, times the least moment",
         ),
     },
-    "wheel_manager": {
+    "wheel_manager": FROZEN_SENSORS
+    | {
+        "friction_compensation": Rule(lambda _: 1.0, "All of the friction on the data sheet"),
         "response_tolerance_N_m_s": Rule(
             _response_tolerance, "Nine sigmas of the wheels' noise, and 2 % of their momentum"
-        )
+        ),
     },
-    "sun_safe_mode": {
+    "sun_safe_mode": FROZEN_SENSORS
+    | {
         "observer_rad_s": Rule(_observer, "The periods of the task and of its sensors"),
         "bandwidth_rad_s": Rule(_safe_bandwidth, "Half the observer's, within the wheels' torque"),
         "max_slew_rate_rad_s": _SLEW_RATE,

@@ -4,7 +4,7 @@ from math import hypot, radians, sqrt
 
 from sil.environment.constants import EARTH_MU, EARTH_RADIUS, MOON_MU
 from sil.scenario.derived.figures import Figures, rate_window_of
-from sil.scenario.derived.rule import Rule, Rules, stated_or
+from sil.scenario.derived.rule import FROZEN_SENSORS, Rule, Rules, stated_or
 from sil.scenario.design import Underivable
 
 REFERENCE_DEGREE = 24
@@ -95,7 +95,7 @@ def _times_walk(factor: float) -> Rule:
     )
 
 
-_ATTITUDE = {
+_ATTITUDE = FROZEN_SENSORS | {
     "star_tracker_sigma_rad": Rule(_tracker_sigma, "The star tracker's larger sigma"),
     "angle_random_walk_rad_sqrt_s": _of_gyro("angle_random_walk_rad_sqrt_s", least=1e-8),
     "bias_sigma_rad_s": _of_gyro("bias_sigma_deg_h", radians(1.0) / 3600.0),
@@ -104,7 +104,7 @@ _ATTITUDE = {
 _GYRO_FILTER = _ATTITUDE | {
     "rate_window_s": Rule(lambda f: rate_window_of(f.task), "The period, up to a second")
 }
-_ORBIT = {
+_ORBIT = FROZEN_SENSORS | {
     "acceleration_noise_m_s_sqrt_s": Rule(
         _acceleration_noise, "The gravity and the other forces that the filter leaves out"
     ),

@@ -212,6 +212,7 @@ KIND = ActuatorKind(
         "wheel_max_torques_N_m": of_each("max_torque_mN_m", 1e-3),
         "wheel_max_momenta_N_m_s": of_each("max_momentum_N_m_s"),
         "wheel_frictions": of_each("frictions"),
+        "wheel_coulomb_frictions_N_m": of_each("coulomb_friction_mN_m", 1e-3),
     },
     is_torque_only=True,
 )

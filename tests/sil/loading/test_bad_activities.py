@@ -1,10 +1,13 @@
 """Activities that cannot be flown are refused, with the key and the cause."""
 
+import re
+
 import pytest
 from flights import command, scenario_with
 from imager import IMAGER
 
 import sil
+from sil.scenario.design_notes import design_notes
 
 Z = [0, 0, 1]
 
@@ -55,10 +58,24 @@ def test_a_value_that_cannot_be_derived_is_named():
         scenario_with({"tasks.north_south": {"period_s": 10}}, "raise-and-keep")
 
 
-def test_an_activity_that_can_never_be_flown_is_noted():
-    never = ["--set", "remove=['keep_out', 'requirements']", "--set", "activities.rest.priority=1"]
-    shown = command("sil", "show", IMAGER, *never, "--set", "activities.image.dwell_s=5").stdout
-    assert 'because "rest" goes before it, and has no conditions: activities.image.dwell_s' in shown
+@pytest.mark.parametrize(
+    ("settings", "note"),
+    [
+        ({"activities.stars": {"axis": Z, "target": "sun"}}, "leaves no time for stars"),
+        ({"keep_out.camera.earth_deg": 5}, '"image" looks at the Earth'),
+        ({"tasks.activities.max_slew_rate_rad_s": 0.01}, r"moves at 0\.8[89] deg/s, but the slew"),
+        ({"tasks.mode_manager.tumbling_rate_rad_s": 0.02}, "a slew will count as a tumble"),
+    ],
+)
+def test_an_activity_that_cannot_work_is_noted_before_the_flight(settings, note):
+    assert design_notes(scenario_with({}, IMAGER)) == []
+    assert re.search(note, " ".join(design_notes(scenario_with(settings, IMAGER))))
+
+
+def test_show_refuses_what_the_core_would():
+    swapped = "tasks.power_manager={low_charge=0.5, recovered_charge=0.4}"
+    refusal = command("sil", "show", IMAGER, "--set", swapped, status=2).stderr
+    assert "low_charge must be below recovered_charge" in refusal
 
 
 def test_sites_come_from_a_file_beside_the_scenario(tmp_path):
