@@ -35,7 +35,7 @@ def new(
 
 @app.command()
 def show(scenario: ScenarioName, assignments: Assignments = None) -> None:
-    """Check a scenario, and print its schedule and who reads and writes each topic."""
+    """Check a scenario, and print its schedule, who reads and writes each topic, and its gains."""
     from sil.reports.wiring import show_wiring
 
     loaded = load_with_flags(scenario, assignments)

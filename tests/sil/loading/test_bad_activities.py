@@ -63,7 +63,7 @@ def test_a_value_that_cannot_be_derived_is_named():
     [
         ({"activities.stars": {"axis": Z, "target": "sun"}}, "leaves no time for stars"),
         ({"keep_out.camera.earth_deg": 5}, '"image" looks at the Earth'),
-        ({"tasks.activities.max_slew_rate_rad_s": 0.01}, r"moves at 0\.8[89] deg/s, but the slew"),
+        ({"tasks.activities.max_slew_rate_rad_s": 0.01}, r"moves at 0\.87 deg/s, but the slew"),
         ({"tasks.mode_manager.tumbling_rate_rad_s": 0.02}, "a slew will count as a tumble"),
     ],
 )
