@@ -12,6 +12,7 @@ from sil.scenario.flight_tasks import (
     Contest,
     arbiters,
     contests,
+    goes_before_all,
     input_ports,
     named_thrusters,
     phases_of,
@@ -101,7 +102,11 @@ def requirement_problems(scenario: Scenario, monitors: list[Monitor]) -> Iterato
 
 def priority_problems(scenario: Scenario) -> Iterator[Problem]:
     found = contests(scenario.tasks, scenario.phases)
-    rivals = {name for contest in found if len(contest.ports) > 1 for name, _ in contest.ports}
+    ranked = (
+        [name for name, _ in contest.ports if not goes_before_all(scenario.tasks[name])]
+        for contest in found
+    )
+    rivals = {name for names in ranked if len(names) > 1 for name in names}
     if any(contest.topic == ATTITUDE_TOPIC and len(contest.ports) > 1 for contest in found):
         watched = {topic for topic, arbiter in arbiters().items() if watches_attitude(arbiter)}
         rivals |= {
@@ -110,6 +115,8 @@ def priority_problems(scenario: Scenario) -> Iterator[Problem]:
     for name, task in scenario.tasks.items():
         if task.stated_priority is not None and name not in rivals:
             cause = "has no effect, because no other task writes the same requests"
+            if any(map(goes_before_all, scenario.tasks.values())):
+                cause += ", except a safe mode, which goes before all"
             yield Problem(("tasks", name, "priority"), cause)
     for contest in found:
         if len(contest.ports) > (most := len(input_ports(contest.arbiter, "request"))):

@@ -66,15 +66,16 @@ def phases_of(phases: Mapping[str, MissionPhaseSpec], task: str) -> set[str]:
     return {name for name, phase in phases.items() if task in phase.tasks}
 
 
+def goes_before_all(task: TaskSpec) -> bool:
+    """A safe mode does, unless it has a priority."""
+    return task.stated_priority is None and any(
+        port.writes and port.message.name == "SunSafeStatus" for port in task.declaration.ports
+    )
+
+
 def rank(phases: Mapping[str, MissionPhaseSpec], name: str, task: TaskSpec) -> tuple[int, bool]:
-    """At equal priority, a task that a phase puts in charge goes before one that always runs. A
-    safe mode goes before all, unless it has a priority."""
-    is_safe_mode = any(
-        p.writes and p.message.name == "SunSafeStatus" for p in task.declaration.ports
-    )
-    priority = (
-        _SAFE_PRIORITY * is_safe_mode if task.stated_priority is None else task.stated_priority
-    )
+    """At equal priority, a task that a phase puts in charge goes before one that always runs."""
+    priority = _SAFE_PRIORITY if goes_before_all(task) else task.stated_priority or 0
     return priority, bool(phases_of(phases, name))
 
 

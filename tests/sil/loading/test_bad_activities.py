@@ -72,6 +72,14 @@ def test_an_activity_that_cannot_work_is_noted_before_the_flight(settings, note)
     assert re.search(note, " ".join(design_notes(scenario_with(settings, IMAGER))))
 
 
+def test_a_priority_beside_a_safe_mode_is_refused_unless_that_has_one_too():
+    settings = {"tasks.attitude_control.priority": 5}
+    with pytest.raises(sil.InputError, match="except a safe mode, which goes before all"):
+        scenario_with(settings, IMAGER)
+    ranked = scenario_with(settings | {"tasks.sun_safe_mode.priority": 9}, IMAGER)
+    assert ranked.tasks["attitude_control"].priority == 5
+
+
 def test_show_refuses_what_the_core_would():
     swapped = "tasks.power_manager={low_charge=0.5, recovered_charge=0.4}"
     refusal = command("sil", "show", IMAGER, "--set", swapped, status=2).stderr
